@@ -22,11 +22,11 @@ from sacrebleu import BLEU
 
 import phrasemill
 from phrasemill.decoder.decoder import Decoder
-from phrasemill.decoder.loading import load_decoder
 from phrasemill.formats.moses_tables import phrase_lines, reordering_lines
 from phrasemill.formats.moses_text import escape
 from phrasemill.formats.nbest import read_lists
 from phrasemill.formats.text import read_lines
+from phrasemill.translate.loading import load_decoder
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.phrases import PHRASES
 from phrasemill.workspace.tables.weights import WEIGHTS

@@ -13,10 +13,11 @@ from pathlib import Path
 import numpy as np
 from measure import PHRASEMILL, print_markdown
 
-from phrasemill.query.nppp_steps import cleaning_table, count_classes, cumulative_steps
-from phrasemill.query.parsed_pairs import ParsedPairs, detectors
-from phrasemill.query.text import SIDES
-from phrasemill.syntax.nppp.extraction import read_sentences
+from phrasemill.analysis.nppp import cleaning_table, count_classes, cumulative_steps
+from phrasemill.loaders.nppp import detectors
+from phrasemill.loaders.parsed_pairs import ParsedPairs
+from phrasemill.loaders.text import SIDES
+from phrasemill.nppp.extraction import read_sentences
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.nppp import NPPP
 from phrasemill.workspace.tables.parses import SIDE_PARSES

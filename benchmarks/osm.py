@@ -20,9 +20,9 @@ from measure import PHRASEMILL, measure, print_markdown
 
 import phrasemill
 from phrasemill.decoder.decoder import Decoder
-from phrasemill.decoder.loading import load_decoder
 from phrasemill.formats.text import read_lines
 from phrasemill.rerank.tuning import best_round, tune
+from phrasemill.translate.loading import load_decoder
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import updated
 from phrasemill.workspace.tables import table_named

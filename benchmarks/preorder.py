@@ -20,8 +20,8 @@ from measure import print_markdown
 from preorder_data import METHODS, prepare
 
 import phrasemill
-from phrasemill.decoder.loading import load_lookup
 from phrasemill.formats.text import read_lines
+from phrasemill.loaders.lm import load_lookup
 from phrasemill.metrics.evaluation import Score, compare
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.workspace import Workspace

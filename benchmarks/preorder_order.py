@@ -12,19 +12,19 @@ from measure import print_markdown
 from preorder_data import METHODS, PARSERS
 from preorder_links import spelling_links
 
-from phrasemill.preorder.methods import Reordered
-from phrasemill.preorder.tau import target_positions, tau_of_order
-from phrasemill.preorder.tree_files import Parsed, read_parsed
-from phrasemill.query.aligner import load_aligner
-from phrasemill.query.preordering import parse_errors
-from phrasemill.query.preordering.reordering import Preorderer, configured_rules, reorder_sentence
-from phrasemill.query.preordering.taus import (
+from phrasemill.analysis.preorder import parse_errors
+from phrasemill.analysis.preorder.tau import (
     Positions,
     flat_positions,
     linked_positions,
     tree_taus,
     workspace_taus,
 )
+from phrasemill.loaders.alignment import load_aligner
+from phrasemill.loaders.preorder import Preorderer, configured_rules, reorder_sentence
+from phrasemill.preorder.methods import Reordered
+from phrasemill.preorder.tau import target_positions, tau_of_order
+from phrasemill.preorder.tree_files import Parsed, read_parsed
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.parsers import load_parser
 from phrasemill.workspace import Workspace

@@ -40,7 +40,7 @@ Phrases = dict[str, list[tuple[str, str]]]
 
 def draw_phrases(workspace: Path, count: int) -> Phrases:
     """One to three words from random places, so that frequent words come up as often as in text."""
-    from phrasemill.query.text import SIDES, load_pipeline
+    from phrasemill.loaders.text import SIDES, load_pipeline
     from phrasemill.workspace import Workspace
 
     corpus = phrasemill.Query(workspace).sql("SELECT source, target FROM corpus")

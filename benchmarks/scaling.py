@@ -19,7 +19,7 @@ from tasks import Tasks, logging_to, read_tasks
 import phrasemill
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.text import read_lines
-from phrasemill.stages.engine.graph import makers
+from phrasemill.stages.registry import stages_by_table
 
 SHORTEST_TASK = 0.5
 """Seconds. A Spark stage with no longer task is left out of the comparison of tasks."""
@@ -49,7 +49,7 @@ def build(inputs: list[Path], workspace: Path) -> Build:
     tasks = defaultdict(list)
     for stage in read_tasks(events):
         table = next(name for end, name in ends if end > stage.started)
-        tasks[makers()[table].name].append(stage)
+        tasks[stages_by_table()[table].name].append(stage)
     return Build(cost, phrasemill.status(workspace), tasks)
 
 
@@ -65,7 +65,7 @@ def print_totals(tenth: Build, whole: Build) -> None:
 def print_stages(tenth: Build, whole: Build) -> None:
     rows = []
     for name in whole.tables:
-        if makers()[name].name == name:
+        if stages_by_table()[name].name == name:
             seconds = [f"{each.tables[name].seconds:.1f}" for each in (tenth, whole)]
             shuffled = [
                 f"{sum(stage.shuffled_bytes for stage in each.tasks[name]) / 1e6:,.0f}"

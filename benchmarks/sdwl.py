@@ -13,18 +13,18 @@ import numpy as np
 import pyarrow as pa
 from measure import PHRASEMILL, measure, print_costs, print_markdown
 
+from phrasemill.analysis.sdwl import TABLE_1, retrained
 from phrasemill.cli.analyze.sdwl import read_held_out
-from phrasemill.decoder.parsing import load_side_parser
-from phrasemill.decoder.system import load_system
 from phrasemill.formats.text import read_lines
+from phrasemill.loaders.sdwl import load_lexicon
+from phrasemill.loaders.syntax import load_side_parser
+from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.metrics.evaluation import compare
-from phrasemill.query.predict_accuracy import TABLE_1, retrained
-from phrasemill.query.predict_model import load_lexicon
-from phrasemill.query.text import SIDES, load_pipeline
 from phrasemill.rerank.features.sdwl import score_lists
 from phrasemill.rerank.reranker import Reranker
-from phrasemill.rerank.trainers import trainer_named
+from phrasemill.rerank.trainers.registry import trainer_named
 from phrasemill.rerank.training import train_reranker
+from phrasemill.translate.system import load_system
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import updated
 from phrasemill.workspace.tables.sdwl import SDWL

@@ -21,20 +21,21 @@ import pyarrow.compute as pc
 from measure import print_markdown
 
 import phrasemill
-from phrasemill.decoder.loading import decoder_from_arrow, load_decoder, load_lookup
-from phrasemill.decoder.source import load_source_preparer
-from phrasemill.decoder.subsystem.held_out import held_out_pairs
-from phrasemill.decoder.subsystem.integration import SCALING, load_subsystem
-from phrasemill.decoder.subsystem.models import load_base_model, load_model
-from phrasemill.decoder.subsystem.scaling import tune_scaling
-from phrasemill.decoder.system import load_system
 from phrasemill.formats.text import read_lines
-from phrasemill.query.text import load_pipeline
+from phrasemill.loaders.lm import load_lookup
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.reranker import Reranker, load_reranker
-from phrasemill.rerank.trainers import trainer_named
+from phrasemill.rerank.trainers.registry import trainer_named
 from phrasemill.rerank.training import train_reranker
 from phrasemill.stages.tuning import read_dev_set
 from phrasemill.syntax.parsers import Parser
+from phrasemill.translate.loading import decoder_from_arrow, load_decoder
+from phrasemill.translate.source import load_source_preparer
+from phrasemill.translate.subsystem.held_out import held_out_pairs
+from phrasemill.translate.subsystem.integration import SCALING, load_subsystem
+from phrasemill.translate.subsystem.models import load_base_model, load_model
+from phrasemill.translate.subsystem.scaling import tune_scaling
+from phrasemill.translate.system import load_system
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import updated
 from phrasemill.workspace.tables.subsystem import SUBSYSTEM_LM, SUBSYSTEM_PHRASES

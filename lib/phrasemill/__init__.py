@@ -9,7 +9,7 @@ from typing import Any
 
 _HOMES = {
     "Query": "phrasemill.api.query",
-    "Translator": "phrasemill.decoder.translator",
+    "Translator": "phrasemill.translate.translator",
     "UserError": "phrasemill.errors",
     "align": "phrasemill.api.align",
     "build": "phrasemill.api.build",

@@ -7,8 +7,8 @@ import pytest
 import phrasemill
 from phrasemill.alignment.saved import restore_model, save_model
 from phrasemill.api.align import align
-from phrasemill.stages.alignment_model import train_model
-from phrasemill.stages.alignments import align_pairs
+from phrasemill.stages.alignment.links import align_pairs
+from phrasemill.stages.alignment.model import train_model
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.alignment import AlignmentSettings
 from phrasemill.workspace.tables.alignment import ALIGNMENTS

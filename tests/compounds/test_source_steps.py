@@ -4,7 +4,7 @@ import pyarrow as pa
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.stages.training import rewrite_batch
+from phrasemill.stages.training_pairs import rewrite_batch
 from phrasemill.text.origins import INSERTED, Rewritten, map_links_back, map_span
 from phrasemill.workspace.sections.cleaning import MAX_TOKENS
 

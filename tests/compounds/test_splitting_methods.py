@@ -13,7 +13,7 @@ from phrasemill.compounds.evidence import WHOLE, Evidence
 from phrasemill.compounds.language import Language, known_languages, load_language
 from phrasemill.compounds.lexicons import join_lexicons, map_lexicon
 from phrasemill.compounds.options import OptionFinder, Split, by_size
-from phrasemill.query.compounds import make_splitter
+from phrasemill.loaders.compounds import make_splitter
 from phrasemill.workspace.sections.compounds import CompoundsSettings
 
 AS_IN_THE_PAPER = {

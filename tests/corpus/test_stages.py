@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 import phrasemill
 from phrasemill.errors import UserError
 from phrasemill.formats.text import read_lines
-from phrasemill.query.text import load_pipeline
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.stages.corpus import read, select, split
 from phrasemill.stages.corpus.filters.near_duplicate import find_near_duplicates
 from phrasemill.text.minhash import shingle_sets

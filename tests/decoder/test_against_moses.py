@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from phrasemill.decoder.loading import decoder_from_arrow
 from phrasemill.formats.nbest import read_lists, read_weights
 from phrasemill.formats.text import read_lines
+from phrasemill.translate.loading import decoder_from_arrow
 from phrasemill.workspace.sections.decoder import DecoderSettings
 
 WIDE = DecoderSettings(pop_limit=10_000, stack_size=2000, beam_threshold=0)

@@ -5,8 +5,8 @@ import pyarrow as pa
 import pytest
 
 from decoder.toy_models import ngram_table, random_ngrams, random_phrases
-from phrasemill.decoder.loading import decoder_from_arrow
 from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.translate.loading import decoder_from_arrow
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -17,10 +17,10 @@ from decoder.toy_models import (
 )
 from phrasemill.decoder.index import PhraseIndex
 from phrasemill.decoder.index_build import PHRASE_LAYOUT, build_index
-from phrasemill.decoder.loading import decoder_from_arrow
 from phrasemill.decoder.sentence import Sentence, Supplied
 from phrasemill.errors import UserError
 from phrasemill.lm.lookup_build import build_lookup
+from phrasemill.translate.loading import decoder_from_arrow
 from phrasemill.workspace.sections.decoder import DecoderSettings
 
 UNPRUNED = {"table_limit": 0, "pop_limit": 0, "stack_size": 10**6, "beam_threshold": 0}

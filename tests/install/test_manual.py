@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from phrasemill.cli._main import command_names
+from phrasemill.cli import _main, analyze, query
 
 ROOT = Path(__file__).parents[2]
 PAGES = sorted([ROOT / "README.md", *ROOT.glob("docs/**/*.md"), *ROOT.glob("examples/*.md")])
@@ -25,5 +25,5 @@ def test_every_page_is_listed():
 @pytest.mark.parametrize("group", ["", "query", "analyze"])
 def test_every_command_is_listed(group):
     manual = (ROOT / "docs/commands.md").read_text("utf-8")
-    for name in command_names(f"phrasemill.cli.{group}".rstrip(".")):
-        assert re.search(rf"`({group} )?(W )?{name.replace('_', '-')}\b", manual), name
+    for name in {"": _main, "query": query, "analyze": analyze}[group].COMMANDS:
+        assert re.search(rf"`({group} )?(W )?{name}\b", manual), name

@@ -8,8 +8,8 @@ import pytest
 
 from phrasemill.formats.arpa import format_arpa
 from phrasemill.lm.interchange import import_arpa
-from phrasemill.stages.lm_estimation import estimate_language_model, train_language_model
-from phrasemill.stages.ngrams_counting import count_ngrams
+from phrasemill.stages.lm.counting import count_ngrams
+from phrasemill.stages.lm.estimation import estimate_language_model, train_language_model
 from phrasemill.workspace.tables.lm import NGRAMS
 
 

@@ -2,12 +2,12 @@
 
 import pyarrow as pa
 
+from phrasemill.nppp.cleaning import Cleaning
+from phrasemill.nppp.detection import Detector
+from phrasemill.nppp.extraction import extract, read_sentences
+from phrasemill.nppp.language import load_language
+from phrasemill.nppp.rows import pair_rows, unpaired_rows
 from phrasemill.syntax.columns import tree_batch
-from phrasemill.syntax.nppp.cleaning import Cleaning
-from phrasemill.syntax.nppp.detection import Detector
-from phrasemill.syntax.nppp.extraction import extract, read_sentences
-from phrasemill.syntax.nppp.language import load_language
-from phrasemill.syntax.nppp.rows import pair_rows, unpaired_rows
 from phrasemill.syntax.schemes import scheme_named
 from phrasemill.syntax.tree import Tree
 from phrasemill.syntax.treebanks import trees_from_text

@@ -2,9 +2,9 @@ import pytest
 
 from nppp.notation import bracketed, tree
 from phrasemill.errors import UserError
-from phrasemill.query.parsed_pairs import read_rules
-from phrasemill.syntax.nppp.detection import Detector
-from phrasemill.syntax.nppp.language import load_language
+from phrasemill.loaders.nppp import read_rules
+from phrasemill.nppp.detection import Detector
+from phrasemill.nppp.language import load_language
 
 # The four examples of Koehn (2003), 1.3, with his brackets. The trees are model-written.
 EXAMPLES = {

@@ -6,11 +6,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from nppp.notation import extracted, outcome, tree
-from phrasemill.syntax.nppp.breaking import break_up
-from phrasemill.syntax.nppp.cleaning import Cleaning
-from phrasemill.syntax.nppp.language import load_language
-from phrasemill.syntax.nppp.rows import pair_rows, unpaired_rows
-from phrasemill.syntax.nppp.terms import term_rows
+from phrasemill.nppp.breaking import break_up
+from phrasemill.nppp.cleaning import Cleaning
+from phrasemill.nppp.language import load_language
+from phrasemill.nppp.rows import pair_rows, unpaired_rows
+from phrasemill.nppp.terms import term_rows
 
 SIDES = ("source", "target")
 PRESIDENT = tree("der/DET/2/det Präsident/NOUN/3/nsubj spricht/VERB/0/root")

@@ -9,8 +9,8 @@ import polars as pl
 import pytest
 
 import phrasemill
-from phrasemill.query.parsed_pairs import load_detector
-from phrasemill.stages import nppp
+from phrasemill.loaders.nppp import load_detector
+from phrasemill.stages.nppp import pairs as stage
 from phrasemill.syntax.columns import read_trees
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.nppp import NPPP
@@ -138,7 +138,7 @@ def test_syntactic_phrases_count_more(work, sample_workspace):
 def test_blocks_and_partitions_change_no_row(work, tmp_path, monkeypatch):
     copy = shutil.copytree(work, tmp_path / "work")
     shutil.rmtree(copy / "nppp")
-    monkeypatch.setattr(nppp, "BLOCK_ROWS", 70)
+    monkeypatch.setattr(stage, "BLOCK_ROWS", 70)
     phrasemill.build(copy, "nppp", settings={"spark.partitions": 3})
     assert len(list((copy / "nppp").iterdir())) == 3
     for name in ("nppp", "nppp_unpaired", "nppp_exceptions"):

@@ -3,10 +3,10 @@ import pyarrow as pa
 import pytest
 
 from nppp.notation import rows_of, tree
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.phrases.extraction import Spans
-from phrasemill.stages.syntactic_phrases import span_weights
+from phrasemill.stages.phrases.syntactic import span_weights
 from phrasemill.syntax.constituents import are_subtrees, original_spans, subtree_lengths
-from phrasemill.text.tokens import Ragged
 from phrasemill.workspace.sections.phrases import PhrasesSettings
 
 

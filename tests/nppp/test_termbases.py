@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 import pytest
 
 from phrasemill.formats.termbases import Concept, Term, delimited_lines, tbx_lines, text_cell
-from phrasemill.syntax.nppp.terms import as_written
+from phrasemill.nppp.terms import as_written
 
 
 @pytest.mark.parametrize(

@@ -25,14 +25,14 @@ from decoder.toy_models import (
 )
 from osm.by_the_book import as_batch, converted, counts_table, paired, replay
 from phrasemill.decoder.decoder import Decoder
-from phrasemill.decoder.loading import decoder_from_arrow
-from phrasemill.decoder.operation_model import OperationModel, build_operation_index
+from phrasemill.decoder.osm.model import OperationModel, build_operation_index
+from phrasemill.decoder.osm.tuples import TupleIndex, build_tuple_index
 from phrasemill.decoder.sentence import Sentence, Supplied
-from phrasemill.decoder.tuples import TupleIndex, build_tuple_index
 from phrasemill.lm.lookup_build import build_lookup
 from phrasemill.osm.conversion import TUPLE, convert, list_tuples
 from phrasemill.osm.counts import index_counts
 from phrasemill.osm.spelling import spell_sequences
+from phrasemill.translate.loading import decoder_from_arrow
 from phrasemill.workspace.sections.decoder import DecoderSettings
 from phrasemill.workspace.sections.osm import OsmSettings
 

@@ -8,7 +8,7 @@ from sacrebleu import corpus_bleu
 
 import phrasemill
 from osm.by_the_book import cepts, converted, paired, replay
-from phrasemill.stages.operations import most_frequent
+from phrasemill.stages.osm.operations import most_frequent
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 from phrasemill.workspace.tables.osm import OPERATION_COUNTS, OPERATIONS, TUPLES

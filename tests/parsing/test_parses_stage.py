@@ -6,8 +6,8 @@ import pytest
 import phrasemill
 from helpers import rows_of
 from phrasemill.errors import UserError
-from phrasemill.stages import parses, parses_models, parses_running
 from phrasemill.stages.engine.context import Context
+from phrasemill.stages.syntax import parses, running, shipping
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.parsers import load_parser
 from phrasemill.syntax.treebanks import read_tree_file
@@ -58,8 +58,8 @@ def test_an_interrupted_job_keeps_its_parts(sample_copy, pipeline, monkeypatch):
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(parses_running, "CHUNK_ROWS", 200)
-    monkeypatch.setattr(parses_models, "_on_this_machine", lambda master: False)
+    monkeypatch.setattr(running, "CHUNK_ROWS", 200)
+    monkeypatch.setattr(shipping, "_on_this_machine", lambda master: False)
     settings = {"parsing.max_tokens": 10, "spark.partitions": 1}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Context, "write_mapped", interrupt)

@@ -11,8 +11,8 @@ import pytest
 import phrasemill
 from phrasemill.errors import UserError
 from phrasemill.stages.engine.batches import scan
-from phrasemill.stages.lexicon import build_lexicon
-from phrasemill.stages.phrases import build_phrases
+from phrasemill.stages.phrases.lexicon import build_lexicon
+from phrasemill.stages.phrases.table import build_phrases
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.phrases import PhrasesSettings
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES

@@ -5,8 +5,8 @@ import re
 
 import pytest
 
+from phrasemill.loaders.preorder import configured_rules, reorder_sentence
 from phrasemill.preorder.tree_files import read_parsed
-from phrasemill.query.preordering.reordering import configured_rules, reorder_sentence
 
 
 def _conllu(sentence):

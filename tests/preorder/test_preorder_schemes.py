@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from phrasemill.loaders.preorder import configured_rules, reorder_sentence
 from phrasemill.preorder.chinese import treebank_tags
 from phrasemill.preorder.methods import convert, reorder
 from phrasemill.preorder.tree_files import UNLABELLED, read_parsed
-from phrasemill.query.preordering.reordering import configured_rules, reorder_sentence
 from phrasemill.syntax.schemes import scheme_named, tagsets
 from phrasemill.syntax.tree import Tree
 

@@ -6,9 +6,9 @@ import shutil
 import pytest
 
 import phrasemill
-from phrasemill.decoder import source as decoder_source
 from phrasemill.stages import preorder as stage
 from phrasemill.syntax.treebanks import read_tree_file
+from phrasemill.translate import source as decoder_source
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 from phrasemill.workspace.tables.corpus import CORPUS

@@ -10,8 +10,9 @@ from scipy.stats import chi2_contingency
 
 from phrasemill import Query, UserError
 from phrasemill.lm.markers import BEGIN, END, escape_token
-from phrasemill.query import concordance, ngram_sources, resorting, session, token_index
-from phrasemill.query.sorted_table import SortedTable
+from phrasemill.query import concordance, ngram_sources, session, token_index
+from phrasemill.workspace import external_sort
+from phrasemill.workspace.sorted_table import SortedTable
 from query.plain import SIDES, count_ngrams, put, write_corpus
 
 WORDS = ["a", "a!", "a\tb", "ab", "a.", "*", "<s>", "(", "ä", "京都", "𠮷", "\ufffd", "x" * 5000]
@@ -35,9 +36,9 @@ def small_pieces(monkeypatch):
     for module in (token_index, ngram_sources):
         monkeypatch.setattr(module, "CHUNK", 40)
     monkeypatch.setattr(concordance, "_STRETCH", 100)
-    monkeypatch.setattr(resorting, "PART_ROWS", 64)
-    monkeypatch.setattr(resorting, "FAN_OUT", 3)
-    monkeypatch.setattr(resorting, "GROUP_ROWS", 5)
+    monkeypatch.setattr(external_sort, "PART_ROWS", 64)
+    monkeypatch.setattr(external_sort, "FAN_OUT", 3)
+    monkeypatch.setattr(external_sort, "GROUP_ROWS", 5)
     monkeypatch.setattr(session, "_SENTENCES_AT_A_TIME", 11)
 
 

@@ -10,9 +10,9 @@ import pytest
 
 import phrasemill
 from phrasemill.formats.corpus.base import PROBLEMS
-from phrasemill.query.report import alignment, cleaning, corpus
-from phrasemill.query.report.charts import round_ticks
 from phrasemill.query.session import Session
+from phrasemill.reports import alignment, cleaning, corpus
+from phrasemill.reports.charts import round_ticks
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.cleaning import FilterName
 from query.browser import CHROMIUM, open_browser

@@ -2,11 +2,11 @@ import pytest
 
 import phrasemill
 from phrasemill.decoder.sentence import Supplied
-from phrasemill.decoder.source_sentence import SourceSentence
-from phrasemill.decoder.supplying import Supplier
 from phrasemill.errors import UserError
 from phrasemill.formats.glossary_file import Term, read_terms
 from phrasemill.text.pipeline import TextPipeline
+from phrasemill.translate.source_sentence import SourceSentence
+from phrasemill.translate.supplying import Supplier
 
 
 def read(line, **options):

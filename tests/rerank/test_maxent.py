@@ -4,14 +4,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.errors import UserError
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.metrics.error_rates import word_errors
 from phrasemill.rerank.acceptability import acceptable, edit_distances, read_judgments
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.loglinear import Objective, fit, log_softmax, normalized
 from phrasemill.rerank.reranker import Reranker
-from phrasemill.rerank.trainers import trainer_named
+from phrasemill.rerank.trainers.registry import trainer_named
 from phrasemill.rerank.training import train_reranker
-from phrasemill.text.tokens import Ragged
 
 TRUE_WEIGHTS = np.array([1.5, -1.0, 0.0, 0.5])
 

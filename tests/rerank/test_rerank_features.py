@@ -9,14 +9,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.decoder import ragged
 from phrasemill.errors import UserError
 from phrasemill.formats.web1t import read_counts
+from phrasemill.kernels import ragged
+from phrasemill.lm.seen_ngrams import build_index, open_index
 from phrasemill.rerank.features.ngrams import ngram_values
 from phrasemill.rerank.features.starts import starts_scorer
 from phrasemill.rerank.features.syntax import syntax_scorer
 from phrasemill.rerank.lists import CandidateList
-from phrasemill.rerank.seen import build_index, open_index
 from phrasemill.syntax.parsers import load_parser
 from phrasemill.syntax.schemes import scheme_named
 from phrasemill.syntax.tree import Tree

@@ -8,7 +8,7 @@ import pytest
 
 import phrasemill
 from phrasemill.errors import UserError
-from phrasemill.query.text import load_pipeline
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.syntax import parsers
 from phrasemill.syntax.tree import Tree
 from phrasemill.syntax.treebanks import read_tree_file

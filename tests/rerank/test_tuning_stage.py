@@ -1,11 +1,11 @@
 import pytest
 
 import phrasemill
-from phrasemill.decoder.loading import load_decoder
 from phrasemill.errors import UserError
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.metrics.evaluation import evaluate
-from phrasemill.query.text import load_pipeline
 from phrasemill.stages.tuning import read_dev_set
+from phrasemill.translate.loading import load_decoder
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings, updated
 from phrasemill.workspace.tables.weights import WEIGHTS

@@ -6,8 +6,9 @@ from scipy.special import softmax
 from phrasemill.rerank.bleu import bleu, bleu_statistics
 from phrasemill.rerank.candidates import Candidates
 from phrasemill.rerank.loglinear import Objective
-from phrasemill.rerank.trainers import Examples, trainer_named
+from phrasemill.rerank.trainers.base import Examples
 from phrasemill.rerank.trainers.listnet import bleu_gains, top_one_probabilities
+from phrasemill.rerank.trainers.registry import trainer_named
 
 
 def noisy_lists(lists=60, size=8):

@@ -6,7 +6,8 @@ import pytest
 from scipy.optimize import minimize
 from scipy.special import expit
 
-from phrasemill.decoder import ragged
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.rerank.features.sdwl import score_lists
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.sdwl import maxent
@@ -18,7 +19,6 @@ from phrasemill.sdwl.training import Trainer
 from phrasemill.sdwl.vectors import standardized
 from phrasemill.syntax.schemes import scheme_named
 from phrasemill.syntax.tree import Tree
-from phrasemill.text.tokens import Ragged
 
 SCORES = ["absolute", "relative", "probability", "rank"]
 VECTORS = standardized(

@@ -6,8 +6,8 @@ import pytest
 
 import phrasemill
 from helpers import rows_of
-from phrasemill.query.predict_accuracy import retrained
-from phrasemill.query.predict_model import load_lexicon
+from phrasemill.analysis.sdwl import retrained
+from phrasemill.loaders.sdwl import load_lexicon
 from phrasemill.sdwl.sentences import NULL, OTHER, Sentences
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
@@ -98,7 +98,7 @@ def test_analyze_compares_with_the_most_frequent_translation(built, cli, example
 
 
 def test_subjects_verbs_and_pronouns_are_told_by_the_tree():
-    from phrasemill.query.predict_accuracy import HeldOut
+    from phrasemill.analysis.sdwl import HeldOut
     from phrasemill.syntax.schemes import scheme_named
     from phrasemill.syntax.tree import Tree
 

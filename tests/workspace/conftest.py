@@ -6,8 +6,8 @@ import pyarrow as pa
 import pytest
 
 import phrasemill
-from phrasemill.stages.engine.graph import makers
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.registry import stages_by_table
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Column, Table
 from phrasemill.workspace.tables import all_tables
@@ -58,6 +58,6 @@ def toy(tmp_path, monkeypatch):
         Stage((SHORT,), toy.make_short, needs=(WORDS,), settings=("phrases.max_length",)),
     ]
     for stage in stages:
-        monkeypatch.setitem(makers(), stage.name, stage)
+        monkeypatch.setitem(stages_by_table(), stage.name, stage)
         monkeypatch.setitem(all_tables(), stage.name, stage.tables[0])
     return toy

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill import UserError
-from phrasemill.stages.engine.graph import makers
+from phrasemill.stages.registry import stages_by_table
 from phrasemill.workspace.recipe import parse_assignment, read_recipe
 from phrasemill.workspace.reference import generated_files
 from phrasemill.workspace.settings import Settings, updated
@@ -69,7 +69,7 @@ def test_every_shipped_recipe_is_valid_and_changes_something(path):
 
 
 def test_every_table_has_a_stage():
-    assert makers().keys() == all_tables().keys()
+    assert stages_by_table().keys() == all_tables().keys()
 
 
 def test_published_contracts_equal_the_definitions():

@@ -13,7 +13,7 @@ import numpy as np
 from phrasemill.alignment.counts import ONE, PairCounts, group_by_word, new_counts
 from phrasemill.alignment.model import PairTable
 from phrasemill.alignment.vocabulary import Sentences
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 
 
 class Cells(NamedTuple):

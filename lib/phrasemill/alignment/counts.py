@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 
 ONE = 1 << 24  # a count of one; 2**39 tokens fit into an int64
 

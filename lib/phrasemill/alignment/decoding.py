@@ -23,8 +23,9 @@ from phrasemill.alignment.symmetrize import (
 )
 from phrasemill.alignment.vectors import padded
 from phrasemill.alignment.vocabulary import Column, renumber, stem_sentences
-from phrasemill.compiled import inlined, kernel
-from phrasemill.text.tokens import Ragged, to_lists
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.text.tokens import to_lists
 
 POSTERIOR = "posterior"
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from phrasemill.alignment.lattice import DISTANCE, LINKS, LOG_LIKELIHOOD, Lattice
 from phrasemill.alignment.vectors import LANES, larger, load, padded, repeat, store, total
-from phrasemill.compiled import inlined
+from phrasemill.kernels.compiled import inlined
 
 
 @inlined

@@ -17,7 +17,7 @@ from phrasemill.alignment.model import Model
 from phrasemill.alignment.posteriors import Batch, batches, infer, words_of
 from phrasemill.alignment.vectors import padded
 from phrasemill.alignment.vocabulary import Sentences
-from phrasemill.compiled import inlined, kernel
+from phrasemill.kernels.compiled import inlined, kernel
 
 SMALLEST_LINK = 1e-4  # a weaker link counts for its two words, but not for their pair
 MOST_HELD_PAIRS = 6_000_000

@@ -14,7 +14,7 @@ import numpy as np
 from phrasemill.alignment.lattice import JUMPS, LOG_LIKELIHOOD, Lattice
 from phrasemill.alignment.model import CENTRE, REACH, Direction
 from phrasemill.alignment.vectors import LANES, load, padded, repeat, store, total
-from phrasemill.compiled import inlined
+from phrasemill.kernels.compiled import inlined
 
 
 @inlined

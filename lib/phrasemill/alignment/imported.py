@@ -18,7 +18,9 @@ from phrasemill.errors import UserError
 from phrasemill.formats.giza import GizaPair, is_giza, read_giza
 from phrasemill.formats.pharaoh import parse_links
 from phrasemill.formats.text import read_lines
-from phrasemill.text.tokens import Ragged, from_lists, to_lists
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.text.tokens import from_lists, to_lists
 
 Entry = TypeVar("Entry")
 
@@ -102,7 +104,7 @@ class _PharaohFile(_Entries[str]):
             for first, lines, wanted in self.blocks(ids)
         ]
         links = from_lists(pa.concat_arrays(parts))
-        rows = np.repeat(np.arange(len(ids)), np.diff(links.offsets) // 2)
+        rows = ragged.row_numbers(links.offsets // 2)
         positions, lengths = links.values.reshape(-1, 2), _lengths(pairs)[rows]
         outside = np.flatnonzero((positions >= lengths).any(axis=1))
         if len(outside):

@@ -10,7 +10,7 @@ import numpy as np
 
 from phrasemill.alignment.model import JUMP_KINDS, REACH, Direction
 from phrasemill.alignment.vectors import LANES, load, padded, repeat, store
-from phrasemill.compiled import inlined
+from phrasemill.kernels.compiled import inlined
 
 # The places in `Lattice.measures`.
 JUMPS = 0  # HMM: the expected number of jumps of each kind

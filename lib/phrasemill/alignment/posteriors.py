@@ -11,7 +11,7 @@ from phrasemill.alignment.hmm import hmm_posteriors
 from phrasemill.alignment.lattice import Lattice, fill_emissions, new_lattice
 from phrasemill.alignment.model import SAME_WORD, Model
 from phrasemill.alignment.vocabulary import Sentences
-from phrasemill.compiled import inlined, kernel
+from phrasemill.kernels.compiled import inlined, kernel
 
 BATCH_CELLS = 4_000_000
 

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import inlined, kernel
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.ragged import Ragged
 
 FORWARD, REVERSE, CHOSEN = 1, 2, 4  # the bits of a cell
 _NEVER = 3

@@ -14,7 +14,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-from phrasemill.compiled import inlined
+from phrasemill.kernels.compiled import inlined
 
 LANES = 16
 _MACHINE_VECTOR = ir.VectorType(ir.FloatType(), LANES)

@@ -10,8 +10,8 @@ import pyarrow as pa
 
 from phrasemill.errors import UserError
 from phrasemill.formats.text import compose, display_name, read_lines
-from phrasemill.query.aligner import load_aligner
-from phrasemill.query.text import load_pipeline
+from phrasemill.loaders.alignment import load_aligner
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.cleaning import MAX_TOKENS
 from phrasemill.workspace.tables.alignment import ALIGNMENT_MODEL, ALIGNMENTS

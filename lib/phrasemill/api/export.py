@@ -3,8 +3,9 @@
 import os
 
 from phrasemill.errors import UserError, unknown_name
+from phrasemill.exports.base import Destination, Export
+from phrasemill.exports.registry import EXPORTS
 from phrasemill.formats.output import COMPRESSORS
-from phrasemill.query.exports import Destination, Export, all_exports
 from phrasemill.workspace import Workspace
 
 
@@ -16,9 +17,9 @@ def export(
     format: str | None = None,
 ) -> None:
     """Write tables in another tool's format, to `output` or else to standard output."""
-    if what not in all_exports():
-        raise unknown_name("export", what, all_exports())
-    chosen = all_exports()[what]
+    if what not in EXPORTS:
+        raise unknown_name("export", what, EXPORTS)
+    chosen = EXPORTS[what]
     path = None if output in (None, "-") else os.fspath(output or "")
     chosen.write(Workspace.open(workspace), Destination(path, _format(chosen, format, path)))
 

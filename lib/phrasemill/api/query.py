@@ -5,18 +5,18 @@ import os
 import polars as pl
 
 from phrasemill.errors import UserError
+from phrasemill.loaders.text import Side
 from phrasemill.query import counts, typed_text
 from phrasemill.query.collocations import collocations
 from phrasemill.query.concordance import Concordancer
 from phrasemill.query.coverage import Text
-from phrasemill.query.frames import first_rows
 from phrasemill.query.session import Session
 from phrasemill.query.sides import read_query
 from phrasemill.query.sql import run_sql
-from phrasemill.query.text import Side
 from phrasemill.query.translations import translations
 from phrasemill.query.typed_text import Pattern
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.frames import first_rows
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 from phrasemill.workspace.tables.phrases import PHRASES
 
@@ -121,7 +121,7 @@ class Query:
 
     def compound(self, word: str) -> pl.DataFrame:
         """The word's splitting options with their scores, and the one that is chosen."""
-        from phrasemill.query.compound_options import explain_word
+        from phrasemill.query.compounds import explain_word
 
         return explain_word(self._session, word)
 
@@ -136,7 +136,7 @@ class Query:
 
     def predict(self, sentence: str, *, limit: int | None = 3) -> pl.DataFrame:
         """Each word's `limit` likeliest translations in this sentence, by the word lexicon."""
-        from phrasemill.query.predict import predict
+        from phrasemill.query.sdwl import predict
 
         _check_positive(limit=limit)
         return predict(self._session, sentence, limit, self._tokenized)

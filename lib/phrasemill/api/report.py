@@ -4,7 +4,7 @@ import os
 
 from phrasemill.formats import files
 from phrasemill.formats.output import open_result
-from phrasemill.query.report.page import render
+from phrasemill.reports.page import render
 from phrasemill.workspace import Workspace
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import lru_cache
 
 from phrasemill.formats.text import compose, read_lines
-from phrasemill.query.compounds import load_splitter
-from phrasemill.query.text import load_pipeline
+from phrasemill.loaders.compounds import load_splitter
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.workspace import Workspace
 
 _REMEMBERED_TOKENS = 200_000

@@ -1,26 +1,35 @@
-"""The `phrasemill` program: finds the commands, and turns a user's mistake into one message."""
+"""The `phrasemill` program: lists the commands, and turns a user's mistake into one message."""
 
 import importlib
 import logging
 import os
-import pkgutil
 import signal
 import sys
-from collections.abc import Iterable, Sequence
-from typing import Annotated
+from collections.abc import Mapping, Sequence
+from typing import Annotated, Any
 
 import typer
 
 from phrasemill.errors import UserError
 
+COMMANDS = (
+    "build",
+    "status",
+    "export",
+    "align",
+    "translate",
+    "evaluate",
+    "split",
+    "preorder",
+    "query",
+    "analyze",
+    "report",
+)
+"""Each is the `command` in the module of that name."""
 
-def command_names(package: str) -> list[str]:
-    modules = pkgutil.iter_modules(importlib.import_module(package).__path__)
-    return [module.name for module in modules if not module.name.startswith("_")]
 
-
-def command_group(package: str, help: str, names: Iterable[str] | None = None) -> typer.Typer:
-    """The `command` of each module of the package, under the module's name."""
+def command_group(help: str, commands: Mapping[str, Any]) -> typer.Typer:
+    """A group of these commands, each of which is a function or a further group."""
     group = typer.Typer(
         help=help,
         no_args_is_help=True,
@@ -29,12 +38,11 @@ def command_group(package: str, help: str, names: Iterable[str] | None = None) -
         rich_markup_mode=None,
         context_settings={"help_option_names": ["-h", "--help"]},
     )
-    for name in names or command_names(package):
-        command = importlib.import_module(f"{package}.{name}").command
+    for name, command in commands.items():
         if isinstance(command, typer.Typer):
-            group.add_typer(command, name=name.replace("_", "-"))
+            group.add_typer(command, name=name)
         else:
-            group.command(name.replace("_", "-"))(command)
+            group.command(name)(command)
     return group
 
 
@@ -56,9 +64,10 @@ def _options(
 
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
     """Only the command that is called is imported."""
-    called = [name for name in command_names("phrasemill.cli") if name in arguments[:1]]
+    called = [name for name in COMMANDS if name in arguments[:1]] or COMMANDS
+    commands = {name: importlib.import_module(f"phrasemill.cli.{name}").command for name in called}
     about = "Parallel corpora to phrase tables, n-gram statistics and translations, on Spark."
-    app = command_group("phrasemill.cli", about, called)
+    app = command_group(about, commands)
     app.callback()(_options)
     return app
 

@@ -6,7 +6,7 @@ from typer import Argument, Option
 
 from phrasemill.api.export import export
 from phrasemill.cli._shared import WorkspaceArgument
-from phrasemill.query.exports import all_exports
+from phrasemill.exports.registry import EXPORTS
 
 
 def command(
@@ -26,5 +26,5 @@ def command(
 # A line with \b keeps the paragraph below it from being wrapped again.
 command.__doc__ = "Write tables in other tools' formats, to stdout or a file.\n\n\b\n" + "\n".join(
     f"{name:<18}{each.description}" + (f" ({', '.join(each.formats)})" if each.formats else "")
-    for name, each in all_exports().items()
+    for name, each in EXPORTS.items()
 )

@@ -33,16 +33,16 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Put parsed sentences into head-final order: one line of tokens for each tree."""
+    from phrasemill.loaders import preorder
     from phrasemill.preorder.tree_files import read_parsed
-    from phrasemill.query.preordering import reordering
 
-    rules = reordering.configured_rules(config, method=method and method.value, particles=particles)
+    rules = preorder.configured_rules(config, method=method and method.value, particles=particles)
     sentences, count, moved = read_parsed(trees, language, encoding), 0, False
-    for sentence in reordering.reporting_rejects(sentences, trees, "its words stay as they are"):
-        done = reordering.reorder_sentence(sentence, rules)
+    for sentence in preorder.reporting_rejects(sentences, trees, "its words stay as they are"):
+        done = preorder.reorder_sentence(sentence, rules)
         words = map(str, done.origins) if positions else done.apply(sentence.tokens)
         sys.stdout.write(" ".join(words) + "\n")
         count += 1
         moved = moved or [old for old in done.origins if old >= 0] != [*range(len(sentence.tokens))]
     if count >= _ENOUGH_TO_TELL and not moved:
-        log.warning(reordering.NOTHING_MOVED)
+        log.warning(preorder.NOTHING_MOVED)

@@ -13,7 +13,7 @@ from phrasemill.cli._shared import EncodingOption, WorkspaceArgument
 from phrasemill.errors import UserError
 
 if TYPE_CHECKING:
-    from phrasemill.decoder.translator import Translator
+    from phrasemill.translate.translator import Translator
     from phrasemill.workspace import Workspace
 
 log = logging.getLogger(__name__)
@@ -65,12 +65,12 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Translate raw text, one line for each line, to standard output."""
-    from phrasemill.decoder.threads import thread_count
-    from phrasemill.decoder.translator import Translator
     from phrasemill.formats.nbest import read_weights
     from phrasemill.formats.text import read_line_batches
-    from phrasemill.query.text import load_languages
-    from phrasemill.rerank.nbest_files import rerank_file
+    from phrasemill.kernels.threads import thread_count
+    from phrasemill.loaders.text import load_languages
+    from phrasemill.translate.rerank_file import rerank_file
+    from phrasemill.translate.translator import Translator
     from phrasemill.workspace import Workspace
     from phrasemill.workspace.recipe import parse_assignment
 
@@ -123,10 +123,10 @@ def _of_sentences(translator: "Translator", nbest: int | None) -> _Answer:
 def _of_phrases(
     place: "Workspace", changes: dict[str, Any], threads: int | None, nbest: int | None
 ) -> _Answer:
-    from phrasemill.decoder.run_settings import run_settings
-    from phrasemill.decoder.subsystem.alone import PhraseTranslator
-    from phrasemill.query.text import load_pipeline
+    from phrasemill.loaders.text import load_pipeline
     from phrasemill.rerank.moses import entry_lines
+    from phrasemill.translate.run_settings import run_settings
+    from phrasemill.translate.subsystem.alone import PhraseTranslator
 
     settings = run_settings(place, {**changes, "subsystem.enabled": True})
     translator = PhraseTranslator.load(place, settings, threads)

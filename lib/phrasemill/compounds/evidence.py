@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 import pyarrow as pa
 
+from phrasemill.kernels.ragged import row_numbers
 from phrasemill.text import tokens
-from phrasemill.text.origins import rows
 
 WHOLE = -1
 VOTES = pa.schema({"word": pa.string(), "option": pa.int32(), "count": pa.int64()})
@@ -44,7 +44,7 @@ class Evidence:
         votes: Counter[tuple[str, int]] = Counter()
         last_row, target = -1, set[str]()
         for row, number in zip(
-            rows(sentences.offsets)[has_options].tolist(),
+            row_numbers(sentences.offsets)[has_options].tolist(),
             sentences.values[has_options].tolist(),
             strict=True,
         ):

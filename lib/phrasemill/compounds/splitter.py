@@ -21,9 +21,9 @@ from phrasemill.compounds.options import (
 )
 from phrasemill.compounds.productivity import Productivity
 from phrasemill.compounds.vocabulary import Vocabulary
+from phrasemill.kernels.ragged import Ragged, offsets_of, positions
 from phrasemill.text import tokens
-from phrasemill.text.origins import Rewritten, offsets_of, positions
-from phrasemill.text.tokens import Ragged
+from phrasemill.text.origins import Rewritten
 
 
 @dataclass(frozen=True)

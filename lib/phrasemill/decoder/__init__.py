@@ -1,1 +1,1 @@
-"""Translation from the tables, without Spark. `translator.Translator` is the way in."""
+"""The beam search and its n-best lists. Start at `decoder.Decoder`."""

@@ -9,23 +9,23 @@ from typing import Self
 import numpy as np
 
 from phrasemill.decoder import features as known
-from phrasemill.decoder import ragged
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.graph import FULL, Graph, new_graph
 from phrasemill.decoder.joined import joined_options, options_between, rows_between, split_list
 from phrasemill.decoder.nbest import NBestList, describe_paths, join_lists, only_translation
-from phrasemill.decoder.operation_model import OperationModel
-from phrasemill.decoder.operation_scoring import OperationScorer
 from phrasemill.decoder.options import Inventory, Options, collect_options
+from phrasemill.decoder.osm.model import OperationModel
+from phrasemill.decoder.osm.scoring import OperationScorer
+from phrasemill.decoder.osm.tuples import TupleIndex
 from phrasemill.decoder.paths import best_paths
 from phrasemill.decoder.problem import Appraisal, Problem, make_problem
 from phrasemill.decoder.scoring import Scorers, new_memo
 from phrasemill.decoder.search import UNLIMITED, Limits, search
 from phrasemill.decoder.sentence import Sentence
-from phrasemill.decoder.threads import map_in_order
-from phrasemill.decoder.tuples import TupleIndex
 from phrasemill.errors import UserError
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.kernels.threads import map_in_order
 from phrasemill.workspace.sections.decoder import DecoderSettings
 
 Weights = np.ndarray | Mapping[str, Sequence[float]]

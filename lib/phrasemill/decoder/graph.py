@@ -9,9 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import HASH_SEED, inlined, mix, slot_of
 from phrasemill.decoder.heap import Heap, new_heap, pop, push
 from phrasemill.decoder.problem import Problem, future_of_gaps, mark
+from phrasemill.kernels.compiled import inlined
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 
 NONE = -1
 RECOMBINED = -2

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import inlined
+from phrasemill.kernels.compiled import inlined
 
 
 class Heap(NamedTuple):

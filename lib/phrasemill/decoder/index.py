@@ -9,13 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix_bytes, slot_of
-from phrasemill.decoder import ragged
 from phrasemill.decoder.features import TRANSLATION_MODEL, FeatureSet
 from phrasemill.decoder.options import Options, TargetVocabulary
 from phrasemill.formats.arrays import load_array, load_strings
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix_bytes, next_slot, slot_of
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.lm.lookup import NgramLookup
-from phrasemill.text.tokens import Ragged
 
 TRANSLATION_COLUMNS = (
     "p_source_given_target",
@@ -103,7 +104,7 @@ def source_slot(sources: Sources, digest: np.uint64) -> int:
     """The slot that holds this source phrase, or else the free one where it goes."""
     slot = slot_of(digest, len(sources.slots))
     while sources.slots[slot] and sources.digests[sources.slots[slot] - 1] != digest:
-        slot = slot + 1 if slot + 1 < len(sources.slots) else 0
+        slot = next_slot(slot, len(sources.slots))
     return slot
 
 

@@ -14,13 +14,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import HASH_SEED, kernel, mix, mix_bytes
 from phrasemill.decoder import features as known
-from phrasemill.decoder import ragged
 from phrasemill.decoder.index import REORDERING_COLUMNS, TRANSLATION_COLUMNS, Sources, source_slot
 from phrasemill.decoder.options import floored_log
 from phrasemill.errors import UserError
 from phrasemill.formats.arrays import ArrayWriter, create_array, load_array, save_strings
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix, mix_bytes
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.lm.lookup import NgramLookup
 from phrasemill.lm.lookup_build import GrowingVocabulary
 from phrasemill.text import tokens
@@ -150,7 +152,7 @@ def _surplus(
 
 
 @kernel
-def _hash_phrases(phrases: tokens.Ragged, digests: np.ndarray) -> int:
+def _hash_phrases(phrases: Ragged, digests: np.ndarray) -> int:
     """Hash each phrase with a space after it; return the number of words of the longest."""
     longest = 0
     for row in range(len(digests)):

@@ -9,12 +9,12 @@ from itertools import chain, pairwise
 
 import numpy as np
 
-from phrasemill.decoder import ragged
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.nbest import NBestList
 from phrasemill.decoder.options import Inventory, Options, SentenceVocabulary, collect_options
 from phrasemill.decoder.sentence import Sentence
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import Ragged
 
 
 def joined_options(

@@ -7,11 +7,11 @@ from itertools import pairwise
 import numpy as np
 
 from phrasemill.decoder import features as known
-from phrasemill.decoder import ragged
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.options import Options, SentenceVocabulary
 from phrasemill.decoder.scoring import DISCONTINUOUS, MONOTONE, SWAP
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import Ragged
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,18 @@ import numpy as np
 
 from phrasemill.decoder import features as known
 from phrasemill.decoder.features import FeatureSet
-from phrasemill.decoder.ragged import concatenate, from_rows, lengths, offsets_of, ranges, take
 from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import (
+    Ragged,
+    concatenate,
+    from_rows,
+    lengths,
+    offsets_of,
+    ranges,
+    take,
+)
 from phrasemill.lm.lookup import NgramLookup
-from phrasemill.text.tokens import Ragged
 
 
 class Options(NamedTuple):
@@ -124,7 +132,7 @@ def collect_options(
         if option.exclusive or not reserved[option.start : option.end].any()
     ]
     if reserved.any():
-        before = np.concatenate([[0], reserved.cumsum()])
+        before = ragged.offsets_of(reserved)
         options = options.take(np.flatnonzero(before[options.starts] == before[options.ends]))
 
     translatable = reserved.copy()

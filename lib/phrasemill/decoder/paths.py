@@ -11,11 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix, slot_of
 from phrasemill.decoder.graph import FULL, NONE, Graph
 from phrasemill.decoder.heap import Heap, new_heap, pop, push
 from phrasemill.decoder.problem import Problem
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
+from phrasemill.kernels.ragged import Ragged
 
 _STEP = np.dtype(
     [

@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix
 from phrasemill.decoder.options import Options
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix
+from phrasemill.kernels.ragged import Ragged
 
 OPTION = np.dtype(
     [

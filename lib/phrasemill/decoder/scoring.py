@@ -9,15 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import HASH_SEED, inlined, mix, slot_of
 from phrasemill.decoder.graph import Graph
-from phrasemill.decoder.operation_scoring import (
-    OperationScorer,
-    advance,
-    start_operations,
-    weighted,
-)
+from phrasemill.decoder.osm.scoring import OperationScorer, advance, start_operations, weighted
 from phrasemill.decoder.problem import Problem
+from phrasemill.kernels.compiled import inlined
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 from phrasemill.lm.lookup import BEGIN, END, Ngrams, state_after, step, walk
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)

@@ -10,12 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import inlined, kernel
 from phrasemill.decoder.graph import FULL, NONE, Graph, close_stack, plant_root, recombine
 from phrasemill.decoder.heap import pop, push
-from phrasemill.decoder.operation_scoring import OperationScorer
+from phrasemill.decoder.osm.scoring import OperationScorer
 from phrasemill.decoder.problem import Problem, fits, future_of_gaps, mark
 from phrasemill.decoder.scoring import Scorers, extend, recombination_key, start_states
+from phrasemill.kernels.compiled import inlined, kernel
 
 UNLIMITED = 1 << 30
 

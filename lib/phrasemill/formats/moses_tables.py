@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from phrasemill.formats.moses_text import escape_column
 from phrasemill.formats.printf import format_fixed, format_general
+from phrasemill.kernels import ragged
 
 NULL_WORD = "NULL"
 PHRASE_COLUMNS = (
@@ -82,7 +83,7 @@ def _links(links: pa.Array) -> pa.Array:
     spellings = pa.array(
         [f"{source}-{target}" for target in range(width) for source in range(width)]
     )
-    offsets = pa.array(np.concatenate([[0], np.cumsum(sizes)]), pa.int32())
+    offsets = pa.array(ragged.offsets_of(sizes), pa.int32())
     return pc.binary_join(pa.ListArray.from_arrays(offsets, spellings.take(keys % width**2)), " ")
 
 

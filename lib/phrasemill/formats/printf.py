@@ -4,7 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 
 _DIGITS = 6
 _LONGEST = len("1.23457e-99")

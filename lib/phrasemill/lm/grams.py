@@ -6,9 +6,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix, slot_of
-from phrasemill.jit import njit
-from phrasemill.lm.prefetch import AHEAD, prefetch
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
+from phrasemill.kernels.jit import njit
+from phrasemill.kernels.prefetch import AHEAD, prefetch
 
 Ids = NDArray[np.int32]
 Integers = NDArray[np.int64]

@@ -14,8 +14,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix, slot_of
 from phrasemill.formats.arrays import load_array, load_strings
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 from phrasemill.lm.markers import escape_token
 
 EMPTY = -1

@@ -12,9 +12,10 @@ from tempfile import TemporaryDirectory
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.compiled import kernel
 from phrasemill.errors import UserError
 from phrasemill.formats.arrays import ArrayWriter, create_array, load_array, save_strings
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.lm.lookup import (
     BEGIN,
     EMPTY,
@@ -42,11 +43,11 @@ class GrowingVocabulary:
     def __init__(self, words: Sequence[str] = ()) -> None:
         self.ids = {word: number for number, word in enumerate(words)}
 
-    def encode(self, column: pa.Array) -> tokens.Ragged:
+    def encode(self, column: pa.Array) -> Ragged:
         rows, words = tokens.encode(column)
         ids = self.ids
         numbers = np.array([ids.setdefault(word, len(ids)) for word in words.to_pylist()], np.int32)
-        return tokens.Ragged(numbers[rows.values], rows.offsets)
+        return Ragged(numbers[rows.values], rows.offsets)
 
 
 def build_lookup(

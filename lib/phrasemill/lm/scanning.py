@@ -9,7 +9,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from phrasemill.compiled import HASH_SEED, inlined, mix
+from phrasemill.kernels.compiled import inlined
+from phrasemill.kernels.hashing import HASH_SEED, mix
 
 Bytes = NDArray[np.uint8]
 Eights = NDArray[np.uint64]

@@ -10,7 +10,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from phrasemill.compiled import kernel
+from phrasemill.kernels.compiled import kernel
 from phrasemill.lm.grams import Grams, Ids, Integers, concatenate, merge, split
 from phrasemill.lm.vocabulary import Vocabulary
 

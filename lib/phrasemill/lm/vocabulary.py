@@ -9,10 +9,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import inlined, kernel, slot_of
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import slot_of
+from phrasemill.kernels.prefetch import AHEAD, prefetch
 from phrasemill.lm.grams import Ids, Integers
 from phrasemill.lm.markers import BEGIN, END, LOOKALIKE, MARKERS, UNKNOWN
-from phrasemill.lm.prefetch import AHEAD, prefetch
 from phrasemill.lm.scanning import (
     SLACK,
     SPACE,
@@ -65,7 +67,7 @@ def build_vocabulary(spellings: pa.Array, counts: Integers) -> Vocabulary:
     text, offsets = with_spaces(spellings)
     slots = np.full(1 << (2 * len(counts)).bit_length(), -1, np.int32)
     begin, end, unknown = (pc.index(spellings, word).as_py() for word in (BEGIN, END, UNKNOWN))
-    count_starts = np.append(0, np.cumsum(np.maximum(counts, 1)))
+    count_starts = ragged.offsets_of(np.maximum(counts, 1))
     vocabulary = Vocabulary(text, offsets, slots, counts, count_starts, begin, end, unknown)
     _fill_slots(vocabulary, eights(text), np.argsort(-counts, kind="stable"))
     return vocabulary

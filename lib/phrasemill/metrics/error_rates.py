@@ -8,15 +8,14 @@ import numpy as np
 
 def word_errors(hypothesis: Sequence[str], reference: Sequence[str]) -> int:
     """The fewest insertions, deletions and substitutions that give the reference."""
-    numbers = {word: number for number, word in enumerate(reference)}
-    wanted = np.array([numbers[word] for word in reference], np.int64)
-    steps = np.arange(len(reference) + 1)
-    costs = steps
-    for word in hypothesis:
-        row = costs + 1
-        row[1:] = np.minimum(row[1:], costs[:-1] + (wanted != numbers.get(word, -1)))
-        costs = np.minimum.accumulate(row - steps) + steps
-    return int(costs[-1])
+    # Imported here, so that the other metrics do not wait for numba.
+    from phrasemill.kernels.edit_distance import distances_to_first
+
+    ids: dict[str, int] = {}
+    words = np.array(
+        [ids.setdefault(each, len(ids)) for each in (*reference, *hypothesis)], np.int32
+    )
+    return int(distances_to_first(words, np.array([0, len(reference), len(words)]))[0])
 
 
 def position_independent_errors(hypothesis: Sequence[str], reference: Sequence[str]) -> int:

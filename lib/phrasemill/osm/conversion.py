@@ -6,8 +6,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import inlined, kernel
-from phrasemill.osm.counts import TALLY, HashedNumbers, hash_words, index_counts, read_only
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hash_table import HashTable, read_only
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.osm.counts import TALLY, hash_words, index_counts
 from phrasemill.osm.editing import Ranges, edit_links, links_of
 from phrasemill.osm.steps import (
     CONTINUE,
@@ -20,7 +23,6 @@ from phrasemill.osm.steps import (
     plan_steps,
 )
 from phrasemill.text import tokens
-from phrasemill.text.tokens import Ragged
 
 OPERATION = pa.struct(
     {"kind": pa.string(), "source": pa.string(), "target": pa.string(), "gap": pa.int16()}
@@ -40,7 +42,7 @@ class _Plan(NamedTuple):
     targets: pa.Array
 
 
-def convert(pairs: pa.RecordBatch, counts: HashedNumbers) -> tuple[pa.Array, pa.Array]:
+def convert(pairs: pa.RecordBatch, counts: HashTable) -> tuple[pa.Array, pa.Array]:
     """The edited links and the operations of each (source, target, links) row."""
     plan = _plan(pairs, counts)
     steps, offsets = plan.steps
@@ -56,7 +58,7 @@ def convert(pairs: pa.RecordBatch, counts: HashedNumbers) -> tuple[pa.Array, pa.
         pa.array(gaps.astype(np.int16), mask=gaps == 0),
     ]
     operations = pa.StructArray.from_arrays(fields, fields=list(OPERATION))
-    positions = np.arange(len(steps)) - offsets[:-1].repeat(np.diff(offsets))
+    positions = ragged.positions(offsets)
     links = _as_lists(links_of(plan.ranges, Ragged(positions, offsets)))
     return links, pa.ListArray.from_arrays(bounds.astype(np.int32), operations)
 
@@ -70,12 +72,12 @@ def list_tuples(pairs: pa.RecordBatch) -> pa.RecordBatch:
     shift = plan.steps.values["target_start"][plan.heads].repeat(sizes)
     inner = Ranges(plan.ranges.low[words] - shift, plan.ranges.high[words] - shift)
     after_gap = (within > 0) & (np.diff(words, prepend=0) > 1)
-    gaps = Ragged(within[after_gap].astype(np.int16), np.append(0, after_gap.cumsum())[offsets])
+    gaps = Ragged(within[after_gap].astype(np.int16), ragged.offsets_of(after_gap)[offsets])
     links = _as_lists(links_of(inner, Ragged(within, offsets)))
     return pa.record_batch([plan.sources, tokens.to_lists(gaps), plan.targets, links], schema=TUPLE)
 
 
-def _plan(pairs: pa.RecordBatch, counts: HashedNumbers) -> _Plan:
+def _plan(pairs: pa.RecordBatch, counts: HashTable) -> _Plan:
     source_words, source_offsets = tokens.split(pairs["source"])
     target_words, target_offsets = tokens.split(pairs["target"])
     source = Ragged(hash_words(source_words), source_offsets)
@@ -86,7 +88,7 @@ def _plan(pairs: pa.RecordBatch, counts: HashedNumbers) -> _Plan:
     steps = plan_steps(source, target, ranges, counts)
 
     kinds = steps.values["kind"]
-    pair = np.arange(len(pairs)).repeat(np.diff(source_offsets))
+    pair = ragged.row_numbers(source_offsets)
     heads = np.flatnonzero(kinds != CONTINUE)
     # A Continue belongs to the last Generate, though deleted words may stand between them.
     every = np.arange(len(kinds))
@@ -100,7 +102,7 @@ def _plan(pairs: pa.RecordBatch, counts: HashedNumbers) -> _Plan:
     # The tuples' targets, one after the other, are the target sentences.
     sizes = (steps.values["target_end"] - steps.values["target_start"])[heads]
     sources = _joined(source_words.take(cepts.values), cepts.offsets)
-    targets = _joined(target_words, np.append(0, sizes.cumsum()))
+    targets = _joined(target_words, ragged.offsets_of(sizes))
     return _Plan(steps, ranges, cepts, heads, sources, targets)
 
 

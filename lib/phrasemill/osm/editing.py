@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import inlined, kernel
-from phrasemill.osm.counts import TARGET, HashedNumbers, frequency
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hash_table import HashTable
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.osm.counts import TARGET, frequency
 
 
 class Ranges(NamedTuple):
@@ -20,7 +22,7 @@ class Ranges(NamedTuple):
     high: np.ndarray
 
 
-def edit_links(source: Ragged, target: Ragged, links: Ragged, counts: HashedNumbers) -> Ranges:
+def edit_links(source: Ragged, target: Ragged, links: Ragged, counts: HashTable) -> Ranges:
     """`links` holds (source, target) rows. In a pair without any, all words are linked to all."""
     ranges = Ranges(*np.zeros((2, len(source.values)), np.int32))
     scratch = np.empty(np.diff(target.offsets).max(initial=0) + 1, np.int32)
@@ -31,7 +33,7 @@ def edit_links(source: Ragged, target: Ragged, links: Ragged, counts: HashedNumb
 def links_of(ranges: Ranges, positions: Ragged) -> Ragged:
     """The edited links as sorted (source, target) rows, given each source word's position."""
     sizes = ranges.high - ranges.low
-    firsts = np.concatenate([[0], sizes.cumsum()])
+    firsts = ragged.offsets_of(sizes)
     links = np.empty((firsts[-1], 2), np.int16)
     links[:, 0] = positions.values.repeat(sizes)
     links[:, 1] = np.arange(firsts[-1]) + (ranges.low - firsts[:-1]).repeat(sizes)
@@ -43,7 +45,7 @@ def _edit(
     source_offsets: np.ndarray,
     target: Ragged,
     links: Ragged,
-    counts: HashedNumbers,
+    counts: HashTable,
     ranges: Ranges,
     scratch: np.ndarray,
 ) -> None:
@@ -64,7 +66,7 @@ def _edit(
 def _keep_one_group(
     links: np.ndarray,
     words: np.ndarray,
-    counts: HashedNumbers,
+    counts: HashTable,
     low: np.ndarray,
     high: np.ndarray,
     linked: np.ndarray,
@@ -99,7 +101,7 @@ def _keep_one_group(
 
 @inlined
 def _attach_unlinked(
-    words: np.ndarray, counts: HashedNumbers, low: np.ndarray, high: np.ndarray, linked: np.ndarray
+    words: np.ndarray, counts: HashTable, low: np.ndarray, high: np.ndarray, linked: np.ndarray
 ) -> None:
     """Give each unlinked target word the links of the neighbour it is seen with more often.
 

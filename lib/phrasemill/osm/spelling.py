@@ -14,7 +14,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import HASH_SEED
+from phrasemill.kernels.hashing import HASH_SEED
 from phrasemill.osm.counts import SOURCE, TARGET, extend_keys, hash_sentences
 from phrasemill.osm.steps import KINDS
 

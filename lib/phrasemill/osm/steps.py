@@ -10,10 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix
-from phrasemill.osm.counts import SOURCE, TARGET, HashedNumbers, frequency, key_of
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hash_table import HashTable
+from phrasemill.kernels.hashing import HASH_SEED, mix
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.osm.counts import SOURCE, TARGET, frequency, key_of
 from phrasemill.osm.editing import Ranges
-from phrasemill.text.tokens import Ragged
 
 KINDS = (
     "generate",
@@ -46,7 +48,7 @@ class Moves(NamedTuple):
     gap_after: bool
 
 
-def plan_steps(source: Ragged, target: Ragged, ranges: Ranges, counts: HashedNumbers) -> Ragged:
+def plan_steps(source: Ragged, target: Ragged, ranges: Ranges, counts: HashTable) -> Ragged:
     """One step for each source word; the words are hashes, and `ranges` their edited links."""
     steps = np.zeros(len(source.values), STEP)
     _plan(source, target, ranges, counts, steps)
@@ -55,7 +57,7 @@ def plan_steps(source: Ragged, target: Ragged, ranges: Ranges, counts: HashedNum
 
 @kernel
 def _plan(
-    source: Ragged, target: Ragged, ranges: Ranges, counts: HashedNumbers, steps: np.ndarray
+    source: Ragged, target: Ragged, ranges: Ranges, counts: HashTable, steps: np.ndarray
 ) -> None:
     for pair in range(len(source.offsets) - 1):
         first, last = source.offsets[pair], source.offsets[pair + 1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 from phrasemill.phrases.pairs import Count, Lexical, Pairs
 from phrasemill.phrases.sentences import Sentences, Side
 from phrasemill.phrases.slices import Slices, from_lengths

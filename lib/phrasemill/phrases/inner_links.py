@@ -6,7 +6,7 @@ that give the highest weight (Koehn 2003, B.2). The pair keeps the links behind 
 
 import numpy as np
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 from phrasemill.phrases import slices
 from phrasemill.phrases.pairs import Count, Lexical, Pairs, add_groups
 from phrasemill.phrases.slices import Slices

@@ -11,6 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from phrasemill.kernels import ragged
 from phrasemill.text.tokens import contiguous, look_up
 
 _SIDES = ("source", "target")
@@ -50,7 +51,7 @@ def index_words(totals: pa.Table) -> tuple[Words, Words]:
         rows = pa.concat_tables(
             [rows.filter(rows["word"].is_null()), rows.drop_null().sort_by("word")]
         )
-        starts = np.append(0, np.cumsum(rows["rows"].to_numpy()))
+        starts = ragged.offsets_of(rows["rows"].to_numpy())
         return Words(contiguous(rows["word"]), rows["count"].to_numpy(), starts)
 
     return index("source"), index("target")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 from phrasemill.phrases import slices
 from phrasemill.phrases.slices import Slices
 

@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 
 _EPSILON = 0.01
 

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from phrasemill.kernels import ragged
 from phrasemill.phrases.slices import Slices
 from phrasemill.text import tokens
 
@@ -32,7 +33,7 @@ def read_sentences(batch: pa.Table | pa.RecordBatch) -> Sentences:
     """Read the columns `source`, `target` and `links`."""
     source, target = _read_side(batch["source"]), _read_side(batch["target"])
     positions, offsets = tokens.from_lists(batch["links"])
-    sentence = _row_of_each(offsets // 2)
+    sentence = ragged.row_numbers(offsets // 2)
     linked = []
     for side, position in ((source, positions[0::2]), (target, positions[1::2])):
         outside = (position < 0) | (position >= np.diff(side.offsets)[sentence])
@@ -50,7 +51,7 @@ def _read_side(column: pa.Array | pa.ChunkedArray) -> Side:
     (words, offsets), vocabulary = tokens.encode(column)
     text = tokens.from_strings(column)
     lengths = pc.binary_length(vocabulary).to_numpy().astype(np.int64)[words]
-    sentence = _row_of_each(offsets)
+    sentence = ragged.row_numbers(offsets)
     passed = np.cumsum(lengths + 1) - (lengths + 1)
     starts = text.offsets[sentence] + passed - passed[offsets[sentence]]
     return Side(
@@ -60,7 +61,3 @@ def _read_side(column: pa.Array | pa.ChunkedArray) -> Side:
         vocabulary=vocabulary.cast(pa.string()),
         linked=np.empty(0, np.int64),
     )
-
-
-def _row_of_each(offsets: np.ndarray) -> np.ndarray:
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))

@@ -9,8 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.compiled import inlined, kernel
-from phrasemill.text.tokens import Ragged, to_strings
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.text.tokens import to_strings
 
 _CHUNK_BYTES = 7
 _INSERTION_SORT_BELOW = 16
@@ -48,8 +50,7 @@ def value(strings: Slices, row: int) -> bytes:
 
 def gather(strings: Slices) -> Ragged:
     """Copy the strings into a buffer of their own."""
-    offsets = np.zeros(len(strings.starts) + 1, np.int64)
-    np.cumsum(strings.ends - strings.starts, out=offsets[1:])
+    offsets = ragged.offsets_of(strings.ends - strings.starts)
     data = np.empty(offsets[-1], np.uint8)
     _copy(strings, data)
     return Ragged(data, offsets)

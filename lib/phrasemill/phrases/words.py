@@ -10,9 +10,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import HASH_SEED, kernel, mix_bytes, slot_of
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix_bytes, slot_of
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.phrases.sentences import Sentences, Side
-from phrasemill.text.tokens import Ragged, from_strings
+from phrasemill.text.tokens import from_strings
 
 
 class TokenWeights(NamedTuple):

@@ -1,1 +1,1 @@
-"""Reading a workspace, without Spark."""
+"""Look-ups in a workspace's tables (`phrasemill query`), without Spark."""

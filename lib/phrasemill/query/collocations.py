@@ -11,12 +11,12 @@ import polars as pl
 
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.lm.markers import BEGIN, END
+from phrasemill.loaders.text import Side
 from phrasemill.query.counts import matching
-from phrasemill.query.frames import HAS_LETTER_OR_DIGIT, first_rows
 from phrasemill.query.ngram_sources import NO_COUNTS, source_of
 from phrasemill.query.session import Session
-from phrasemill.query.text import Side
 from phrasemill.query.typed_text import Pattern
+from phrasemill.workspace.frames import HAS_LETTER_OR_DIGIT, first_rows
 
 MEASURES = ("llr", "pmi", "dice")
 

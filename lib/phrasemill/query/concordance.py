@@ -11,12 +11,13 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from phrasemill.query.frames import first_rows
+from phrasemill.kernels import ragged
+from phrasemill.loaders.text import Side
 from phrasemill.query.link_index import Links
 from phrasemill.query.session import Session
-from phrasemill.query.text import Side
 from phrasemill.query.token_index import FIRST_WORD, TokenIndex, release_pages
 from phrasemill.query.typed_text import Pattern, other_side
+from phrasemill.workspace.frames import first_rows
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 
 GAP = "…"
@@ -122,17 +123,12 @@ class Concordancer:
         }
 
 
-def _ranges(firsts: np.ndarray, sizes: np.ndarray) -> np.ndarray:
-    """`range(first, first + size)` for each, in a row."""
-    return np.repeat(firsts - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
-
-
 def _linked(links: Links, starts: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
     """The distinct partners of each occurrence, rising, beside that occurrence's number."""
     firsts = links.bounds[starts].astype(np.int64)
     sizes = links.bounds[starts + length] - firsts
     owners = np.repeat(np.arange(len(starts)), sizes)
-    keys = np.sort(owners << 40 | links.partners[_ranges(firsts, sizes)])
+    keys = np.sort(owners << 40 | links.partners[ragged.ranges(firsts, sizes).values])
     keys = keys[np.diff(keys, prepend=-1) != 0]
     return keys >> 40, keys & ((1 << 40) - 1)
 
@@ -144,7 +140,7 @@ def _bridged(links: Links, owners: np.ndarray, linked: np.ndarray) -> tuple[np.n
     gaps = gaps[links.bounds[linked[gaps - 1] + 1] == links.bounds[linked[gaps]]]
     sizes = np.ones(len(linked), np.int64)
     sizes[gaps] = steps[gaps]
-    return np.repeat(owners, sizes), _ranges(linked + 1 - sizes, sizes)
+    return np.repeat(owners, sizes), ragged.ranges(linked + 1 - sizes, sizes).values
 
 
 def _mix(values: np.ndarray) -> np.ndarray:

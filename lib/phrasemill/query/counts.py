@@ -3,11 +3,11 @@
 import polars as pl
 
 from phrasemill.lm.markers import END
-from phrasemill.query.frames import first_rows
+from phrasemill.loaders.text import Side
 from phrasemill.query.ngram_sources import NO_COUNTS, source_of
 from phrasemill.query.session import Session
-from phrasemill.query.text import Side
 from phrasemill.query.typed_text import Pattern
+from phrasemill.workspace.frames import first_rows
 
 
 def matching(

@@ -13,11 +13,11 @@ from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.languages import pick_language
 from phrasemill.formats.text import display_name, read_lines
 from phrasemill.lm.markers import BEGIN, END, UNKNOWN, escape_token, unescape_token
+from phrasemill.loaders.text import SIDES, Side, load_languages
 from phrasemill.query import typed_text
 from phrasemill.query.ngram_sources import select_ngrams, source_of
 from phrasemill.query.session import Session
 from phrasemill.query.sides import likelier_side
-from phrasemill.query.text import SIDES, Side, load_languages
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES
 from phrasemill.workspace.tables.lm import LM

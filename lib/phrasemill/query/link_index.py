@@ -13,7 +13,7 @@ import numpy as np
 import polars as pl
 
 from phrasemill.formats.arrays import ArrayWriter, load_array
-from phrasemill.query.text import SIDES, Side
+from phrasemill.loaders.text import SIDES, Side
 from phrasemill.query.token_index import TokenIndex, position_type
 
 

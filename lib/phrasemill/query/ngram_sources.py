@@ -14,11 +14,11 @@ import polars as pl
 
 from phrasemill.errors import UserError
 from phrasemill.lm.markers import BEGIN, END
+from phrasemill.loaders.text import Side
 from phrasemill.query.session import Session
-from phrasemill.query.sorted_table import RowGroup, SortedTable
-from phrasemill.query.text import Side
 from phrasemill.query.token_index import CHUNK, FIRST_WORD, TokenIndex
 from phrasemill.query.typed_text import Pattern
+from phrasemill.workspace.sorted_table import RowGroup, SortedTable
 from phrasemill.workspace.tables.lm import NGRAMS
 
 NO_COUNTS = pl.DataFrame(schema={"ngram": pl.String, "count": pl.Int64})

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from phrasemill.loaders.text import Side
 from phrasemill.query.session import Session
-from phrasemill.query.text import Side
 from phrasemill.query.typed_text import Pattern, as_text, other_side
 from phrasemill.workspace.tables.nppp import NPPP, NPPP_UNPAIRED
 

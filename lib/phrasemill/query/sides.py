@@ -8,8 +8,8 @@ import polars as pl
 
 from phrasemill.formats.languages import primary_language
 from phrasemill.lm.markers import BEGIN, END, unescape_token
+from phrasemill.loaders.text import SIDES, Side, load_languages
 from phrasemill.query.session import Session
-from phrasemill.query.text import SIDES, Side, load_languages
 from phrasemill.query.typed_text import Pattern, named_side, other_side, spellings
 from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES

@@ -27,7 +27,7 @@ from phrasemill.formats.arrays import (
     save_strings,
 )
 from phrasemill.lm import markers
-from phrasemill.query.frames import split_tokens
+from phrasemill.workspace.frames import split_tokens
 
 BEGIN, END, FIRST_WORD = range(3)
 CHUNK = 1 << 17

@@ -2,8 +2,8 @@
 
 import polars as pl
 
+from phrasemill.loaders.text import Side
 from phrasemill.query.session import Session
-from phrasemill.query.text import Side
 from phrasemill.query.typed_text import Pattern, as_text, other_side
 from phrasemill.workspace.tables.phrases import PHRASES
 from phrasemill.workspace.tables.training import TRAINING_PAIRS
@@ -32,7 +32,7 @@ def translations(session: Session, side: Side, spellings: list[Pattern]) -> pl.D
 
 def _as_trained(session: Session, pattern: Pattern) -> str:
     """With compounds split or words reordered, where the phrase table was trained on such text."""
-    from phrasemill.decoder.source import load_token_preparer
+    from phrasemill.translate.source import load_token_preparer
 
     prepare = session.keep("preparer", PHRASES, lambda: load_token_preparer(session.workspace))
     return " ".join(prepare([as_text(pattern).split(" ")])[0].tokens)

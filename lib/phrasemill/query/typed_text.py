@@ -7,8 +7,8 @@ from phrasemill.errors import UserError, unknown_name
 from phrasemill.formats.languages import pick_language, primary_language
 from phrasemill.formats.text import compose
 from phrasemill.lm.markers import BEGIN, END, escape_token, unescape_token
+from phrasemill.loaders.text import SIDES, Side, load_languages, load_pipeline
 from phrasemill.query.session import Session
-from phrasemill.query.text import SIDES, Side, load_languages, load_pipeline
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
 from phrasemill.workspace.tables.corpus import LANGUAGES, TRUECASE

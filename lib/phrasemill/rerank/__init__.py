@@ -1,1 +1,1 @@
-"""Learning weights from n-best lists, on plain arrays."""
+"""Reranking n-best lists, and learning weights from them."""

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from phrasemill.errors import UserError
 from phrasemill.formats.glossary_file import read_rows
 from phrasemill.formats.text import display_name
-from phrasemill.jit import njit
+from phrasemill.kernels.edit_distance import distances_to_first
 from phrasemill.rerank.bleu import Integers, Reals
 from phrasemill.text import tokens
 
@@ -77,20 +77,4 @@ def _once_each(texts: Sequence[str], chosen: NDArray[np.bool_]) -> Reals:
 def edit_distances(texts: Sequence[str], reference: str) -> Integers:
     """Word insertions, deletions and substitutions from each text to the reference."""
     words, _ = tokens.encode(pa.array([text.lower() for text in (reference, *texts)], pa.string()))
-    return _distances_to_first(*words)
-
-
-@njit(cache=True, nogil=True)
-def _distances_to_first(words: NDArray[np.int32], offsets: Integers) -> Integers:
-    distances = np.empty(len(offsets) - 2, np.int64)
-    for text in range(len(distances)):
-        costs = np.arange(offsets[1] + 1)
-        for word in words[offsets[text + 1] : offsets[text + 2]]:
-            diagonal = costs[0]
-            costs[0] += 1
-            for place in range(offsets[1]):
-                replaced = diagonal + (word != words[place])
-                diagonal = costs[place + 1]
-                costs[place + 1] = min(replaced, diagonal + 1, costs[place] + 1)
-        distances[text] = costs[-1]
-    return distances
+    return distances_to_first(*words)

@@ -12,7 +12,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 
 Reals = NDArray[np.float64]
 Integers = NDArray[np.int64]

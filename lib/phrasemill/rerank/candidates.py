@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.jit import njit
+from phrasemill.kernels import ragged
+from phrasemill.kernels.jit import njit
 from phrasemill.rerank.bleu import Integers, Reals, bleu, bleu_statistics
 
 
@@ -62,7 +63,7 @@ class CandidatePool:
         return Candidates(
             np.vstack([part for parts in self._features for part in parts]),
             np.vstack([part for parts in self._statistics for part in parts]),
-            np.cumsum([0, *(len(seen) for seen in self._seen if seen)]),
+            ragged.offsets_of([len(seen) for seen in self._seen if seen]),
         )
 
 

@@ -6,11 +6,11 @@ from itertools import chain
 
 import numpy as np
 
-from phrasemill.decoder import ragged
 from phrasemill.errors import UserError
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.rerank.bleu import Integers, Reals
 from phrasemill.syntax.tree import Tree
-from phrasemill.text.tokens import Ragged
 
 Values = dict[str, Reals]
 """By Moses-style name such as `LM0`, a matrix with a row for each candidate."""
@@ -97,4 +97,4 @@ def weighted_sum(values: Values, weights: Mapping[str, Sequence[float]], rows: i
 
 def ranking(scores: Reals, offsets: Integers) -> Integers:
     """The rows, with each list's from best to worst. Ties keep their order."""
-    return np.lexsort((-scores, np.arange(len(offsets) - 1).repeat(np.diff(offsets))))
+    return np.lexsort((-scores, ragged.row_numbers(offsets)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phrasemill.jit import njit
+from phrasemill.kernels.jit import njit
 from phrasemill.rerank.bleu import REFERENCE_LENGTH, STATISTICS, Integers, Reals, bleu
 from phrasemill.rerank.candidates import Candidates
 

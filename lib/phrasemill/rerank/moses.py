@@ -5,10 +5,10 @@ from itertools import islice
 
 import numpy as np
 
-from phrasemill.decoder import ragged
 from phrasemill.errors import UserError
 from phrasemill.formats.nbest import Entry, format_entry, read_lists
 from phrasemill.formats.text import display_name
+from phrasemill.kernels import ragged
 from phrasemill.rerank.lists import CandidateList
 
 _LINKS = np.zeros((0, 2), np.int32)

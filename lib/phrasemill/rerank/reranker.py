@@ -11,10 +11,12 @@ from itertools import pairwise
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.decoder import ragged
-from phrasemill.decoder.threads import map_in_order
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import offsets_of, positions
+from phrasemill.kernels.threads import map_in_order
 from phrasemill.rerank.bleu import Integers, Reals
-from phrasemill.rerank.features import Scorer, features_named
+from phrasemill.rerank.features.base import Scorer
+from phrasemill.rerank.features.registry import features_named
 from phrasemill.rerank.lists import (
     CandidateList,
     Values,
@@ -23,7 +25,6 @@ from phrasemill.rerank.lists import (
     stacked_values,
     weighted_sum,
 )
-from phrasemill.text.origins import offsets_of, positions
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.rerank import Reranking
 from phrasemill.workspace.settings import Settings

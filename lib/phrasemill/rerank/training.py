@@ -19,7 +19,7 @@ from phrasemill.rerank.lists import (
     weighted_sum,
 )
 from phrasemill.rerank.reranker import Reranker
-from phrasemill.rerank.trainers import Examples, Trainer
+from phrasemill.rerank.trainers.base import Examples, Trainer
 
 logger = logging.getLogger(__name__)
 

@@ -3,9 +3,10 @@
 import numpy as np
 import pyarrow as pa
 
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import row_numbers
 from phrasemill.sdwl.sentences import NULL, OTHER, Cases, Indexes
 from phrasemill.text import tokens
-from phrasemill.text.origins import rows
 
 NONE = -1
 
@@ -19,11 +20,11 @@ class Classes:
         self.words = tokens.contiguous(self.table["word"])
         self.translations = tokens.contiguous(self.table["translations"]).flatten()
         self.counts, self.offsets = tokens.from_lists(self.table["counts"])
-        self.totals = np.diff(np.concatenate([[0], np.cumsum(self.counts)])[self.offsets])
+        self.totals = np.diff(ragged.offsets_of(self.counts)[self.offsets])
         encoded = self.translations.dictionary_encode()
         self._vocabulary = encoded.dictionary
         self._other = tokens.look_up(pa.array([OTHER]), self._vocabulary)
-        keys = rows(self.offsets) << 32 | encoded.indices.to_numpy()
+        keys = row_numbers(self.offsets) << 32 | encoded.indices.to_numpy()
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
 

@@ -13,10 +13,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from phrasemill.errors import unknown_name
-from phrasemill.sdwl.sentences import Indexes, Sentences, runs
+from phrasemill.kernels import ragged
+from phrasemill.kernels.ragged import offsets_of, row_numbers
+from phrasemill.sdwl.sentences import Indexes, Sentences
 from phrasemill.syntax.tree import NO_HEAD
 from phrasemill.text import tokens
-from phrasemill.text.origins import offsets_of, rows
 
 _NO_WORD = -1
 _OF_A_TREE = {"parent", "children", "parent_word", "parent_is_root", "parent_relation"}
@@ -116,10 +117,11 @@ def _find_all(sentences: Sentences, at: Indexes, relations: Iterable[str]) -> _F
 
 
 def _in_line(sentences: Sentences, at: Indexes, relation: str) -> _Found:
-    sentence = rows(sentences.offsets)[at]
+    sentence = row_numbers(sentences.offsets)[at]
     starts, ends = sentences.offsets[sentence], sentences.offsets[sentence + 1]
     if relation == "bag":
-        examples, others = runs(starts, ends - starts)
+        others, bounds = ragged.ranges(starts, ends - starts)
+        examples = ragged.row_numbers(bounds)
         return _Found(examples, np.zeros_like(examples), others, [""])
     others = at + int(relation)
     examples = np.flatnonzero((starts <= others) & (others < ends))
@@ -135,7 +137,8 @@ def _in_tree(sentences: Sentences, at: Indexes, relation: str) -> _Found:
     if relation == "children":
         by_head = np.argsort(heads, kind="stable")
         first, last = (np.searchsorted(heads[by_head], each) for each in (at, at + 1))
-        examples, places = runs(first, last - first)
+        places, bounds = ragged.ranges(first, last - first)
+        examples = ragged.row_numbers(bounds)
         return _Found(examples, labels[by_head[places]], by_head[places], named("dep_child"))
     examples = np.flatnonzero(heads[at] != NO_HEAD)
     parents, label = heads[at[examples]], labels[at[examples]]

@@ -8,16 +8,17 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix_bytes
-from phrasemill.jit import njit
+from phrasemill.kernels import ragged
+from phrasemill.kernels.compiled import inlined
+from phrasemill.kernels.hashing import hash_strings
+from phrasemill.kernels.jit import njit
+from phrasemill.kernels.ragged import Ragged, offsets_of, positions, row_numbers
 from phrasemill.sdwl.classes import NONE, Classes
 from phrasemill.sdwl.features import FeatureSet, extract
-from phrasemill.sdwl.sentences import Indexes, Sentences, runs
+from phrasemill.sdwl.sentences import Indexes, Sentences
 from phrasemill.sdwl.training import STEPS
 from phrasemill.sdwl.vectors import Vectors
 from phrasemill.text import tokens
-from phrasemill.text.origins import offsets_of, positions, rows
-from phrasemill.text.tokens import Ragged
 
 _KINDS = {"features": "weights", "slots": "slot_weights"}
 _PARTS = {"sizes": np.int64, "hashes": np.int64, "rows": np.int32, "weights": np.int16}
@@ -37,7 +38,7 @@ def flattened(batches: Iterable[pa.RecordBatch]) -> Iterator[tuple[str, np.ndarr
         yield "biases", in_steps(batch["biases"])
         for kind, weights in _KINDS.items():
             hashes, offsets = _hashed(batch[kind])
-            order = np.lexsort((hashes, rows(offsets)))
+            order = np.lexsort((hashes, row_numbers(offsets)))
             yield f"{kind}-sizes", np.diff(offsets)
             yield f"{kind}-hashes", hashes[order]
             yield f"{kind}-rows", positions(offsets)[order]
@@ -50,7 +51,7 @@ class _Block(NamedTuple):
     offsets: Indexes
     hashes: Indexes
     """Of the names; sorted within each word."""
-    rows: NDArray[np.int32]
+    row_numbers: NDArray[np.int32]
     starts: Indexes
     """Where each word's weights begin."""
     weights: NDArray[np.int16]
@@ -88,7 +89,8 @@ class Lexicon:
         words = self.classes.number(sentences.tokens)
         at = np.flatnonzero(words != NONE)
         sizes = np.where(words == NONE, 0, np.diff(self.classes.offsets)[words])
-        token, classes = runs(self.classes.offsets[words], sizes)
+        classes, offsets = ragged.ranges(self.classes.offsets[words], sizes)
+        token = ragged.row_numbers(offsets)
         found = extract(sentences, at, self.features, self.vectors.words)
         scores = Ragged(self._biases[classes].astype(np.float64), offsets_of(sizes[at]))
         _predict(
@@ -99,23 +101,14 @@ class Lexicon:
             np.array(found["vectors"].flatten()),
             scores,
         )
-        offsets, ranks = offsets_of(sizes), np.empty(len(token), np.int32)
+        ranks = np.empty(len(token), np.int32)
         ranks[np.lexsort((-scores.values, token))] = positions(offsets) + 1
         return Predictions(words, offsets, scores.values, ranks)
 
 
 def _hashed(lists: pa.Array) -> Ragged:
-    names = tokens.from_strings(lists.flatten())
-    hashes = np.empty(len(names.offsets) - 1, np.int64)
-    _hash(names, hashes)
+    hashes = hash_strings(tokens.from_strings(lists.flatten())).view(np.int64)
     return Ragged(hashes, offsets_of(lists.value_lengths().to_numpy()))
-
-
-@kernel
-def _hash(names: Ragged, hashes: Indexes) -> None:
-    for name in range(len(hashes)):
-        digest = mix_bytes(HASH_SEED, names.values, names.offsets[name], names.offsets[name + 1])
-        hashes[name] = np.int64(digest)
 
 
 @inlined

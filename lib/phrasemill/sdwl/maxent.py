@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phrasemill.compiled import HASH_SEED, mix, slot_of
-from phrasemill.jit import njit
-from phrasemill.text.tokens import Ragged
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
+from phrasemill.kernels.jit import njit
+from phrasemill.kernels.ragged import Ragged
 
 Floats = NDArray[np.float32]
 

@@ -7,10 +7,9 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from phrasemill.kernels.ragged import Ragged, row_numbers
 from phrasemill.syntax.tree import NO_HEAD, Tree
 from phrasemill.text import tokens
-from phrasemill.text.origins import rows
-from phrasemill.text.tokens import Ragged
 
 Indexes = NDArray[np.int64]
 Column: TypeAlias = pa.Array | pa.ChunkedArray
@@ -38,7 +37,7 @@ class Sentences(NamedTuple):
         parents, numbers = np.full(len(words), NO_HEAD), np.zeros(len(words), np.int64)
         if heads is None or labels is None:
             return cls(words, offsets, parents, numbers, [])
-        given, sentence = tokens.from_lists(heads), rows(offsets)
+        given, sentence = tokens.from_lists(heads), row_numbers(offsets)
         parsed = (np.diff(given.offsets) > 0)[sentence]
         starts = offsets[sentence[parsed]]
         parents[parsed] = np.where(given.values == NO_HEAD, NO_HEAD, given.values + starts)
@@ -72,7 +71,7 @@ class Cases(NamedTuple):
 def find_cases(source_offsets: Indexes, targets: Column, links: Ragged) -> Cases:
     """`links` has rows of (source position, target position) for each of the `targets`."""
     words, vocabulary = tokens.encode(targets)
-    sentence = rows(links.offsets)
+    sentence = row_numbers(links.offsets)
     linked = source_offsets[sentence] + links.values[:, 0]
     translations = words.values[words.offsets[sentence] + links.values[:, 1]]
     unlinked = np.flatnonzero(np.bincount(linked, minlength=source_offsets[-1]) == 0)
@@ -87,9 +86,3 @@ def paired_links(column: Column) -> Ragged:
     """A table's flat lists of links, as rows of two."""
     flat = tokens.from_lists(column)
     return Ragged(flat.values.reshape(-1, 2), flat.offsets // 2)
-
-
-def runs(starts: Indexes, sizes: Indexes) -> tuple[Indexes, Indexes]:
-    """For runs of consecutive numbers: the run that each number is in, and the number."""
-    run = np.repeat(np.arange(len(starts)), sizes)
-    return run, np.arange(len(run)) + (starts - np.cumsum(sizes) + sizes)[run]

@@ -7,14 +7,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from phrasemill.kernels.ragged import Ragged, offsets_of
 from phrasemill.sdwl import maxent
 from phrasemill.sdwl.classes import NONE, Classes
 from phrasemill.sdwl.features import FeatureSet, extract
 from phrasemill.sdwl.sentences import Indexes, Sentences, find_cases, paired_links
 from phrasemill.sdwl.vectors import Vectors
 from phrasemill.text import tokens
-from phrasemill.text.origins import offsets_of
-from phrasemill.text.tokens import Ragged
 
 STEPS = 256
 """Weights are rounded to multiples of 1 / STEPS, so that they compress and fit in 16 bits."""

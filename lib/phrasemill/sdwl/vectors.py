@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from phrasemill.errors import UserError
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.text import tokens
 
 MOST_WORDS = 200_000
@@ -30,7 +31,7 @@ class Vectors(NamedTuple):
 
     def to_table(self) -> pa.Table:
         offsets = np.arange(len(self.matrix) + 1) * self.matrix.shape[1]
-        vectors = tokens.to_lists(tokens.Ragged(self.matrix.ravel(), offsets))
+        vectors = tokens.to_lists(Ragged(self.matrix.ravel(), offsets))
         return pa.table({"word": self.words, "vector": vectors})
 
 

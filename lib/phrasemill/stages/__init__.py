@@ -1,1 +1,1 @@
-"""The Spark jobs: one module a stage, DataFrames in, DataFrames out."""
+"""The Spark jobs. `registry` lists them, and `engine` plans and runs them."""

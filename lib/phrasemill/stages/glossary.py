@@ -8,11 +8,12 @@ import pyarrow as pa
 from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
-from phrasemill.query.text import SIDES, load_pipeline
+from phrasemill.loaders.text import SIDES, load_pipeline
+from phrasemill.nppp.terms import as_written, term_rows
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.stages.nppp import (
+from phrasemill.stages.nppp.pairs import (
     EXTRACTION_SETTINGS,
     Extractor,
     block_starts,
@@ -20,7 +21,6 @@ from phrasemill.stages.nppp import (
     extraction_needs,
     rule_files,
 )
-from phrasemill.syntax.nppp.terms import as_written, term_rows
 from phrasemill.workspace.sections.glossary import GlossarySettings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.glossary import GLOSSARY

@@ -9,13 +9,14 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.query.preordering.reordering import NOTHING_MOVED, Preorderer, rules_of
-from phrasemill.query.row_ranges import RowRanges
+from phrasemill.kernels.ragged import row_numbers
+from phrasemill.loaders.preorder import NOTHING_MOVED, Preorderer, rules_of
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.parquet import range_numbers, read_part
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text import tokens
-from phrasemill.text.origins import INSERTED, rows
+from phrasemill.text.origins import INSERTED
+from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.sections.preorder import RULE_SETTINGS
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES
 from phrasemill.workspace.tables.parses import SOURCE_PARSES
@@ -65,7 +66,7 @@ def _changed(part: str) -> int:
     count = 0
     for batch in read_part(part, ["origins"]):
         values, offsets = tokens.from_lists(batch["origins"])
-        row, old = rows(offsets)[values != INSERTED], values[values != INSERTED]
+        row, old = row_numbers(offsets)[values != INSERTED], values[values != INSERTED]
         count += len(np.unique(row[1:][(row[1:] == row[:-1]) & (old[1:] < old[:-1])]))
     return count
 

@@ -5,21 +5,21 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from phrasemill.decoder.loading import MODEL_SECTIONS, load_decoder, model_tables
-from phrasemill.decoder.source import load_source_preparer
 from phrasemill.errors import UserError
 from phrasemill.formats import encodings
 from phrasemill.formats.corpus.base import UNDECODABLE, Segment
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.corpus.paired import pair_segments
 from phrasemill.formats.corpus.registry import side_format
-from phrasemill.query.text import load_pipeline
+from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.reranker import weight_rows
 from phrasemill.rerank.tuning import NBest, best_round, tune
 from phrasemill.stages.corpus.sources import UNDETERMINED
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.translate.loading import MODEL_SECTIONS, load_decoder, model_tables
+from phrasemill.translate.source import load_source_preparer
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.weights import WEIGHTS
 

@@ -6,10 +6,11 @@ Each token gets a number whose bit n is set if the n + 1 tokens from it on are s
 import numpy as np
 import pyarrow.compute as pc
 
-from phrasemill.jit import njit
-from phrasemill.syntax.nppp.words import TREE_COLUMNS, Index, Mask, Rows, read_words
+from phrasemill.kernels import ragged
+from phrasemill.kernels.jit import njit
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.syntax.flat_trees import TREE_COLUMNS, Index, Mask, Rows, read_words
 from phrasemill.text import origins, tokens
-from phrasemill.text.tokens import Ragged
 
 COLUMNS = (*TREE_COLUMNS, "phrase_starts", "phrase_ends")
 
@@ -29,7 +30,7 @@ def subtree_lengths(rows: Rows, side: str, max_length: int) -> Ragged:
     starts, offsets = tokens.from_lists(rows[f"{side}_phrase_starts"])
     sizes = (tokens.from_lists(rows[f"{side}_phrase_ends"]).values - starts).astype(np.int64)
     short = (sizes > 0) & (sizes <= max_length)
-    first = words.offsets[origins.rows(offsets)] + starts
+    first = words.offsets[ragged.row_numbers(offsets)] + starts
     np.bitwise_or.at(lengths, first[short], 1 << (sizes[short] - 1))
     return Ragged(lengths, words.offsets)
 
@@ -81,7 +82,7 @@ def original_spans(old: Ragged, sentence: Index, start: Index, end: Index) -> tu
         real = (origin != origins.INSERTED) & (start + step < end)
         low, high = np.where(real, np.minimum(low, origin), low), np.maximum(high, origin)
         kept += real
-    keys = np.sort((origins.rows(old.offsets) << 32) + old.values)
+    keys = np.sort((ragged.row_numbers(old.offsets) << 32) + old.values)
     base = sentence.astype(np.int64) << 32
     became = np.searchsorted(keys, base + high, "right") - np.searchsorted(keys, base + low)
     whole = (kept > 0) & ((became == kept) | (low == high))

@@ -6,8 +6,9 @@ import numpy as np
 import pyarrow as pa
 import regex
 
-from phrasemill.compiled import kernel
-from phrasemill.text.tokens import Ragged, from_strings
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.text.tokens import from_strings
 
 _CODE_POINTS = 0x32400
 """Up to the last Han character; what follows is tags and private use."""

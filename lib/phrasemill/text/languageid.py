@@ -11,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import kernel
-from phrasemill.text.tokens import Ragged, from_strings
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.text.tokens import from_strings
 
 # Varieties that the model tells apart, and that people file under the first code.
 _VARIETIES = (("zh", "wuu", "yue"), ("ar", "ary", "arz"), ("no", "nn"), ("en", "pcm"))

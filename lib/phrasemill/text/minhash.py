@@ -11,8 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.compiled import HASH_SEED, inlined, kernel, mix, mix_bytes
-from phrasemill.text.tokens import Ragged, encode, from_strings
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix, mix_bytes
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.text.tokens import encode, from_strings
 
 BANDS, BAND_SIZE = 16, 6
 """Sets of similarity s share a band with probability 1 - (1 - s**6)**16: 99.2% at 0.8."""

@@ -9,10 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 
+from phrasemill.kernels.ragged import Ragged, offsets_of, positions, row_numbers
 from phrasemill.text import tokens
-from phrasemill.text.tokens import Ragged
 
 INSERTED = -1
 """The origin of a token that came from none."""
@@ -41,32 +40,20 @@ class Rewritten(NamedTuple):
         values, offsets = later.origins
         kept = values != INSERTED
         combined = np.full(len(values), INSERTED, np.int32)
-        combined[kept] = self.origins.values[(self.origins.offsets[rows(offsets)] + values)[kept]]
+        combined[kept] = self.origins.values[
+            (self.origins.offsets[row_numbers(offsets)] + values)[kept]
+        ]
         return Rewritten(later.source, Ragged(combined, offsets))
-
-
-def rows(offsets: NDArray[np.int64]) -> NDArray[np.int64]:
-    """For each value of a ragged array, its row."""
-    return np.repeat(np.arange(len(offsets) - 1), np.diff(offsets))
-
-
-def positions(offsets: NDArray[np.int64]) -> NDArray[np.int32]:
-    """For each value of a ragged array, its position in its row."""
-    return (np.arange(offsets[-1]) - offsets[rows(offsets)]).astype(np.int32)
-
-
-def offsets_of(lengths: NDArray[np.integer]) -> NDArray[np.int64]:
-    return np.concatenate([[0], np.cumsum(lengths)]).astype(np.int64)
 
 
 def map_links(links: Ragged, origins: Ragged) -> Ragged:
     """Give each new token the links of its origin. Both results and input are flat and sorted."""
     link_offsets = links.offsets // 2
-    linked = (rows(link_offsets) << 32) + links.values[0::2]
-    wanted = (rows(origins.offsets) << 32) + origins.values
+    linked = (row_numbers(link_offsets) << 32) + links.values[0::2]
+    wanted = (row_numbers(origins.offsets) << 32) + origins.values
     first = np.searchsorted(linked, wanted, "left")
     inherited = offsets_of(np.searchsorted(linked, wanted, "right") - first)
-    token = rows(inherited)
+    token = row_numbers(inherited)
     mapped = np.empty(2 * len(token), np.int16)
     mapped[0::2] = positions(origins.offsets)[token]
     mapped[1::2] = links.values[1::2][first[token] + positions(inherited)]

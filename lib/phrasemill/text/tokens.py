@@ -1,18 +1,11 @@
 """Arrow columns of space-joined tokens and of lists, as the flat arrays that kernels take."""
 
-from typing import NamedTuple
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-
-class Ragged(NamedTuple):
-    """Row `i` is `values[offsets[i]:offsets[i + 1]]`."""
-
-    values: np.ndarray
-    offsets: NDArray[np.int64]
+from phrasemill.kernels.ragged import Ragged, offsets_of
 
 
 def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
@@ -66,6 +59,4 @@ def to_strings(rows: Ragged) -> pa.Array:
 
 
 def _offsets(lists: pa.Array) -> NDArray[np.int64]:
-    offsets = np.zeros(len(lists) + 1, np.int64)
-    np.cumsum(pc.list_value_length(lists).fill_null(0).to_numpy(), out=offsets[1:])
-    return offsets
+    return offsets_of(pc.list_value_length(lists).fill_null(0).to_numpy())

@@ -1,5 +1,15 @@
 """phrasemill analyze: one module an analysis."""
 
 from phrasemill.cli._main import command_group
+from phrasemill.cli.analyze import compounds, ngrams, nppp, parse_errors, sdwl, tau
 
-command = command_group(__name__, "Measure a step on your own corpus.")
+COMMANDS = {
+    "nppp": nppp.command,
+    "compounds": compounds.command,
+    "ngrams": ngrams.command,
+    "tau": tau.command,
+    "parse-errors": parse_errors.command,
+    "sdwl": sdwl.command,
+}
+
+command = command_group("Measure a step on your own corpus.", COMMANDS)

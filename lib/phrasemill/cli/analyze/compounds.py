@@ -36,7 +36,7 @@ def command(
 ) -> None:
     """Score the splitter against gold splits, by words and by split points, in percent."""
     from phrasemill.compounds.gold import read_gold
-    from phrasemill.query.compounds import score_methods
+    from phrasemill.loaders.compounds import score_methods
     from phrasemill.workspace import Workspace
 
     scores = score_methods(Workspace.open(workspace), read_gold(gold, encoding))

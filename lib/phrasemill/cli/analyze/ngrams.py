@@ -23,9 +23,9 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Count the n-grams that the corpus and the reranker's counts have (Koehn's Table 4.4)."""
+    from phrasemill.analysis.ngrams import seen_coverage
     from phrasemill.formats.text import display_name, read_lines
-    from phrasemill.query.text import load_pipeline
-    from phrasemill.rerank.seen_coverage import seen_coverage
+    from phrasemill.loaders.text import load_pipeline
     from phrasemill.workspace import Workspace
     from phrasemill.workspace.tables.subsystem import SUBSYSTEM_DEV
 

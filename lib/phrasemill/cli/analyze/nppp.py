@@ -20,7 +20,7 @@ def command(
     as_json: Annotated[bool, Option("--json", help="Print JSON, a line for each step.")] = False,
 ) -> None:
     """Count the aligned and the unpaired NP/PPs after each cleaning step (Koehn's Table 3.1)."""
-    from phrasemill.query.nppp_steps import cleaning_table
+    from phrasemill.analysis.nppp import cleaning_table
     from phrasemill.query.session import Session
     from phrasemill.query.typed_text import named_side
     from phrasemill.workspace import Workspace

@@ -26,16 +26,17 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Show which of a parser's errors change the pre-reordering (Han's chapter 6)."""
+    from phrasemill.analysis.preorder import parse_errors
     from phrasemill.formats.output import open_result
+    from phrasemill.loaders.preorder import configured_rules
     from phrasemill.preorder.tau import group_name
-    from phrasemill.query.preordering import parse_errors
-    from phrasemill.query.preordering.reordering import configured_rules
+    from phrasemill.reports.parse_errors import render
 
     rules = configured_rules(config, method=method.value)
     analysis = parse_errors.analyze(gold, automatic, rules, language, encoding)
     if charts:
         with open_result(charts) as file:
-            file.write(parse_errors.render(analysis).encode())
+            file.write(render(analysis).encode())
     if as_json:
         groups = {group_name(group): each for group, each in analysis.groups.items()}
         for name, each in (groups | {"all": analysis.total}).items():

@@ -11,7 +11,7 @@ from phrasemill.cli._shared import EncodingOption, WorkspaceArgument, print_tabl
 from phrasemill.errors import UserError
 
 if TYPE_CHECKING:
-    from phrasemill.query.predict_accuracy import HeldOut
+    from phrasemill.analysis.sdwl import HeldOut
     from phrasemill.workspace import Workspace
     from phrasemill.workspace.settings import Settings
 
@@ -39,8 +39,8 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Measure how often the word lexicon predicts a word's translation (Herrmann's Tables 1-3)."""
-    from phrasemill.query.predict_accuracy import TABLE_1, retrained
-    from phrasemill.query.predict_model import load_lexicon
+    from phrasemill.analysis.sdwl import TABLE_1, retrained
+    from phrasemill.loaders.sdwl import load_lexicon
     from phrasemill.sdwl.features import feature_set
     from phrasemill.workspace import Workspace
     from phrasemill.workspace.settings import updated
@@ -101,11 +101,11 @@ def read_held_out(
     needs_tree: bool,
 ) -> "HeldOut":
     """The text, linked by the workspace's aligner and parsed if there is a parser model."""
+    from phrasemill.analysis.sdwl import HeldOut
     from phrasemill.api.align import align
     from phrasemill.formats.text import read_lines, same_length
-    from phrasemill.query.predict import source_trees
-    from phrasemill.query.predict_accuracy import HeldOut
-    from phrasemill.query.text import load_languages, load_pipeline
+    from phrasemill.loaders.text import load_languages, load_pipeline
+    from phrasemill.query.sdwl import source_trees
 
     sides = zip(paths, load_languages(workspace), strict=True)
     texts = same_length([list(read_lines(path, encoding, code)) for path, code in sides], paths)

@@ -39,11 +39,11 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Measure how far the source's word order agrees with the target's, by Kendall's tau."""
+    from phrasemill.analysis.preorder import tau
     from phrasemill.formats import files
+    from phrasemill.loaders.preorder import configured_rules, reporting_rejects
     from phrasemill.preorder.tau import tau_of_order
     from phrasemill.preorder.tree_files import read_parsed
-    from phrasemill.query.preordering import taus
-    from phrasemill.query.preordering.reordering import configured_rules, reporting_rejects
     from phrasemill.workspace import Workspace
 
     names = [each.value for each in method or (Method if trees else ())]
@@ -53,25 +53,25 @@ def command(
             raise UserError("a workspace has its own links and trees. Give nothing else to read.")
         workspace = Workspace.open(first)
         methods = [configured_rules(config, workspace.settings(), method=name) for name in names]
-        found = taus.workspace_taus(workspace, methods, limit)
+        found = tau.workspace_taus(workspace, methods, limit)
     elif names and not (trees and len(inputs) == 1 and not reference):
         raise UserError("reordering takes a workspace, or one file of links and its --trees.")
     elif reference:
-        found = taus.reference_taus(inputs, reference, encoding)
+        found = tau.reference_taus(inputs, reference, encoding)
     elif trees:
         parsed = read_parsed(trees, language, encoding)
         sentences = list(reporting_rejects(parsed, trees, "its words stay as they are"))
-        found = taus.tree_taus(
-            taus.read_positions(inputs[0], encoding, sentences),
+        found = tau.tree_taus(
+            tau.read_positions(inputs[0], encoding, sentences),
             sentences,
             [configured_rules(config, method=name) for name in names],
             [inputs[0], trees],
         )
     else:
         found = {
-            path: list(map(tau_of_order, taus.read_positions(path, encoding))) for path in inputs
+            path: list(map(tau_of_order, tau.read_positions(path, encoding))) for path in inputs
         }
-    _print(taus.comparable({name: each[:limit] for name, each in found.items()}), as_json)
+    _print(tau.comparable({name: each[:limit] for name, each in found.items()}), as_json)
 
 
 def _print(taus: dict[str, list[float]], as_json: bool) -> None:

@@ -4,8 +4,37 @@ from typer import Context
 
 from phrasemill.cli._main import command_group
 from phrasemill.cli._shared import WorkspaceArgument
+from phrasemill.cli.query import (
+    collocations,
+    compounds,
+    concordance,
+    count,
+    coverage,
+    next,
+    nppp,
+    sdwl,
+    sql,
+    tokens,
+    top,
+    translations,
+)
 
-command = command_group(__name__, "Ask a workspace for counts, translations and examples.")
+COMMANDS = {
+    "count": count.command,
+    "top": top.command,
+    "next": next.command,
+    "collocations": collocations.command,
+    "translations": translations.command,
+    "concordance": concordance.command,
+    "nppp": nppp.command,
+    "compound": compounds.command,
+    "predict": sdwl.command,
+    "coverage": coverage.command,
+    "tokens": tokens.command,
+    "sql": sql.command,
+}
+
+command = command_group("Ask a workspace for counts, translations and examples.", COMMANDS)
 
 
 @command.callback()

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from phrasemill.cli._shared import print_table
 from phrasemill.cli.query._options import Format
-from phrasemill.query.showing import printable
+from phrasemill.text.printable import printable
 
 if TYPE_CHECKING:
     import polars as pl

@@ -17,7 +17,7 @@ from phrasemill.cli.query._options import (
     open_query,
 )
 from phrasemill.cli.query._printing import print_frame
-from phrasemill.query.showing import printable
+from phrasemill.text.printable import printable
 
 
 def command(

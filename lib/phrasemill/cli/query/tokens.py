@@ -18,7 +18,7 @@ def command(
     """Prepare text as the training text was, a line for each line."""
     from phrasemill.formats import moses_text
     from phrasemill.formats.text import read_line_batches
-    from phrasemill.query.preparing import line_preparer
+    from phrasemill.query.tokens import line_preparer
     from phrasemill.workspace import Workspace
 
     prepare = line_preparer(Workspace.open(context.obj), side)

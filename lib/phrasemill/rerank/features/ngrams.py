@@ -8,9 +8,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phrasemill.rerank.features import Feature, Scorer
+from phrasemill.lm.seen_ngrams import FREQUENT, RARE, UNSEEN, Tally
+from phrasemill.loaders.lm import load_seen
+from phrasemill.rerank.features.base import Feature, Scorer
 from phrasemill.rerank.lists import CandidateList, Values, all_texts
-from phrasemill.rerank.seen import FREQUENT, RARE, UNSEEN, Tally, load_seen
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.lm import NGRAMS

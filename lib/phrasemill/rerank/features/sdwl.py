@@ -9,13 +9,13 @@ from functools import partial
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.decoder import ragged
-from phrasemill.rerank.features import Feature, Scorer
+from phrasemill.kernels import ragged
+from phrasemill.rerank.features.base import Feature, Scorer
 from phrasemill.rerank.lists import CandidateList, Values, all_texts
 from phrasemill.sdwl.features import feature_set
 from phrasemill.sdwl.lexicon import Lexicon
 from phrasemill.sdwl.scores import judge, sentence_scores
-from phrasemill.sdwl.sentences import Sentences, find_cases, runs
+from phrasemill.sdwl.sentences import Sentences, find_cases
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.sdwl import SDWL
@@ -27,9 +27,10 @@ def score_lists(lexicon: Lexicon, scores: Sequence[str], lists: Sequence[Candida
     starts = sentences.offsets[:-1] + np.array([each.start if each.tree else 0 for each in lists])
     lengths = np.repeat([len(each.source) for each in lists], sizes)
     # Each candidate has a copy of its source's tokens, for its own links.
-    candidates, originals = runs(starts.repeat(sizes), lengths)
+    originals, offsets = ragged.ranges(starts.repeat(sizes), lengths)
+    candidates = ragged.row_numbers(offsets)
     cases = find_cases(
-        ragged.offsets_of(lengths),
+        offsets,
         pa.array(all_texts(lists), pa.string()),
         ragged.concatenate([each.links for each in lists]),
     )
@@ -49,7 +50,7 @@ def _sentence(found: CandidateList) -> Sequence[str]:
 
 
 def _load(workspace: Workspace, settings: Settings) -> Scorer:
-    from phrasemill.query.predict_model import load_lexicon
+    from phrasemill.loaders.sdwl import load_lexicon
 
     return partial(score_lists, load_lexicon(workspace), settings.sdwl.scores)
 

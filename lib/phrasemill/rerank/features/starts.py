@@ -10,10 +10,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from phrasemill.nppp.phrase_starts import ANYWHERE, contexts, start_of
 from phrasemill.rerank.bleu import Integers, Reals
-from phrasemill.rerank.features import Feature, Scorer
+from phrasemill.rerank.features.base import Feature, Scorer
 from phrasemill.rerank.lists import CandidateList, Values, all_texts
-from phrasemill.syntax.phrase_starts import ANYWHERE, contexts, start_of
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.subsystem import PHRASE_STARTS

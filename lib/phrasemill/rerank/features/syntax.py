@@ -5,10 +5,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from phrasemill.decoder.parsing import Parse, load_side_parser, parser_setting
 from phrasemill.formats.languages import primary_language
-from phrasemill.query.text import load_languages
-from phrasemill.rerank.features import Feature, Scorer
+from phrasemill.loaders.syntax import Parse, load_side_parser, parser_setting
+from phrasemill.loaders.text import load_languages
+from phrasemill.rerank.features.base import Feature, Scorer
 from phrasemill.rerank.lists import CandidateList, Values
 from phrasemill.syntax.violations import Analysis, analyse, changed_numbers, lost_prepositions
 from phrasemill.workspace import Workspace

@@ -9,7 +9,7 @@ from phrasemill.decoder.features import LOG_10
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.formats.moses_text import escape
-from phrasemill.rerank.features import Feature, Scorer
+from phrasemill.rerank.features.base import Feature, Scorer
 from phrasemill.rerank.lists import CandidateList, Values
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings

@@ -9,7 +9,7 @@ import numpy as np
 from phrasemill.rerank.bleu import LENGTH, ORDERS, REFERENCE_LENGTH, Integers, Reals
 from phrasemill.rerank.candidates import Candidates
 from phrasemill.rerank.loglinear import fit, log_softmax
-from phrasemill.rerank.trainers import Examples, Trainer
+from phrasemill.rerank.trainers.base import Examples, Trainer
 
 _BISECTIONS = 5
 

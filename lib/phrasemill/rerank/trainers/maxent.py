@@ -2,7 +2,7 @@
 
 from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.loglinear import fit, normalized
-from phrasemill.rerank.trainers import Examples, Trainer
+from phrasemill.rerank.trainers.base import Examples, Trainer
 
 
 def train(examples: Examples, regularization: float) -> Reals:

@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 from phrasemill.formats import encodings
 from phrasemill.formats.corpus.batches import BATCH_ROWS
 from phrasemill.formats.corpus.registry import side_format
-from phrasemill.query.text import Side, load_pipeline
+from phrasemill.loaders.text import Side, load_pipeline
 from phrasemill.stages.corpus.read import PAIRS_A_TASK
 from phrasemill.stages.corpus.sources import named_files
 from phrasemill.stages.corpus.spool import map_chunks, spool

@@ -19,7 +19,7 @@ from phrasemill.formats.corpus.inputs import Input
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.corpus.registry import corpus_format
 from phrasemill.formats.languages import primary_language
-from phrasemill.query.text import SIDES
+from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.frames import SELDOM_REPEATED, count_values
 from phrasemill.stages.corpus.sources import UNDETERMINED, Sources, find_sources, named_files
 from phrasemill.stages.corpus.spool import Chunk, chunk_reader, numbered, spool, task_numbers

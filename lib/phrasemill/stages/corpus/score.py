@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import DataFrame
 
-from phrasemill.query.text import SIDES
+from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.filters import active_filters
 from phrasemill.stages.corpus.filters.base import Scorer, Scores, SideBatch
 from phrasemill.stages.corpus.frames import usable

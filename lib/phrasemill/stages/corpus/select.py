@@ -7,7 +7,7 @@ from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
 
 from phrasemill.formats.corpus.base import PROBLEMS
-from phrasemill.query.text import SIDES, load_pipeline
+from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus import lengths, split
 from phrasemill.stages.corpus.filters import active_filters
 from phrasemill.stages.corpus.frames import SELDOM_REPEATED, count_values

@@ -7,7 +7,7 @@ from pyspark.sql import DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
 from phrasemill.formats.languages import primary_language
-from phrasemill.query.text import SIDES, load_languages
+from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.stages.corpus.frames import usable
 from phrasemill.stages.engine.context import Context, spark_schema
 from phrasemill.stages.engine.parquet import Transform

@@ -4,18 +4,16 @@ Spark then only schedules tasks and moves bytes. No row is converted in the JVM,
 planned, and Spark SQL, which takes seconds to start, is not needed.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from itertools import accumulate, pairwise
 from typing import TypeAlias
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 from pyspark import RDD, SparkContext
 from pyspark.sql import DataFrame
 
-from phrasemill.formats import files
+from phrasemill.workspace.row_ranges import RowRanges
 
 Rows: TypeAlias = "DataFrame | RDD[pa.RecordBatch]"
 Piece = tuple[int, pa.RecordBatch]
@@ -25,29 +23,16 @@ BATCH_ROWS = 20_000
 
 
 def scan(
-    spark: SparkContext, parts: Mapping[str, int], columns: Sequence[str], tasks: int
+    spark: SparkContext, table: RowRanges, columns: Sequence[str], tasks: int
 ) -> RDD[pa.RecordBatch]:
-    """Parquet parts, given with their numbers of rows, in order and in partitions of equal rows."""
-    starts = [0, *accumulate(parts.values())]
+    """The table in its order, in partitions with equal numbers of rows."""
 
     def read(task: int) -> Iterator[pa.RecordBatch]:
-        first, end = starts[-1] * task // tasks, starts[-1] * (task + 1) // tasks
-        for part, (start, stop) in zip(parts, pairwise(starts), strict=True):
-            if max(first, start) < min(end, stop):
-                yield from _read_rows(part, first - start, end - start, columns)
+        start, end = table.size * task // tasks, table.size * (task + 1) // tasks
+        for rows in table.row_groups(start, end, columns):
+            yield from rows.to_batches(BATCH_ROWS)
 
     return spark.parallelize(range(tasks), tasks).flatMap(read)
-
-
-def _read_rows(part: str, first: int, end: int, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
-    with files.open_input(part) as file:
-        reader, start = pq.ParquetFile(file, pre_buffer=False), 0
-        for group in range(reader.num_row_groups):
-            stop = start + reader.metadata.row_group(group).num_rows
-            if (low := max(first, start)) < (high := min(end, stop)):
-                rows = reader.read_row_group(group, columns, use_threads=False)
-                yield from rows.slice(low - start, high - low).to_batches(BATCH_ROWS)
-            start = stop
 
 
 def as_batches(rows: Rows, columns: Sequence[str] | None = None) -> RDD[pa.RecordBatch]:

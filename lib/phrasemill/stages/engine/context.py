@@ -21,10 +21,11 @@ from phrasemill.stages.engine.parquet import (
     write_batches,
     write_frame,
 )
-from phrasemill.stages.engine.plan import Step
+from phrasemill.stages.engine.stage import Step
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.commit import collect_parts
 from phrasemill.workspace.manifest import Part
+from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 
@@ -85,9 +86,9 @@ class Context:
     def scan(self, table: Table, columns: Sequence[str] | None = None) -> RDD[pa.RecordBatch]:
         """The rows in order, as the Python workers read them themselves."""
         described = self.written.get(table.name) or self.workspace.require(table).parts
-        parts = dict(zip(self.parts(table), (part.rows for part in described), strict=True))
+        ranges = RowRanges.of_parts(self.parts(table), described)
         tasks = self.partitions(self.rows(table), ROWS_PER_SCAN)
-        return scan(self.spark.sparkContext, parts, list(columns or table.schema.names), tasks)
+        return scan(self.spark.sparkContext, ranges, list(columns or table.schema.names), tasks)
 
     def write(self, table: Table, frame: DataFrame, presorted: bool = False) -> None:
         """Write the table's columns of the frame, in the table's order.

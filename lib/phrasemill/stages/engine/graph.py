@@ -1,26 +1,20 @@
 """The stage graph: which stages a set of tables needs, and in which order."""
 
 from collections.abc import Iterable
-from functools import cache
 
-from phrasemill.discovery import discover
 from phrasemill.errors import UserError
 from phrasemill.stages.engine.stage import Stage, declared
+from phrasemill.stages.registry import stages_by_table
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
-
-
-@cache
-def makers() -> dict[str, Stage]:
-    """The stage of each table, by the table's name."""
-    stages = discover("phrasemill.stages", Stage, skip="engine")
-    return {table.name: stage for stage in stages for table in stage.tables}
 
 
 def default_tables(settings: Settings) -> list[Table]:
     """All that `translate` needs."""
     return [
-        stage.tables[0] for stage in dict.fromkeys(makers().values()) if stage.default(settings)
+        stage.tables[0]
+        for stage in dict.fromkeys(stages_by_table().values())
+        if stage.default(settings)
     ]
 
 
@@ -34,9 +28,9 @@ def stages_for(tables: Iterable[Table], settings: Settings) -> list[Stage]:
             raise UserError(f"these settings go in a circle: {circle}. Turn one of the steps off.")
         if stage not in ordered:
             for need in declared(stage.needs, settings):
-                visit(makers()[need.name], (*path, stage))
+                visit(stages_by_table()[need.name], (*path, stage))
             ordered.append(stage)
 
     for table in tables:
-        visit(makers()[table.name], ())
+        visit(stages_by_table()[table.name], ())
     return ordered

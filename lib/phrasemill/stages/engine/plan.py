@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from typing import Any
 
 from pyarrow.fs import FileType
@@ -12,24 +11,13 @@ from pyarrow.fs import FileType
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.stages.engine.graph import stages_for
-from phrasemill.stages.engine.stage import Stage, declared
+from phrasemill.stages.engine.stage import Stage, Step, declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.manifest import DamagedTableError, InputFile
 from phrasemill.workspace.settings import Settings, flattened, selected
 from phrasemill.workspace.table import Table
 
 NOT_BUILT = "not built"
-
-
-@dataclass(frozen=True)
-class Step:
-    stage: Stage
-    settings: dict[str, Any]
-    inputs: dict[str, InputFile]
-    needs: dict[str, str]
-    fingerprint: str
-    reason: str | None
-    """Why the stage must run; None if its tables are up to date."""
 
 
 def make_plan(workspace: Workspace, settings: Settings, tables: Sequence[Table]) -> list[Step]:

@@ -14,11 +14,11 @@ from phrasemill.formats import files
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.failures import as_user_error, explained
 from phrasemill.stages.engine.graph import default_tables
-from phrasemill.stages.engine.plan import NOT_BUILT, Step, check_step, make_plan
+from phrasemill.stages.engine.plan import NOT_BUILT, check_step, make_plan
 from phrasemill.stages.engine.progress import show_progress
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.stages.engine.shipping import require_shared
-from phrasemill.stages.engine.stage import declared
+from phrasemill.stages.engine.stage import Step, declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.commit import commit, remember, tidy
 from phrasemill.workspace.lock import build_lock

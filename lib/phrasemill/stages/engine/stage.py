@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+from phrasemill.workspace.manifest import InputFile
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 
@@ -35,6 +36,17 @@ class Stage:
     @property
     def name(self) -> str:
         return self.tables[0].name
+
+
+@dataclass(frozen=True)
+class Step:
+    stage: Stage
+    settings: dict[str, Any]
+    inputs: dict[str, InputFile]
+    needs: dict[str, str]
+    fingerprint: str
+    reason: str | None
+    """Why the stage must run; None if its tables are up to date."""
 
 
 def declared(value: Declared[T], settings: Settings) -> Sequence[T]:

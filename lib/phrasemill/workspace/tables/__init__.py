@@ -1,15 +1,77 @@
-"""The table definitions, one module an area."""
+"""The list of all tables. Each topic defines its tables in a module here."""
 
 from functools import cache
 
-from phrasemill.discovery import discover
 from phrasemill.errors import unknown_name
+from phrasemill.names import index_by_name
 from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables import (
+    alignment,
+    compounds,
+    corpus,
+    glossary,
+    lm,
+    nppp,
+    osm,
+    parses,
+    phrases,
+    preorder,
+    rerank,
+    sdwl,
+    subsystem,
+    training,
+    weights,
+)
+
+_TABLES = (
+    corpus.PAIRS,
+    corpus.LANGUAGES,
+    corpus.TRUECASE,
+    corpus.SCORES,
+    corpus.CORPUS,
+    corpus.REJECTS,
+    alignment.ALIGNMENTS,
+    alignment.ALIGNMENT_MODEL,
+    alignment.ALIGNMENT_STEMS,
+    alignment.ALIGNMENT_POSITIONS,
+    training.TRAINING_PAIRS,
+    phrases.LEXICON,
+    phrases.PHRASES,
+    lm.NGRAMS,
+    lm.LM,
+    weights.WEIGHTS,
+    parses.SOURCE_PARSES,
+    parses.TARGET_PARSES,
+    parses.PARSES,
+    nppp.NPPP,
+    nppp.NPPP_UNPAIRED,
+    nppp.NPPP_EXCEPTIONS,
+    glossary.GLOSSARY,
+    compounds.COMPOUNDS,
+    compounds.COMPOUND_VOCABULARY,
+    osm.OPERATIONS,
+    osm.OPERATION_COUNTS,
+    osm.TUPLES,
+    osm.OPERATION_LM,
+    osm.PRIOR_LM,
+    preorder.PREORDERED,
+    subsystem.SUBSYSTEM_PHRASES,
+    subsystem.SUBSYSTEM_LM,
+    subsystem.SUBSYSTEM_MEMORY,
+    subsystem.PHRASE_STARTS,
+    subsystem.SUBSYSTEM_RERANKER,
+    subsystem.SUBSYSTEM_DEV,
+    subsystem.SUBSYSTEM_WEIGHTS,
+    sdwl.SDWL,
+    sdwl.SDWL_VECTORS,
+    rerank.LARGE_NGRAMS,
+    rerank.RERANK_WEIGHTS,
+)
 
 
 @cache
 def all_tables() -> dict[str, Table]:
-    return {table.name: table for table in discover(__name__, Table)}
+    return index_by_name("table", ((table.name, table) for table in _TABLES))
 
 
 def table_named(name: str) -> Table:

@@ -3,7 +3,7 @@
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from phrasemill.stages.alignments import align_pairs
+from phrasemill.stages.alignment.links import align_pairs
 from phrasemill.stages.corpus.filters.base import Filter
 from phrasemill.stages.engine.context import Context
 from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS

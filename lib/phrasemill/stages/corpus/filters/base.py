@@ -10,8 +10,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import Column, DataFrame
 
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.engine.context import Context
-from phrasemill.text.tokens import Ragged, encode
+from phrasemill.text.tokens import encode
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 from phrasemill.workspace.settings import Settings
 

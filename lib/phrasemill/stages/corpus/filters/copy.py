@@ -4,9 +4,10 @@ import numpy as np
 import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
-from phrasemill.compiled import kernel
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch, Words
-from phrasemill.text.tokens import Ragged, look_up
+from phrasemill.text.tokens import look_up
 
 
 def score(source: SideBatch, target: SideBatch) -> Scores:

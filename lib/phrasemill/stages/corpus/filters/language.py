@@ -6,7 +6,7 @@ from functools import partial
 from pyspark.sql import functions as F
 
 from phrasemill.formats.languages import primary_language
-from phrasemill.query.text import load_languages
+from phrasemill.loaders.text import load_languages
 from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.languageid import can_identify, relative_probability

@@ -11,9 +11,10 @@ import pyarrow as pa
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter
 from phrasemill.text.minhash import BANDS, band_keys, shingle_sets, signatures
-from phrasemill.text.tokens import Ragged, to_lists
+from phrasemill.text.tokens import to_lists
 
 NEIGHBOURS = 8
 

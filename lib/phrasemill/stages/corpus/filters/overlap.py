@@ -14,7 +14,7 @@ from phrasemill.formats.corpus.batches import BATCH_ROWS, read_pairs
 from phrasemill.formats.corpus.inputs import Input
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.encodings import printable
-from phrasemill.query.text import SIDES, load_languages
+from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.stages.corpus.filters.base import Filter
 from phrasemill.stages.corpus.sources import named_files
 from phrasemill.stages.corpus.split import text_key

@@ -11,7 +11,7 @@ from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.formats.compression import read_blocks
 from phrasemill.lm.markers import escape_token
-from phrasemill.query.text import SIDES, load_pipeline
+from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.pipeline import TextPipeline

@@ -3,9 +3,9 @@
 import numpy as np
 from pyspark.sql import functions as F
 
-from phrasemill.compiled import kernel
+from phrasemill.kernels.compiled import kernel
+from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
-from phrasemill.text.tokens import Ragged
 
 _LONGEST_PHRASE = 20
 

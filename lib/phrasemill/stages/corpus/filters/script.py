@@ -8,7 +8,7 @@ from pyspark.sql import functions as F
 
 from phrasemill.errors import UserError
 from phrasemill.formats.languages import primary_language
-from phrasemill.query.text import load_languages
+from phrasemill.loaders.text import load_languages
 from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.characters import weighted_count

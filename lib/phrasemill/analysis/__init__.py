@@ -1,0 +1,1 @@
+"""The papers' tables and measures, computed on a workspace (`phrasemill analyze`)."""

@@ -1,0 +1,1 @@
+"""Analyses of pre-reordering: Kendall's tau, and the effect of parse errors."""

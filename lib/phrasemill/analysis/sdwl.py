@@ -1,0 +1,125 @@
+"""How often the word lexicon predicts the translations of held-out text; Tables 1 to 3."""
+
+import os
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+import pyarrow as pa
+
+from phrasemill.loaders.parsed_pairs import BLOCK_ROWS
+from phrasemill.loaders.sdwl import load_vectors, require_current, training_pairs
+from phrasemill.sdwl.classes import NONE, Classes
+from phrasemill.sdwl.features import feature_set
+from phrasemill.sdwl.lexicon import ARRAYS, Lexicon, flattened
+from phrasemill.sdwl.scores import judge
+from phrasemill.sdwl.sentences import Cases, Sentences, find_cases, paired_links
+from phrasemill.sdwl.training import Trainer
+from phrasemill.syntax.tree import Tree
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.tables.alignment import ALIGNMENTS
+from phrasemill.workspace.tables.sdwl import SDWL
+
+TABLE_1 = (
+    *("bagOfWords", "context", "contextVec", "contextVec3", "dep", "depVec", "parentDepVec"),
+    *("parentWordVec", "parentWordVec+DepRel", "contextVec,depVec"),
+)
+_PERSONAL_TAGS = {"PRP", "PRP$", "PPER", "PPOSAT", "PPOSS", "PRF", "PN"}
+_MOST_THREADS = 4
+
+
+class HeldOut(NamedTuple):
+    sentences: Sentences
+    cases: Cases
+    groups: dict[str, np.ndarray]
+    """For all words, and with trees for pronouns, subjects and verbs: which cases are theirs."""
+
+    @classmethod
+    def of(
+        cls,
+        pairs: Sequence[tuple[list[str], list[str], list[tuple[int, int]]]],
+        trees: Sequence[Tree | None],
+    ) -> "HeldOut":
+        """From each pair's source tokens, target tokens and links."""
+        sources, targets, links = zip(*pairs, strict=True)
+        sentences = Sentences.from_lists(sources, trees)
+        flat = [[position for link in each for position in link] for each in links]
+        cases = find_cases(
+            sentences.offsets,
+            pa.array([" ".join(each) for each in targets]),
+            paired_links(pa.array(flat, pa.list_(pa.int32()))),
+        )
+        members: dict[str, list[int]] = {}
+        for start, tree in zip(sentences.offsets, trees, strict=False):
+            for name, words in (_word_groups(tree) if tree else {}).items():
+                members.setdefault(name, []).extend(start + word for word in words)
+        groups = {name: np.isin(cases.tokens, words) for name, words in members.items()}
+        return cls(sentences, cases, {"all_words": np.ones(len(cases.tokens), bool), **groups})
+
+    def correct(self, lexicon: Lexicon) -> tuple[np.ndarray, np.ndarray]:
+        """For each case, whether the most frequent class is right, and whether the predicted is."""
+        outcomes = judge(lexicon.classes, lexicon.predict(self.sentences), self.cases)
+        return outcomes.most_frequent, outcomes.ranks == 1
+
+    def known_to(self, classes: Classes) -> "HeldOut":
+        """Without the cases of words that have no classifiers."""
+        known = classes.number(self.sentences.tokens)[self.cases.tokens] != NONE
+        groups = {name: members[known] for name, members in self.groups.items()}
+        return HeldOut(self.sentences, self.cases.take(known), groups)
+
+    def accuracies(self, correct: np.ndarray) -> dict[str, float | None]:
+        return {
+            name: 100 * float(correct[members].mean()) if members.any() else None
+            for name, members in self.groups.items()
+        }
+
+
+def _word_groups(tree: Tree) -> dict[str, list[int]]:
+    """As in 5.1.2, a verb is whatever has a subject."""
+    subjects = [word for word, role in enumerate(tree.roles) if role == "subject"]
+    pronouns = [
+        word
+        for word, tag in enumerate(tree.tags)
+        if tag in _PERSONAL_TAGS or tree.feature(word, "PronType") == "Prs"
+    ]
+    return {"pronouns": pronouns, "subjects": subjects, "verbs": [tree.heads[w] for w in subjects]}
+
+
+def retrained(
+    workspace: Workspace, classes: Classes, words: pa.Array, feature_lists: Sequence[Sequence[str]]
+) -> Iterator[Lexicon]:
+    """For each list of features, classifiers for these words, trained as a build would train them
+    but in this process's memory."""
+    require_current(workspace, ALIGNMENTS)
+    settings = workspace.settings_of(SDWL).sdwl
+    numbers = np.unique(classes.number(words))
+    classes = Classes(classes.table.take(numbers[numbers != NONE]))
+    prepared = [
+        (features, load_vectors(workspace, features), training_pairs(workspace, features))
+        for features in map(feature_set, feature_lists)
+    ]
+
+    def train(number: int) -> Lexicon:
+        features, vectors, pairs = prepared[number]
+        trainer = Trainer(
+            classes, features, vectors, settings.max_examples, settings.regularization
+        )
+        examples = pa.Table.from_batches(
+            trainer.examples(pairs.read(start, start + BLOCK_ROWS))
+            for start in range(0, pairs.size, BLOCK_ROWS)
+        ).sort_by([("word", "ascending"), ("draw", "ascending")])
+        pieces: dict[str, list[np.ndarray]] = {name: [] for name in ARRAYS}
+        for name, piece in flattened(_together(trainer.train(examples.to_batches()))):
+            pieces[name].append(piece)
+        arrays = {name: np.concatenate(each) for name, each in pieces.items()}
+        return Lexicon(classes, features, vectors, arrays)
+
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+        yield from threads.map(train, range(len(prepared)))
+
+
+def _together(rows: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    while some := list(islice(rows, SDWL.row_group_rows)):
+        yield pa.concat_batches(some)

@@ -1,0 +1,205 @@
+"""The operation sequence model during the search; Durrani, Schmid and Fraser (2011), section 4.
+
+An option's translation operations are known beforehand. The reordering operations between them
+follow from the coverage and the hypothesis' `cursor`, which is j in the paper's Algorithm 1.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.ragged import Ragged
+from phrasemill.lm.lookup import BEGIN, EMPTY, END, Ngrams, match, state_after, step, walk
+from phrasemill.osm.steps import CONTINUE, moves_to
+
+PLACED_STEP = np.dtype(
+    [
+        ("position", np.int32),  # in the sentence
+        ("kind", np.int32),
+        ("operation", np.int32),  # its id in the operation model
+        ("first_word", np.int32),  # its target words, in `prior_words`
+        ("last_word", np.int32),
+    ]
+)
+
+
+class Values(NamedTuple):
+    """What an option adds to each feature, with probabilities in log10; or the weights of these."""
+
+    operations: float
+    prior: float
+    gaps: float
+    open_gaps: float
+    gap_distance: float
+    distortion: float
+
+
+class OperationScorer(NamedTuple):
+    model: Ngrams
+    insert_gap: int  # ids in the model
+    jump_forward: int
+    jump_back: np.ndarray  # by the number of the gap
+    steps: Ragged  # of each row of the `Options`
+    weights: Values
+    of_tuples: bool  # if not, there is no prior and no distortion between tuples
+    prior: Ngrams
+    prior_words: np.ndarray
+    target_lengths: np.ndarray  # of each operation
+
+
+@inlined
+def start_operations(scorer: OperationScorer, root: Any) -> None:
+    root.operation_state = state_after(scorer.model, BEGIN)
+    root.prior_state = state_after(scorer.prior, BEGIN) if scorer.of_tuples else EMPTY
+    root.cursor = root.open_gaps = 0
+
+
+@inlined
+def advance(
+    scorer: OperationScorer,
+    row: int,
+    last_row: int,
+    covered: np.ndarray,
+    first_gap: int,
+    frontier: int,
+    new: Any,
+    completes: bool,
+) -> Values:
+    """Generate an option after the option `last_row`, which is -1 at the start of the sentence.
+
+    `new` comes with the states before it and leaves with those after it. `covered` is restored.
+    """
+    model, steps = scorer.model, scorer.steps.values
+    state, prior_state = new.operation_state, new.prior_state
+    cursor, open_gaps = new.cursor, new.open_gaps
+    total = prior = 0.0
+    gaps = all_open_gaps = distance = 0
+    first, last = scorer.steps.offsets[row], scorer.steps.offsets[row + 1]
+    for number in range(first, last):
+        placed = steps[number]
+        if placed.position != cursor:
+            moves = moves_to(covered, cursor, frontier, placed.position)
+            back = scorer.jump_back[min(moves.back, len(scorer.jump_back) - 1)]
+            wanted = (moves.gap_before, moves.forward, moves.back > 0, moves.gap_after)
+            operations = (scorer.insert_gap, scorer.jump_forward, back, scorer.insert_gap)
+            for move in range(4):
+                if wanted[move]:
+                    probability, state = step(model, state, operations[move])
+                    total += probability
+            gaps += moves.gap_before + moves.gap_after
+            open_gaps += moves.gap_before + moves.gap_after - (moves.back > 0)
+        probability, entry = match(model, state, placed.operation)
+        total += probability
+        state = state_after(model, entry)
+        if scorer.of_tuples and placed.first_word < placed.last_word:
+            prior_state = _prior_context(scorer, prior_state, model.entries[entry].context)
+            probability, prior_state = walk(
+                scorer.prior, prior_state, scorer.prior_words, placed.first_word, placed.last_word
+            )
+            prior += probability
+        all_open_gaps += open_gaps
+        if placed.kind != CONTINUE:
+            distance += placed.position - first_gap
+        covered[placed.position] = 1
+        while covered[first_gap]:
+            first_gap += 1
+        cursor = placed.position + 1
+        frontier = max(frontier, cursor)
+    for number in range(first, last):
+        covered[steps[number].position] = 0
+
+    if completes:
+        probability, entry = match(model, state, END)
+        total += probability
+        if scorer.of_tuples:
+            prior_state = _prior_context(scorer, prior_state, model.entries[entry].context)
+            prior += step(scorer.prior, prior_state, END)[0]
+    new.operation_state, new.cursor, new.open_gaps = state, cursor, open_gaps
+    jump = 0
+    if scorer.of_tuples:
+        new.prior_state = _prior_context(scorer, prior_state, state)
+        jump = _distance(scorer.steps, row, last_row)
+    return Values(total, prior, float(gaps), float(all_open_gaps), float(distance), -float(jump))
+
+
+@inlined
+def weighted(values: Values, weights: Values) -> float:
+    total = 0.0
+    for feature in range(len(values)):
+        total += values[feature] * weights[feature]
+    return total
+
+
+@inlined
+def _prior_context(scorer: OperationScorer, state: int, operations: int) -> int:
+    """Shorten the prior's state to the target words of an n-gram of operations: it backs off
+    where the operation model does (footnote 5)."""
+    allowed = 0
+    while operations != EMPTY:
+        allowed += scorer.target_lengths[scorer.model.entries[operations].word]
+        operations = scorer.model.entries[operations].context
+    if allowed == 0:
+        return EMPTY
+    while True:
+        context = state
+        for _ in range(allowed):
+            if context == EMPTY:
+                break
+            context = scorer.prior.entries[context].context
+        if context == EMPTY:
+            return state
+        state = scorer.prior.entries[state].shorter
+
+
+@inlined
+def _distance(steps: Ragged, row: int, last_row: int) -> int:
+    """The words between the nearest words of two tuples (footnote 8)."""
+    nearest = steps.values[steps.offsets[row]].position + 1
+    if last_row >= 0:
+        nearest = 1 << 30
+        for own in range(steps.offsets[row], steps.offsets[row + 1]):
+            for other in range(steps.offsets[last_row], steps.offsets[last_row + 1]):
+                apart = abs(steps.values[own].position - steps.values[other].position)
+                nearest = min(nearest, apart)
+    return nearest - 1
+
+
+@kernel
+def follow(
+    scorer: OperationScorer,
+    paths: Ragged,
+    starts: np.ndarray,
+    covered: np.ndarray,
+    scratch: np.ndarray,
+    totals: np.ndarray,
+) -> None:
+    """Add up the values along each path of options.
+
+    A path with a start of -1 is a whole sentence. Any other is scored from that source position
+    without context, as an estimate.
+    """
+    hypothesis, steps = scratch[0], scorer.steps
+    for path in range(len(totals)):
+        whole, start = starts[path] < 0, max(starts[path], 0)
+        start_operations(scorer, hypothesis)
+        if not whole:
+            hypothesis.operation_state = hypothesis.prior_state = EMPTY
+        for position in range(len(covered)):
+            covered[position] = position < start
+        hypothesis.cursor = first_gap = frontier = start
+        last_row = -1
+        for place in range(paths.offsets[path], paths.offsets[path + 1]):
+            row = paths.values[place]
+            completes = whole and place + 1 == paths.offsets[path + 1]
+            values = advance(
+                scorer, row, last_row, covered, first_gap, frontier, hypothesis, completes
+            )
+            for feature in range(len(values)):
+                totals[path, feature] += values[feature]
+            for number in range(steps.offsets[row], steps.offsets[row + 1]):
+                covered[steps.values[number].position] = 1
+                frontier = max(frontier, steps.values[number].position + 1)
+            while covered[first_gap]:
+                first_gap += 1
+            last_row = row

@@ -1,0 +1,1 @@
+"""What `phrasemill export` can write. `registry` lists the exports."""

@@ -1,0 +1,113 @@
+"""The kept pairs, the held-out ones and the rejected ones, in other tools' formats."""
+
+import json
+import logging
+import re
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
+from functools import partial
+
+import pyarrow.compute as pc
+
+from phrasemill.errors import UserError
+from phrasemill.exports.base import Destination, Export
+from phrasemill.formats.compression import without_suffix
+from phrasemill.formats.corpus.plain import one_line
+from phrasemill.formats.corpus.registry import CORPUS_FORMATS
+from phrasemill.loaders.text import SIDES, load_languages, load_pipeline
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.tables.corpus import CORPUS, DEV_SET, REJECTS, TEST_SET
+
+log = logging.getLogger(__name__)
+
+_WRITERS = {each.name: each.write for each in CORPUS_FORMATS if each.write}
+_FORMATS = (*_WRITERS, "text")
+_UNWRITABLE = {
+    "text": re.compile("\n|\r$"),
+    "tsv": re.compile("[\t\n]|\r$"),
+    "tmx": re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]"),
+}
+_Pairs = Iterable[tuple[str, str]]
+
+
+def _export_pairs(held_out: str | None, workspace: Workspace, destination: Destination) -> None:
+    pairs = _pairs(workspace, held_out)
+    languages = load_languages(workspace)
+    name = destination.format or "tsv"
+    if name in _UNWRITABLE:
+        pairs = _counting_changes(pairs, name)
+    if name == "text":
+        _write_paired(pairs, languages, destination)
+        return
+    with destination.open() as file:
+        for piece in _WRITERS[name](pairs, languages):
+            file.write(piece.encode())
+
+
+def _pairs(workspace: Workspace, held_out: str | None) -> _Pairs:
+    """The text as it was read, with mojibake repaired if the build did that."""
+    columns = ["source_text", "target_text"]
+    if held_out is None:
+        batches = workspace.batches(CORPUS, columns)
+    elif held_out in workspace.require(REJECTS).counters:
+        rejects = workspace.batches(REJECTS, [*columns, "reason"])
+        batches = (batch.filter(pc.field("reason") == held_out) for batch in rejects)
+    else:
+        raise UserError(
+            f"{workspace.location} holds no pairs out. Build its corpus with "
+            "--set cleaning.dev_size=N --set cleaning.test_size=N."
+        )
+    repair = load_pipeline(workspace, SIDES[0]).repair
+    return (
+        (repair(source), repair(target))
+        for batch in batches
+        for source, target in zip(*(batch[name].to_pylist() for name in columns), strict=True)
+    )
+
+
+def _counting_changes(pairs: _Pairs, name: str) -> Iterator[tuple[str, str]]:
+    changed = 0
+    for pair in pairs:
+        changed += any(map(_UNWRITABLE[name].search, pair))
+        yield pair
+    if changed:
+        log.warning(
+            "%d pairs hold a character that the format '%s' cannot; it was written as a space. "
+            "The format 'jsonl' keeps everything.",
+            changed,
+            name,
+        )
+
+
+def _write_paired(pairs: _Pairs, languages: tuple[str, str], destination: Destination) -> None:
+    """`-o clean.gz` gives `clean.de.gz` and `clean.en.gz`."""
+    if destination.path is None:
+        raise UserError("paired text is two files. Give the start of their names with -o PREFIX.")
+    stem = without_suffix(destination.path)
+    codes = languages if languages[0] != languages[1] else SIDES
+    paths = [f"{stem}.{code}{destination.path.removeprefix(stem)}" for code in codes]
+    with ExitStack() as stack:
+        source_file, target_file = (stack.enter_context(destination.open(path)) for path in paths)
+        for source, target in pairs:
+            source_file.write(f"{one_line(source)}\n".encode())
+            target_file.write(f"{one_line(target)}\n".encode())
+    log.info("Wrote %s and %s.", *paths)
+
+
+def _export_rejects(workspace: Workspace, destination: Destination) -> None:
+    batches = workspace.batches(REJECTS)
+    with destination.open() as file:
+        for row in (row for batch in batches for row in batch.to_pylist()):
+            if destination.format == "jsonl":
+                line = json.dumps(row, ensure_ascii=False)
+            else:
+                line = "\t".join(re.sub("[\t\r\n]", " ", str(value)) for value in row.values())
+            file.write(f"{line}\n".encode())
+
+
+KEPT = Export("corpus", "The kept pairs, untokenised.", partial(_export_pairs, None), _FORMATS)
+DEV = Export("dev-set", "The held-out dev set.", partial(_export_pairs, DEV_SET), _FORMATS)
+TEST = Export("test-set", "The held-out test set.", partial(_export_pairs, TEST_SET), _FORMATS)
+REJECTED = Export(
+    "rejects", "Id, file, line, reason and text of the others.", _export_rejects, ("tsv", "jsonl")
+)

@@ -1,0 +1,42 @@
+"""The language model as an ARPA file, and the counts as SRILM's `ngram-count` writes them."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from phrasemill.exports.base import Destination, Export
+from phrasemill.formats.arpa import format_arpa, join_lines
+from phrasemill.lm.interchange import spell_for_file
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables.lm import LM, NGRAMS
+
+
+def write_arpa(workspace: Workspace, destination: Destination, table: Table = LM) -> None:
+    """Export any table shaped like `lm`."""
+    counts: Counter[int] = Counter()
+    for batch in workspace.batches(table, ["order"], rows=1 << 20):
+        for entry in pc.value_counts(batch["order"]).to_pylist():
+            counts[entry["values"]] += entry["counts"]
+    sizes = [counts[order] for order in range(1, max(counts) + 1)]
+    with destination.open() as output:
+        for piece in format_arpa(sizes, _spelled(workspace, table)):
+            output.write(piece.encode())
+
+
+def write_counts(workspace: Workspace, destination: Destination) -> None:
+    workspace.require(NGRAMS)
+    with destination.open() as output:
+        for batch in _spelled(workspace, NGRAMS):
+            output.write(join_lines([batch["ngram"], batch["count"]]).encode())
+
+
+def _spelled(workspace: Workspace, table: Table) -> Iterator[pa.RecordBatch]:
+    for batch in workspace.batches(table):
+        yield batch.set_column(1, "ngram", spell_for_file(batch["ngram"]))
+
+
+ARPA = Export("arpa", "The language model, for KenLM, SRILM or Moses.", write_arpa)
+COUNTS = Export("ngrams", "Each n-gram, a tab and its count.", write_counts)

@@ -1,0 +1,1 @@
+"""Saved models and source-side steps, opened from a workspace."""

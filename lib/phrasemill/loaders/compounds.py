@@ -1,0 +1,68 @@
+"""The compound splitter of a workspace, from the workspace alone."""
+
+from dataclasses import replace
+
+import pyarrow as pa
+
+from phrasemill.compounds.gold import Gold
+from phrasemill.compounds.knowledge import learn_by_counts, list_options, read_knowledge
+from phrasemill.compounds.language import Language, load_language
+from phrasemill.compounds.options import OptionFinder
+from phrasemill.compounds.scoring import SplitScore, score_splits
+from phrasemill.compounds.splitter import Splitter
+from phrasemill.compounds.vocabulary import Vocabulary
+from phrasemill.loaders.text import load_languages
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.sections.compounds import PARALLEL_METHODS, CompoundsSettings
+from phrasemill.workspace.tables.compounds import COMPOUND_VOCABULARY, COMPOUNDS
+
+
+def load_splitter(workspace: Workspace) -> Splitter:
+    settings = workspace.settings_of(COMPOUNDS).compounds
+    words, language = workspace.read(COMPOUND_VOCABULARY), load_languages(workspace)[0]
+    knowledge = read_knowledge(workspace.read(COMPOUNDS))
+    return replace(make_splitter(words, language, settings), knowledge=knowledge)
+
+
+def score_methods(workspace: Workspace, gold: Gold) -> dict[str, SplitScore]:
+    """The workspace's method, after those that need no more than its vocabulary."""
+    built = load_splitter(workspace)
+    others = [method for method in ("raw", "eager", "frequency") if method != built.method]
+    options = list_options(built)
+    splitters = [*(learn_by_counts(built, method, options) for method in others), built]
+    return {splitter.method: score_splitter(splitter, gold) for splitter in splitters}
+
+
+def score_splitter(splitter: Splitter, gold: Gold) -> SplitScore:
+    return score_splits(gold, lambda word: splitter.split(word).points)
+
+
+def make_splitter(words: pa.Table, language: str, settings: CompoundsSettings) -> Splitter:
+    """A splitter without knowledge yet, from rows of `compound_vocabulary`."""
+    spellings = words["word"].to_pylist()
+    shares = zip(spellings, words["content_share"].to_pylist(), strict=True)
+    vocabulary = Vocabulary(
+        dict(zip(spellings, words["count"].to_pylist(), strict=True)),
+        {word: share for word, share in shares if share is not None},
+    )
+    short_count = settings.short_parts_per_million * sum(vocabulary.counts.values()) / 1e6
+    finder = OptionFinder(
+        vocabulary.parts(settings.min_count, short_count),
+        _chosen_language(settings.language or language, settings),
+        settings.min_length,
+        settings.hyphens,
+        short_count,
+    )
+    guesses = settings.guess and settings.method in PARALLEL_METHODS
+    return Splitter(
+        vocabulary, finder, settings.method, settings.min_evidence, settings.min_support, guesses
+    )
+
+
+def _chosen_language(code: str, settings: CompoundsSettings) -> Language:
+    given = load_language(code)
+    return replace(
+        given if settings.word_lists else Language(),
+        fillers=given.fillers if settings.fillers is None else tuple(settings.fillers),
+        dropped=given.dropped if settings.dropped is None else tuple(settings.dropped),
+    )

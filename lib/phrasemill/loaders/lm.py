@@ -1,0 +1,41 @@
+"""A workspace's n-gram models and counts, as memory-mapped indexes."""
+
+from phrasemill.lm.lookup import NgramLookup
+from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
+from phrasemill.lm.seen_ngrams import SeenNgrams, build_index, open_index
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.caches import cached
+from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables.lm import LM, NGRAMS
+from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
+
+
+def load_lookup(workspace: Workspace, lm: Table = LM) -> NgramLookup:
+    return cached(
+        workspace,
+        f"lookup-{lm.name}",
+        [lm],
+        lambda folder: build_lookup(workspace.batches(lm, rows=BATCH_ROWS), folder),
+        NgramLookup.open,
+    )
+
+
+def load_seen(workspace: Workspace, settings: Settings) -> SeenNgrams:
+    """The n-grams that the settings in `rerank` name."""
+    if other := settings.rerank.ngram_workspace:
+        return index_of(Workspace.open(other), large=False)
+    return index_of(workspace, large=True)
+
+
+def index_of(workspace: Workspace, large: bool) -> SeenNgrams:
+    table = LARGE_NGRAMS if large else NGRAMS
+    built = workspace.settings_of(table)
+    lowercase = large or (built.text.casing == "lower" and not built.input.tokenized)
+    return cached(
+        workspace,
+        f"seen-{table.name}",
+        [table],
+        lambda folder: build_index(workspace.batches(table), workspace.require(table).rows, folder),
+        lambda folder: open_index(folder, lowercase),
+    )

@@ -1,1 +1,0 @@
-"""Pre-reordering with a workspace's settings and tables, and the analyses of it."""

@@ -1,0 +1,58 @@
+"""What each cleaning step removed, with examples from all over the corpus."""
+
+from typing import Any
+
+import polars as pl
+
+from phrasemill.query.session import Session
+from phrasemill.workspace.frames import SHUFFLED, best_rows
+from phrasemill.workspace.tables.corpus import CORPUS, REJECTS
+
+_EXAMPLES = 5
+MEANINGS = {
+    "undecodable": "Bytes that are not in the file's encoding.",
+    "malformed": "A broken row, entry or unit.",
+    "missing_language": "The unit is in other languages.",
+    "untranslated": "There is no translation.",
+    "fuzzy": "Marked as needing review.",
+    "obsolete": "Marked as no longer used.",
+    "empty": "A side has no tokens.",
+    "too_long": "A side has too many tokens.",
+    "too_short": "A side has too few tokens.",
+    "ratio": "One side has many times the tokens of the other.",
+    "characters": "One side has many times the characters of the other.",
+    "copy": "The target repeats the source.",
+    "script": "A side is not in its language's script.",
+    "language": "A side seems to be in another language.",
+    "numbers": "The sides have different numbers.",
+    "markup": "HTML or XML tags and entities.",
+    "repetition": "A word or phrase stands many times in a row.",
+    "mojibake": "Signs of wrong decoding.",
+    "ending": "One side ends with punctuation, and the other breaks off.",
+    "perplexity": "A side is unlikely under its language model.",
+    "alignment": "Too few words translate each other.",
+    "overlap": "A side is in a dev or test file.",
+    "duplicate": "An earlier pair has the same tokens.",
+    "near_duplicate": "An earlier pair is much the same.",
+    "dev_set": "Held out for tuning.",
+    "test_set": "Held out for testing.",
+    "split_overlap": "Shares a side with a held-out pair.",
+}
+
+
+def steps(session: Session) -> dict[str, Any]:
+    workspace = session.workspace
+    rejects, kept = workspace.require(REJECTS), workspace.require(CORPUS).rows
+    examples = best_rows(workspace, REJECTS, REJECTS.schema.names, _some_of_each).sort("id")
+    rows, left = [], kept + rejects.rows
+    for reason, removed in rejects.counters.items():
+        left -= int(removed)
+        rows.append(
+            {"reason": reason, "meaning": MEANINGS.get(reason, ""), "removed": removed}
+            | {"left": left, "examples": examples.filter(reason=reason).to_dicts()}
+        )
+    return {"read": kept + rejects.rows, "kept": kept, "steps": rows}
+
+
+def _some_of_each(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.filter(SHUFFLED.rank("ordinal").over("reason") <= _EXAMPLES)

@@ -1,0 +1,35 @@
+"""The analysis of parse errors as an HTML page; Han (2014), chapter 6."""
+
+import numpy as np
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from phrasemill.analysis.preorder.parse_errors import Analysis, breakdowns, tables
+from phrasemill.preorder.parse_errors import Errors
+from phrasemill.preorder.tau import ONE, group_name
+from phrasemill.reports.charts import Chart, histogram
+
+
+def render(analysis: Analysis) -> str:
+    """One HTML page with the charts of figures 6.1, 6.4, 6.5 and 6.8 to 6.10."""
+    places = range(min(*analysis.groups, 1), ONE + 1)
+    groups = [analysis.groups.get(group, Errors()) for group in places]
+    ticks = {float(group - places[0]): f"{(group - 1) / 10:g}" for group in places if group % 2}
+
+    def chart(series: list[list[int]]) -> Chart:
+        labels = list(map(group_name, places))
+        return histogram([np.array(each) for each in series], labels, ticks)
+
+    charts = [("Sentences", chart([[each.sentences for each in groups]]), list[str]())]
+    for title, names, counts in breakdowns(analysis.total):
+        shares = [
+            [100 * counts(each)[name] // max(counts(each).total(), 1) for each in groups]
+            for name in names
+        ]
+        if shares:
+            charts.append((f"{title}, in percent", chart(shares), list(names)))
+    templates = Environment(
+        loader=PackageLoader(__package__), autoescape=True, undefined=StrictUndefined
+    )
+    templates.filters |= {"number": "{:,}".format, "shown": str, "basename": str}
+    page = templates.get_template("parse_errors.html")
+    return page.render(analysis=analysis, charts=charts, tables=tables(analysis))

@@ -1,0 +1,19 @@
+"""All reranking features."""
+
+from collections.abc import Sequence
+
+from phrasemill.errors import unknown_name
+from phrasemill.names import index_by_name
+from phrasemill.rerank.features import ngrams, sdwl, starts, syntax, user_lm
+from phrasemill.rerank.features.base import Feature
+
+_FEATURES = (ngrams.FEATURE, sdwl.FEATURE, starts.FEATURE, syntax.FEATURE, user_lm.FEATURE)
+
+FEATURES = index_by_name("reranking feature", ((each.name, each) for each in _FEATURES))
+
+
+def features_named(names: Sequence[str]) -> list[Feature]:
+    for name in names:
+        if name not in FEATURES:
+            raise unknown_name("reranking feature", name, FEATURES)
+    return [FEATURES[name] for name in dict.fromkeys(names)]

@@ -1,0 +1,1 @@
+"""Word alignment: training the model, and linking the corpus with it."""

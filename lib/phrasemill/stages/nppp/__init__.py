@@ -1,0 +1,1 @@
+"""NP/PP pairs, and the statistics of how their translations start."""

@@ -1,0 +1,1 @@
+"""The operation sequence model: operations, their n-gram models, and tuples."""

@@ -1,0 +1,92 @@
+"""Sentence pairs with edited links in; the tuple inventory with its lexical weights out.
+
+Durrani, Schmid and Fraser (2011), section 4. The word probabilities are counted from the edited
+links, since editing links words that the aligner's `lexicon` has never seen together.
+"""
+
+from collections.abc import Iterable, Iterator
+
+import pyarrow as pa
+from pyspark.sql import Column, DataFrame, Window
+from pyspark.sql import functions as F
+
+from phrasemill.osm import conversion
+from phrasemill.stages.engine.context import Context, spark_schema
+from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.phrases.lexicon import lexicon_of
+from phrasemill.workspace.tables.osm import OPERATIONS, TUPLES
+
+_KEY = ("source", "gaps", "target")
+
+
+def count_tuples(pairs: DataFrame) -> DataFrame:
+    """(source, gaps, target, count, links), with each tuple's most frequent inner links."""
+
+    def extract(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        return map(conversion.list_tuples, batches)
+
+    return (
+        pairs.select("source", "target", "links")
+        .mapInArrow(extract, spark_schema(conversion.TUPLE))
+        .groupBy(*_KEY, "links")
+        .count()
+        .groupBy(*_KEY)
+        .agg(F.sum("count").alias("count"), F.max(F.struct("count", "links")).alias("commonest"))
+        .select(*_KEY, "count", "commonest.links")
+    )
+
+
+def score_tuples(tuples: DataFrame, lexicon: DataFrame) -> DataFrame:
+    """Add the relative frequency and both lexical weights."""
+    links = F.col("links")
+    # A deleted word is linked to NULL, which stands at position -1.
+    pairs = F.when(F.size(links) == 0, F.array(F.array(F.lit(0), F.lit(-1)))).otherwise(
+        F.transform(F.sequence(F.lit(1), F.size(links), F.lit(2)), lambda at: F.slice(links, at, 2))
+    )
+    linked = tuples.select("*", F.explode(pairs).alias("link")).withColumns(
+        {
+            f"{side}_word": F.get(F.split(side, " "), F.col("link")[number])
+            for number, side in enumerate(("source", "target"))
+        }
+    )
+    words = lexicon.drop("count").withColumnsRenamed({"source": "f", "target": "e"})
+    same = (F.col("source_word") == F.col("f")) & F.col("target_word").eqNullSafe(F.col("e"))
+    found = F.struct("link", "p_source_given_target", "p_target_given_source")
+    return (
+        linked.join(words, same)
+        .groupBy(*_KEY, "count", "links")
+        .agg(F.sort_array(F.collect_list(found)).alias("found"))  # sorted, for the same rounding
+        .withColumns(
+            {
+                "lex_source_given_target": _lexical_weight(0, "p_source_given_target"),
+                "lex_target_given_source": _lexical_weight(1, "p_target_given_source"),
+                "p_target_given_source": F.col("count")
+                / F.sum("count").over(Window.partitionBy("source", "gaps")),
+            }
+        )
+    )
+
+
+def _lexical_weight(side: int, probability: str) -> Column:
+    """The product, over one side's words, of the mean probability of each word's links."""
+
+    def mean_of(position: Column) -> Column:
+        own = F.filter("found", lambda each: each["link"][side] == position)
+        return F.aggregate(
+            own, F.lit(0.0), lambda so_far, each: so_far + each[probability]
+        ) / F.size(own)
+
+    positions = F.array_distinct(F.transform("found", lambda each: each["link"][side]))
+    words = F.filter(positions, lambda position: position >= 0)
+    return F.aggregate(words, F.lit(1.0), lambda product, position: product * mean_of(position))
+
+
+def _run(context: Context) -> None:
+    pairs = context.read(OPERATIONS)
+    lexicon = lexicon_of(context, pairs)
+    context.write(TUPLES, context.checkpoint(score_tuples(count_tuples(pairs), lexicon)))
+
+
+STAGE = Stage(
+    tables=(TUPLES,), needs=[OPERATIONS], run=_run, default=lambda settings: settings.osm.enabled
+)

@@ -1,0 +1,45 @@
+"""Aligned sentence pairs in; word translation probabilities, with the NULL word, out."""
+
+import pyarrow as pa
+from pyspark import RDD
+from pyspark.sql import DataFrame
+
+from phrasemill.phrases import lexicon, words
+from phrasemill.phrases.sentences import read_sentences
+from phrasemill.stages.engine.batches import Rows, as_batches, cut, exchange, map_whole
+from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.training_pairs import training_pairs
+from phrasemill.workspace.tables.phrases import LEXICON
+
+PAIRS_PER_TASK = 100_000
+_COLUMNS = ("source", "target", "links")
+
+
+def build_lexicon(pairs: Rows, tasks: int) -> RDD[pa.RecordBatch]:
+    """The lexicon of (source, target, links) sentences, its partitions and rows in order.
+
+    `pairs` is read twice, so checkpoint a costly frame.
+    """
+    sentences = as_batches(pairs, _COLUMNS).map(read_sentences)
+    counted = sentences.map(words.count_word_pairs).filter(lambda rows: len(rows) > 0)
+    add = lexicon.add_totals
+    totals = counted.map(lexicon.totals_of).treeAggregate(lexicon.NO_TOTALS, add, add)
+    known = counted.context.broadcast(lexicon.index_words(totals))
+    pieces = counted.flatMap(lambda rows: cut(*lexicon.number_pairs(rows, *known.value, tasks)))
+    return map_whole(exchange(tasks, pieces), lambda rows: lexicon.score_pairs(rows, *known.value))
+
+
+def lexicon_of(context: Context, pairs: DataFrame) -> DataFrame:
+    """The lexicon of a stage's own sentence pairs, for that stage alone."""
+    tasks = context.partitions(pairs.count(), PAIRS_PER_TASK)
+    return context.checkpoint(build_lexicon(pairs, tasks), LEXICON.schema)
+
+
+def _run(context: Context) -> None:
+    table = training_pairs(context.settings)
+    tasks = context.partitions(context.rows(table), PAIRS_PER_TASK)
+    context.write_mapped(LEXICON, build_lexicon(context.scan(table, _COLUMNS), tasks), iter)
+
+
+STAGE = Stage(tables=(LEXICON,), needs=lambda settings: [training_pairs(settings)], run=_run)

@@ -1,0 +1,1 @@
+"""What the sentence reranker needs: large n-gram counts, and its weights."""

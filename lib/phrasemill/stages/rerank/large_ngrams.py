@@ -1,0 +1,72 @@
+"""The table `large_ngrams`: lowercased counts of the target side, more text, and count files."""
+
+from collections.abc import Iterable, Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+
+from phrasemill.errors import UserError
+from phrasemill.formats import web1t
+from phrasemill.lm.seen_ngrams import MAX_ORDER
+from phrasemill.stages.corpus.monolingual import prepared_lines
+from phrasemill.stages.corpus.sources import named_files
+from phrasemill.stages.corpus.spool import map_chunks, spool
+from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.lm.counting import count_into_ranges
+from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.tables.corpus import CORPUS
+from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
+
+_COUNTS_A_TASK = 5_000_000
+
+
+def _run(context: Context) -> None:
+    settings = context.settings
+    text = context.read(CORPUS).selectExpr("target AS tokens")
+    if settings.rerank.monolingual:
+        text = text.union(prepared_lines(context, settings.rerank.monolingual).select("tokens"))
+    text = context.checkpoint(text.mapInArrow(_lowercased, text.schema))
+    counts = count_into_ranges(text, "tokens", MAX_ORDER, settings.spark.partitions)
+    if not settings.rerank.counts:
+        counts.write(context, LARGE_NGRAMS)
+        return
+    both = counts.rows().union(_imported(context))
+    summed = both.groupBy("order", "ngram").agg(F.sum("count").alias("count"))
+    context.write(LARGE_NGRAMS, summed)
+
+
+def _lowercased(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """By Arrow's rules, as the look-up does it; Java's differ for a few letters."""
+    return (pa.record_batch({"tokens": pc.utf8_lower(batch["tokens"])}) for batch in batches)
+
+
+def _count_files(settings: Settings) -> list[str]:
+    found = list(filter(web1t.holds_counts, named_files(settings.rerank.counts)))
+    if settings.rerank.counts and not found:
+        raise UserError("rerank.counts names no file of counts. Name files such as 2gm-0000.gz.")
+    return found
+
+
+def _imported(context: Context) -> DataFrame:
+    def prepare(batch: pa.RecordBatch) -> pa.RecordBatch:
+        columns = [batch["order"], pc.utf8_lower(batch["ngram"]), batch["count"]]
+        return pa.record_batch(columns, schema=web1t.SCHEMA)
+
+    folder = context.scratch()
+    paths = _count_files(context.settings)
+    chunks = [chunk for path in paths for chunk in spool(web1t.read_counts(path), folder)]
+    tasks = context.partitions(sum(chunk.rows for chunk in chunks), _COUNTS_A_TASK)
+    counts = map_chunks(context.spark, chunks, tasks, prepare, web1t.SCHEMA)
+    return counts.where((F.col("order") <= MAX_ORDER) & (F.col("count") > 0))
+
+
+STAGE = Stage(
+    tables=(LARGE_NGRAMS,),
+    run=_run,
+    needs=[CORPUS],
+    settings=["rerank.monolingual", "rerank.counts"],
+    inputs=lambda settings: [*named_files(settings.rerank.monolingual), *_count_files(settings)],
+)

@@ -1,0 +1,1 @@
+"""The source discriminative word lexicon, and its word vectors."""

@@ -1,0 +1,1 @@
+"""The NP/PP translation subsystem: its models and its weights."""

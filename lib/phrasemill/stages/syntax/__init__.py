@@ -1,0 +1,1 @@
+"""Parse trees for the corpus, from a parser or from files."""

@@ -1,0 +1,80 @@
+"""One side of the corpus in; its trees, by a parser on the executors, out.
+
+The corpus is cut into chunks of a fixed number of rows. A chunk is parsed in the same batches
+wherever it runs, so the trees do not depend on the partitioning, down to the rounding. Each
+finished chunk is saved at once, and a job that is started again parses only the others.
+"""
+
+import logging
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from phrasemill.formats import files
+from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.parquet import Batches, range_numbers, read_part
+from phrasemill.stages.syntax.shipping import ShippedParser, ship_parser
+from phrasemill.syntax.columns import tree_batch
+from phrasemill.workspace.row_ranges import RowRanges
+from phrasemill.workspace.tables.corpus import CORPUS
+from phrasemill.workspace.tables.parses import SIDE_PARSES
+
+log = logging.getLogger(__name__)
+
+CHUNK_ROWS = 1_000
+ROWS_A_PART = 250_000
+_MOST_TASKS = 20_000
+
+
+@dataclass(frozen=True)
+class _Job:
+    side: str
+    parser: ShippedParser
+    max_tokens: int
+    corpus: RowRanges
+    chunk_rows: int
+    folder: str
+
+    def saved(self, chunk: int) -> str:
+        return f"{self.folder}/{self.chunk_rows}-{chunk}.parquet"
+
+    def parse(self, chunk: int) -> None:
+        start = chunk * self.chunk_rows
+        rows = self.corpus.read(start, start + self.chunk_rows, ["id", f"{self.side}_cased"])
+        sentences: list[list[str]] = [
+            text.split(" ") if text else [] for text in rows.column(1).to_pylist()
+        ]
+        parsed = self.parser.load().attempt(sentences, self.max_tokens)
+        batch = tree_batch(rows["id"].to_pylist(), parsed, self.side, SIDE_PARSES[self.side].schema)
+        sink = pa.BufferOutputStream()
+        pq.write_table(pa.table(batch), sink, compression="zstd", write_statistics=False)
+        files.write_whole(self.saved(chunk), sink.getvalue())
+
+    def gather(self, chunks: Batches) -> Iterator[pa.RecordBatch]:
+        for chunk in range_numbers(chunks):
+            yield from read_part(self.saved(chunk))
+
+
+def run_parser(context: Context, side: str, setting: str) -> None:
+    spark, rows = context.spark, context.rows(CORPUS)
+    job = _Job(
+        side,
+        ship_parser(spark, setting),
+        context.settings.parsing.max_tokens,
+        RowRanges.of(context.workspace, CORPUS),
+        CHUNK_ROWS,
+        context.resumable(),
+    )
+    chunks, saved = range(-(-rows // CHUNK_ROWS)), files.listing(job.folder)
+    waiting = [chunk for chunk in chunks if job.saved(chunk) not in saved]
+    if kept := len(chunks) - len(waiting):
+        log.info("%s_parses: %d of %d parts were parsed before", side, kept, len(chunks))
+    if waiting:
+        tasks = min(len(waiting), context.settings.spark.partitions or _MOST_TASKS)
+        spark.sparkContext.parallelize(waiting, tasks).map(job.parse).collect()
+    parts = min(len(chunks), context.partitions(rows, ROWS_A_PART))
+    context.write_mapped(
+        SIDE_PARSES[side], spark.range(len(chunks), numPartitions=parts), job.gather
+    )

@@ -1,0 +1,126 @@
+"""Which aligned sentence pairs the translation models are trained on.
+
+With no source-side step they are `alignments`. Otherwise the steps rewrite the source side, and the
+links are mapped across or found anew; the pairs come out in the order of their ids.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from pyspark import Broadcast
+from pyspark.sql import DataFrame
+from pyspark.sql import functions as F
+from pyspark.sql.types import ArrayType, ShortType, StructField, StructType
+
+from phrasemill.loaders.source_steps import STEPS, enabled_steps
+from phrasemill.loaders.source_steps.base import Rewrite, apply_rewrites
+from phrasemill.stages.alignment.links import align_pairs
+from phrasemill.stages.alignment.model import PAIRS_PER_TASK
+from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.stage import Stage
+from phrasemill.text import tokens
+from phrasemill.text.origins import Rewritten, map_links
+from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS
+from phrasemill.workspace.sections.cleaning import MAX_TOKENS
+from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables.alignment import ALIGNMENTS
+from phrasemill.workspace.tables.corpus import CORPUS
+from phrasemill.workspace.tables.training import TRAINING_PAIRS
+
+ALIGNER_SETTINGS = (*TRAINING_SETTINGS, "alignment.method", "alignment.threshold")
+_ORIGINS = pa.list_(pa.int16())
+
+
+def training_pairs(settings: Settings) -> Table:
+    """A table with the columns of `alignments`, its source side as the decoder will see it."""
+    return TRAINING_PAIRS if enabled_steps(settings) else ALIGNMENTS
+
+
+def rewrite_pairs(
+    pairs: DataFrame, rewrites: Sequence[Rewrite], stored: DataFrame | None = None
+) -> DataFrame:
+    """Rewrite `source`, add `origins`, and map `links` across if the frame has them.
+
+    `stored` holds the (id, source, origins) of a step before these. Without it, the partitions and
+    their order stay. A sentence that would outgrow the limit on tokens stays as it is.
+    """
+    schema = StructType([*pairs.schema, StructField("origins", ArrayType(ShortType()))])
+    if stored is not None:
+        earlier = stored.select("id", F.col("source").alias("rewritten"), "origins")
+        pairs = pairs.join(earlier, "id", "left").select(*pairs.columns, "rewritten", "origins")
+    shared = pairs.sparkSession.sparkContext.broadcast(list(rewrites))
+    return pairs.mapInArrow(partial(_rewrite, shared), schema)
+
+
+def _rewrite(
+    rewrites: Broadcast[list[Rewrite]], batches: Iterable[pa.RecordBatch]
+) -> Iterator[pa.RecordBatch]:
+    return (rewrite_batch(batch, rewrites.value) for batch in batches)
+
+
+def rewrite_batch(batch: pa.RecordBatch, rewrites: Sequence[Rewrite]) -> pa.RecordBatch:
+    columns = dict(zip(batch.schema.names, batch.columns, strict=True))
+    done = None
+    if "rewritten" in columns:
+        source, origins = columns.pop("rewritten"), columns.pop("origins")
+        done = _where(source.is_valid(), source, origins, batch["source"])
+    done = apply_rewrites(rewrites, batch, done)
+    if not (fits := np.diff(done.origins.offsets) <= MAX_TOKENS).all():
+        done = _where(pa.array(fits), done.source, tokens.to_lists(done.origins), batch["source"])
+    if "links" in columns:
+        columns["links"] = tokens.to_lists(
+            map_links(tokens.from_lists(columns["links"]), done.origins)
+        )
+    columns |= {"source": done.source, "origins": tokens.to_lists(done.origins).cast(_ORIGINS)}
+    return pa.record_batch(columns)
+
+
+def _where(chosen: pa.Array, source: pa.Array, origins: pa.Array, before: pa.Array) -> Rewritten:
+    """The rewritten sentences where `chosen`, and elsewhere those from `before`."""
+    same = tokens.to_lists(Rewritten.unchanged(before).origins)
+    origins = pc.if_else(chosen, origins.cast(same.type), same)
+    return Rewritten(pc.if_else(chosen, source, before), tokens.from_lists(origins))
+
+
+def _realigns(settings: Settings) -> bool:
+    return any(step.realign(settings) for step in enabled_steps(settings))
+
+
+def _run(context: Context) -> None:
+    settings, workspace = context.settings, context.workspace
+    steps, realign = enabled_steps(settings), _realigns(settings)
+    if realign:
+        pairs = context.read(CORPUS, in_order=True).select("id", "source", "target")
+    else:
+        pairs = context.read(ALIGNMENTS, in_order=True)
+    stored = context.read(steps[0].stored) if steps and steps[0].stored else None
+    rewrites = [step.load(workspace) for step in steps[stored is not None :]]
+    pairs = rewrite_pairs(pairs, rewrites, stored)
+    if stored is not None:
+        pairs = context.checkpoint(pairs)
+    if realign:
+        partitions = context.partitions(context.rows(CORPUS), PAIRS_PER_TASK)
+        aligned = align_pairs(pairs, settings.alignment, partitions)
+        pairs = aligned if stored is None else context.checkpoint(aligned)
+    context.write(TRAINING_PAIRS, pairs, presorted=stored is None)
+    input_pairs = workspace.require(CORPUS).counters["input_pairs"]
+    context.count(TRAINING_PAIRS, {"input_pairs": input_pairs, "realigned": int(realign)})
+
+
+def _needs(settings: Settings) -> list[Table]:
+    needs = [CORPUS if _realigns(settings) else ALIGNMENTS]
+    for step in enabled_steps(settings):
+        needs += [*step.tables, *([step.stored] if step.stored else [])]
+    return needs
+
+
+def _settings(settings: Settings) -> list[str]:
+    # Every switch is recorded, so that translation can tell which steps were off as well.
+    return [*(step.switch for step in STEPS), *(ALIGNER_SETTINGS if _realigns(settings) else ())]
+
+
+STAGE = Stage(tables=(TRAINING_PAIRS,), run=_run, needs=_needs, settings=_settings)

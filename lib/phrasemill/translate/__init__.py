@@ -1,0 +1,1 @@
+"""Translation with a workspace's models, without Spark. Start at `translator.Translator`."""

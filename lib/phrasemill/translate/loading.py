@@ -1,0 +1,148 @@
+"""Making a decoder from a workspace's tables, or from Arrow tables of the same shape."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+
+from phrasemill.decoder.decoder import Decoder
+from phrasemill.decoder.index import PhraseIndex
+from phrasemill.decoder.index_build import PHRASE_LAYOUT, build_index
+from phrasemill.decoder.osm.model import OperationModel, build_operation_index
+from phrasemill.decoder.osm.tuples import TupleIndex, build_tuple_index
+from phrasemill.lm.lookup import NgramLookup
+from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
+from phrasemill.loaders.lm import load_lookup
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.caches import Index, TablesChangedError, cached
+from phrasemill.workspace.sections.decoder import DecoderSettings
+from phrasemill.workspace.sections.osm import OsmSettings
+from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables.lm import LM
+from phrasemill.workspace.tables.osm import OPERATION_COUNTS, OPERATION_LM, PRIOR_LM, TUPLES
+from phrasemill.workspace.tables.phrases import PHRASES
+from phrasemill.workspace.tables.weights import WEIGHTS
+
+MODEL_SECTIONS = ("decoder", "osm")
+"""The settings that decide what the decoder does with its tables."""
+
+_ATTEMPTS = 3
+
+
+def model_tables(settings: Settings) -> tuple[Table, ...]:
+    """The tables that the decoder reads, other than its weights."""
+    if not settings.osm.enabled:
+        return (PHRASES, LM)
+    units = (TUPLES, PRIOR_LM) if settings.osm.units == "tuples" else (PHRASES,)
+    return (*units, LM, OPERATION_LM, OPERATION_COUNTS)
+
+
+def decoding_settings(workspace: Workspace, weights: Table | None = WEIGHTS) -> Settings:
+    """The settings that the weights were tuned with, or else the remembered ones."""
+    if weights and workspace.has(weights):
+        return workspace.settings_of(weights)
+    return workspace.settings()
+
+
+def load_decoder(
+    workspace: Workspace,
+    settings: Settings | None = None,
+    *,
+    phrases: Table = PHRASES,
+    lm: Table = LM,
+    weights: Table | None = WEIGHTS,
+) -> Decoder:
+    """The weights are the defaults if `weights` is None or has not been built."""
+    settings = settings or decoding_settings(workspace, weights)
+    for _ in range(_ATTEMPTS):
+        with suppress(TablesChangedError):
+            decoder = _load_model(workspace, settings, phrases, lm)
+            break
+    else:
+        raise TablesChangedError(workspace)
+    if weights is None or not workspace.has(weights):
+        return decoder
+    rows = workspace.read(weights).to_pylist()
+    tuned = {row["feature"]: row["weights"] for row in rows}
+    return decoder.with_weights(
+        {name: tuned[name] for name in tuned.keys() & decoder.features.names}
+    )
+
+
+def decoder_from_arrow(
+    phrases: pa.Table, lm: pa.Table | NgramLookup, settings: DecoderSettings | None = None
+) -> Decoder:
+    """The rows may be in any order, and the reordering columns may be left out."""
+    settings = settings or DecoderSettings()
+    lookup = lm if isinstance(lm, NgramLookup) else build_lookup(lm)
+    batches = phrases.sort_by([("source", "ascending"), ("target", "ascending")]).to_batches()
+    with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        build_index(batches, PHRASE_LAYOUT, lookup, settings.table_limit, Path(folder))
+        return Decoder(PhraseIndex(Path(folder), lookup), settings)
+
+
+def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Table) -> Decoder:
+    # The operation model is trained on whole sentences, so a subsystem's table goes without it.
+    osm = settings.osm if phrases == PHRASES else OsmSettings()
+    of_tuples = osm.enabled and osm.units == "tuples"
+    limit = settings.decoder.table_limit
+
+    def build_phrases(lookup: NgramLookup, folder: Path) -> None:
+        batches = workspace.batches(phrases, PHRASE_LAYOUT.columns, BATCH_ROWS)
+        build_index(batches, PHRASE_LAYOUT, lookup, limit, folder)
+
+    def build_tuples(lookup: NgramLookup, folder: Path) -> None:
+        build_tuple_index(workspace.batches(TUPLES, rows=BATCH_ROWS), lookup, limit, folder)
+
+    def build_operations(lookup: NgramLookup, folder: Path) -> None:
+        build_operation_index(lookup, workspace.read(OPERATION_COUNTS), folder)
+
+    index: PhraseIndex
+    if of_tuples:
+        open_tuples = partial(TupleIndex, settings=osm)
+        index = _over_lookup(
+            workspace, f"options-tuples-{limit}", TUPLES, lm, build_tuples, open_tuples
+        )
+    else:
+        name = f"options-{phrases.name}-{limit}"
+        index = _over_lookup(workspace, name, phrases, lm, build_phrases, PhraseIndex)
+    if not osm.enabled:
+        return Decoder(index, settings.decoder)
+    prior = load_lookup(workspace, PRIOR_LM) if of_tuples else None
+    open_operations = partial(OperationModel, prior=prior, vocabulary=index.vocabulary)
+    operations = _over_lookup(
+        workspace, "operations", OPERATION_COUNTS, OPERATION_LM, build_operations, open_operations
+    )
+    return Decoder(index, settings.decoder, operations)
+
+
+def _over_lookup(
+    workspace: Workspace,
+    name: str,
+    table: Table,
+    model: Table,
+    build: Callable[[NgramLookup, Path], None],
+    load: Callable[[Path, NgramLookup], Index],
+) -> Index:
+    """An index of `table` that holds word ids of the n-gram `model`, so both must match."""
+    workspace.require(table)
+    before = workspace.require(model).fingerprint
+    lookup = load_lookup(workspace, model)
+
+    def check() -> None:
+        if workspace.require(model).fingerprint != before:
+            raise TablesChangedError(workspace)
+
+    def build_checked(folder: Path) -> None:
+        check()
+        build(lookup, folder)
+
+    index = cached(
+        workspace, name, [table, model], build_checked, lambda folder: load(folder, lookup)
+    )
+    check()
+    return index

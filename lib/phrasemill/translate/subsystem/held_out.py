@@ -1,0 +1,51 @@
+"""The NP/PP pairs of new parallel text, found as those of the table `nppp` were, without Spark."""
+
+from collections.abc import Sequence
+
+import pyarrow as pa
+
+from phrasemill.loaders.alignment import load_aligner
+from phrasemill.loaders.nppp import detectors
+from phrasemill.loaders.syntax import can_parse, load_side_parser
+from phrasemill.loaders.text import SIDES, load_pipeline
+from phrasemill.nppp.extraction import extract, read_sentences
+from phrasemill.nppp.rows import pair_rows
+from phrasemill.syntax.columns import tree_batch
+from phrasemill.translate.subsystem.models import Phrase
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.sections.cleaning import MAX_TOKENS
+from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.tables.parses import SIDE_PARSES
+
+
+def held_out_pairs(
+    workspace: Workspace, settings: Settings, sources: Sequence[str], targets: Sequence[str]
+) -> tuple[list[Phrase], list[str]]:
+    """Each paired source NP/PP of these raw lines, and its translation as space-joined tokens.
+
+    Without a model to parse the target, its phrases are what the links lead to.
+    """
+    columns: dict[str, pa.Array] = {}
+    trees = {}
+    for side, lines in zip(SIDES, (sources, targets), strict=True):
+        pipeline = load_pipeline(workspace, side)
+        cased = [each if len(each) <= MAX_TOKENS else [] for each in map(pipeline.tokenize, lines)]
+        columns[side] = pa.array([" ".join(pipeline.recase(each)) for each in cased], pa.string())
+        if side == "source" or can_parse(settings, side):
+            trees[side] = load_side_parser(settings, side)(cased)
+            parsed = [tree or "failed" for tree in trees[side]]
+            batch = tree_batch(range(len(cased)), parsed, side, SIDE_PARSES[side].schema)
+            columns |= dict(zip(batch.schema.names, batch.columns, strict=True))
+    aligner = load_aligner(workspace, settings.alignment.method, settings.alignment.threshold)
+    columns["links"], _ = aligner.align(columns["source"], columns["target"])
+    found = extract(read_sentences(pa.table(columns)), detectors(workspace, settings.nppp))
+    rows = [
+        row
+        for row in pair_rows(found).to_pylist()
+        if row["source_end"] - row["source_start"] <= settings.subsystem.max_length
+    ]
+    phrases = [
+        Phrase(row["source"].split(" "), trees["source"][row["id"]], row["source_start"])
+        for row in rows
+    ]
+    return phrases, [row["target"] for row in rows]

@@ -1,0 +1,112 @@
+"""Raw text in, cased and detokenised text out."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any
+
+from phrasemill.errors import UserError
+from phrasemill.formats.glossary_file import read_terms
+from phrasemill.formats.text import compose
+from phrasemill.kernels.threads import thread_count
+from phrasemill.loaders.text import load_pipeline
+from phrasemill.rerank.lists import CandidateList
+from phrasemill.rerank.reranker import load_reranker
+from phrasemill.translate.run_settings import run_settings
+from phrasemill.translate.supplying import Supplier
+from phrasemill.translate.system import load_system
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
+
+_BATCH_LINES = 500
+
+
+@dataclass(frozen=True)
+class Translation:
+    text: str
+    tokens: list[str]
+    """The target tokens, in the case that the system was trained on."""
+    source_tokens: list[str]
+    """The input's tokens, before any splitting of compounds or reordering."""
+    links: list[tuple[int, int]]
+    """Positions in `source_tokens` and `tokens`."""
+    score: float
+    features: dict[str, list[float]]
+    """As in Moses, the -100 of each unknown word is in the score but not among these."""
+
+
+class Translator:
+    """The translation system of a workspace. It starts no JVM, and threads can share it.
+
+    `settings` overrides the decoder's settings by their dotted names, and `weights` the weights of
+    some or all of its features. By default it uses every core.
+
+    With `markup`, elements in a line supply translations, as the terms of a `glossary` file do.
+    They bar the phrase table from their words, or compete with it if `inclusive`.
+    """
+
+    def __init__(
+        self,
+        workspace: str | os.PathLike[str] | Workspace,
+        *,
+        threads: int | None = None,
+        settings: Mapping[str, Any] | None = None,
+        weights: Mapping[str, Sequence[float]] | None = None,
+        markup: bool = False,
+        glossary: str | os.PathLike[str] | None = None,
+        inclusive: bool = False,
+    ) -> None:
+        place = Workspace.open(workspace)
+        self._threads = thread_count(threads)
+        chosen = run_settings(place, settings or {})
+        terms = read_terms(os.fspath(glossary)) if glossary else ()
+        self._system = load_system(place, chosen, weights)
+        self._target = load_pipeline(place, "target")
+        self._supplier = Supplier(
+            load_pipeline(place, "source"),
+            self._target,
+            markup=markup,
+            terms=terms,
+            exclusive=not inclusive,
+        )
+        self._reranker, self._least = None, 1
+        if chosen.rerank.enabled and not chosen.rerank.dev_nbest:
+            self._reranker = load_reranker(place, chosen, chosen.rerank, RERANK_WEIGHTS)
+            self._least = chosen.rerank.nbest
+
+    def translate(self, lines: Iterable[str]) -> list[str]:
+        """The best translation of each line."""
+        return [self._target.restore(best.tokens(0)) for best in self._lists(lines, 1)]
+
+    def nbest(self, lines: Iterable[str], count: int) -> list[list[Translation]]:
+        """Up to `count` translations of each line that differ in their tokens, best first."""
+        if count < 1:
+            raise UserError(f"An n-best list cannot have {count} entries. Ask for 1 or more.")
+        return [
+            [self._describe(found, rank) for rank in range(min(count, len(found)))]
+            for found in self._lists(lines, count)
+        ]
+
+    def _lists(self, lines: Iterable[str], count: int) -> Iterator[CandidateList]:
+        if isinstance(lines, str):
+            raise TypeError("Give a list of lines, not one string.")
+        read = (
+            self._supplier.read(compose(line.rstrip("\r\n")), number)
+            for number, line in enumerate(lines, 1)
+        )
+        while batch := list(islice(read, _BATCH_LINES)):
+            cased, supplied = zip(*batch, strict=True)
+            lists = self._system.lists(cased, max(count, self._least), self._threads, supplied)
+            yield from self._reranker.rerank(lists) if self._reranker else lists
+
+    def _describe(self, found: CandidateList, rank: int) -> Translation:
+        tokens = found.tokens(rank)
+        return Translation(
+            text=self._target.restore(tokens),
+            tokens=tokens,
+            source_tokens=list(found.source),
+            links=found.word_links(rank),
+            score=float(found.scores[rank]),
+            features=found.values(rank),
+        )

@@ -1,0 +1,73 @@
+"""Indexes beside a workspace's tables: built on first use, and whole or not there at all."""
+
+import logging
+import shutil
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TypeVar
+
+from filelock import FileLock
+
+from phrasemill.errors import UserError
+from phrasemill.formats import files
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.table import Table
+
+Index = TypeVar("Index")
+
+_VERSION = 2
+"""Raise this when the files of any index change their meaning."""
+
+log = logging.getLogger(__name__)
+
+
+def cached(
+    workspace: Workspace,
+    name: str,
+    tables: Sequence[Table],
+    build: Callable[[Path], object],
+    load: Callable[[Path], Index],
+    purpose: str = "",
+) -> Index:
+    """Load the index of these tables. If it is missing or damaged, `build` fills an empty folder.
+
+    `name` holds every setting that the index depends on. `purpose` tells the user which index of
+    the table it is.
+    """
+    name = f"{name}-v{_VERSION}"
+    folder = workspace.cache_folder(name, *tables)
+    if (index := _try_loading(folder, load)) is not None:
+        return index
+    with FileLock(folder.with_name(f"{name}.lock")):
+        if (index := _try_loading(folder, load)) is not None:  # another process was building it
+            return index
+        log.info("Indexing '%s'%s; this is done once.", tables[0].name, purpose and f" {purpose}")
+        partial = folder.with_name(f"{name}.partial")
+        for leftover in (folder, partial):
+            shutil.rmtree(leftover, ignore_errors=True)
+        partial.mkdir()
+        try:
+            build(partial)
+            if workspace.cache_folder(name, *tables) == folder:
+                for file in partial.iterdir():
+                    files.sync(str(file))
+                partial.rename(folder)
+                return load(folder)
+        finally:
+            shutil.rmtree(partial, ignore_errors=True)
+    raise TablesChangedError(workspace)
+
+
+class TablesChangedError(UserError):
+    def __init__(self, workspace: Workspace) -> None:
+        super().__init__(
+            f"a build keeps replacing the tables of {workspace.location} while they are being "
+            "loaded. Try again when it has finished."
+        )
+
+
+def _try_loading(folder: Path, load: Callable[[Path], Index]) -> Index | None:
+    try:
+        return load(folder)
+    except (OSError, ValueError, EOFError):  # a file is missing or cut off
+        return None

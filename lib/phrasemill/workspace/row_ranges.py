@@ -1,0 +1,56 @@
+"""Reading a table by row numbers, anywhere that its files can be seen.
+
+The tables with a row for each pair of `corpus` have them in the same order, so a task can read the
+same range of several and needs no join.
+"""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+from phrasemill.formats import files
+from phrasemill.workspace import Workspace
+from phrasemill.workspace.manifest import Part
+from phrasemill.workspace.table import Table
+
+
+class RowRanges(NamedTuple):
+    parts: list[str]
+    firsts: list[int]
+    """The number of each part's first row, and then the table's size."""
+
+    @classmethod
+    def of(cls, workspace: Workspace, table: Table) -> "RowRanges":
+        return cls.of_parts(workspace.parts(table), workspace.require(table).parts)
+
+    @classmethod
+    def of_parts(cls, locations: list[str], parts: Sequence[Part]) -> "RowRanges":
+        return cls(locations, [0, *accumulate(part.rows for part in parts)])
+
+    @property
+    def size(self) -> int:
+        return self.firsts[-1]
+
+    def read(self, start: int, end: int, columns: Sequence[str] | None = None) -> pa.Table:
+        """Rows `start` to `end`."""
+        return pa.concat_tables(self.row_groups(start, end, columns))
+
+    def row_groups(
+        self, start: int, end: int, columns: Sequence[str] | None = None
+    ) -> Iterator[pa.Table]:
+        """Rows `start` to `end`, one row group at a time. No other row group is read."""
+        for part in range(bisect_right(self.firsts, start) - 1, len(self.parts)):
+            if (first := self.firsts[part]) >= end:
+                break
+            with files.open_input(self.parts[part]) as file:
+                reader = pq.ParquetFile(file, pre_buffer=False)
+                for group in range(reader.num_row_groups):
+                    size = reader.metadata.row_group(group).num_rows
+                    if max(first, start) < min(first + size, end):
+                        rows = reader.read_row_group(group, columns, use_threads=False)
+                        yield rows[max(start - first, 0) : end - first]
+                    first += size
