@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 DEMO := build/demo
 
-.PHONY: install java demo test cluster-test lint schemas clean
+.PHONY: install java demo quick test cluster-test lint schemas clean
 
 install: $(INSTALLED)
 
@@ -30,6 +30,10 @@ demo: java
 	@paste -d '\n' examples/test.de $(DEMO).en /dev/null
 	@$(BIN)/phrasemill evaluate $(DEMO).en --reference examples/test.en
 
+# With no Java to be found, a test that starts Spark and is not marked as slow fails here.
+quick: install
+	JAVA_HOME=/nonexistent $(BIN)/python -m pytest -m "not slow"
+
 test: java
 	$(BIN)/python -m pytest
 
@@ -43,6 +47,7 @@ lint: install
 	$(BIN)/lint-imports
 
 schemas: install
+	$(BIN)/python -m phrasemill.stages.corpus.filters.registry lib/phrasemill/workspace/filters.json
 	$(BIN)/python -m phrasemill.workspace.reference .
 
 clean:

@@ -1,3 +1,5 @@
+from importlib import resources
+
 import numpy as np
 import pyarrow as pa
 import pytest
@@ -7,6 +9,7 @@ from hypothesis import strategies as st
 from py3langid.langid import MODEL_FILE, LanguageIdentifier
 
 from phrasemill.stages.corpus import filters
+from phrasemill.stages.corpus.filters import registry
 from phrasemill.stages.corpus.filters.base import SideBatch
 from phrasemill.text import languageid, minhash
 from phrasemill.workspace.sections.cleaning import FilterName
@@ -23,7 +26,9 @@ def score(module, source, target):
 
 
 def test_every_filter_can_be_named_in_the_settings():
-    assert tuple(each.name for each in filters.FILTERS) == FilterName.__args__
+    stored = resources.files("phrasemill.workspace").joinpath("filters.json").read_text("utf-8")
+    assert stored == registry.declarations_json(), "run `make schemas`"
+    assert tuple(each.name for each in registry.FILTERS) == FilterName.__args__
 
 
 def test_a_japanese_sentence_is_about_as_long_as_its_english():

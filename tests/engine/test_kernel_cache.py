@@ -2,11 +2,10 @@ import os
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
-import phrasemill
+from phrasemill.kernels import jit
 
 CALLER = """
 from phrasemill.callee import step
@@ -24,23 +23,51 @@ PROGRAM = "from phrasemill.caller import run; print(run(), sum(run.stats.cache_h
 def package(tmp_path):
     folder = tmp_path / "lib" / "phrasemill"
     folder.mkdir(parents=True)
-    shutil.copy(Path(phrasemill.__file__).with_name("jit.py"), folder)
+    shutil.copy(jit.__file__, folder)
     (folder / "__init__.py").touch()
     (folder / "caller.py").write_text(CALLER)
     (folder / "callee.py").write_text(CALLEE.format(1))
     return folder
 
 
-def result_and_hits(path, cache):
+def result_and_hits(path, cache, before=""):
     environment = os.environ | {"PYTHONPATH": str(path), "XDG_CACHE_HOME": str(cache)}
     environment.pop("NUMBA_CACHE_DIR", None)
-    return subprocess.check_output([sys.executable, "-c", PROGRAM], env=environment).split()
+    return subprocess.check_output(
+        [sys.executable, "-c", before + PROGRAM], env=environment
+    ).split()
 
 
 def test_a_change_in_a_callee_outdates_the_caller(package, tmp_path):
     assert result_and_hits(package.parent, tmp_path) == [b"1", b"0"]
     (package / "callee.py").write_text(CALLEE.format(22))
     assert result_and_hits(package.parent, tmp_path) == [b"22", b"0"]
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "from .callee import step",
+        "from . import callee; step = callee.step",
+        "import phrasemill.callee as callee; step = callee.step",
+        "from phrasemill.between import step",
+        "if True:\n    from phrasemill.callee import step",
+    ],
+)
+def test_every_form_of_import_is_followed(package, tmp_path, statement):
+    (package / "between").mkdir()
+    (package / "between/__init__.py").write_text("from ..callee import step")
+    caller = CALLER.replace("from phrasemill.callee import step", statement)
+    (package / "caller.py").write_text(caller)
+    assert result_and_hits(package.parent, tmp_path) == [b"1", b"0"]
+    (package / "callee.py").write_text(CALLEE.format(22))
+    assert result_and_hits(package.parent, tmp_path) == [b"22", b"0"]
+
+
+def test_kernels_are_compiled_without_a_cache_if_the_hook_is_gone(package, tmp_path):
+    remove = "from numba.core.caching import CacheImpl; del CacheImpl._locator_classes; "
+    for _ in range(2):
+        assert result_and_hits(package.parent, tmp_path, remove) == [b"1", b"0"]
 
 
 def test_kernels_in_a_zip_are_cached_for_the_next_copy_of_it(package, tmp_path):

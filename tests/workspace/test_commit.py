@@ -72,10 +72,10 @@ def test_damage_is_refused_and_then_repaired_alone(toy, damage):
 @pytest.mark.parametrize("name", ["_manifests/words.json", "settings.json"])
 def test_a_newer_format_is_refused_and_left_alone(toy, name):
     toy.build()
-    newer = json.dumps({"format_version": 2, "settings": {}})
+    newer = json.dumps({"format_version": 99, "settings": {}})
     (toy.path / name).write_text(newer)
     for action in (toy.build, lambda: phrasemill.status(toy.path)):
-        with pytest.raises(UserError, match=r"format version 2.*Upgrade"):
+        with pytest.raises(UserError, match=r"format version 99.*Upgrade"):
             action()
     assert (toy.path / name).read_text() == newer
 

@@ -3,6 +3,7 @@ from pathlib import Path
 import pytest
 
 from phrasemill import UserError
+from phrasemill.names import index_by_name
 from phrasemill.stages.registry import stages_by_table
 from phrasemill.workspace.recipe import parse_assignment, read_recipe
 from phrasemill.workspace.reference import generated_files
@@ -70,6 +71,11 @@ def test_every_shipped_recipe_is_valid_and_changes_something(path):
 
 def test_every_table_has_a_stage():
     assert stages_by_table().keys() == all_tables().keys()
+
+
+def test_a_name_that_is_declared_twice_is_refused():
+    with pytest.raises(ValueError, match="the table 'a' is declared twice"):
+        index_by_name("table", [("a", 1), ("b", 2), ("a", 3)])
 
 
 def test_published_contracts_equal_the_definitions():

@@ -21,6 +21,8 @@ class TableStatus:
     seconds: float | None = None
     """The time of the stage that made it, with the other tables of that stage."""
     counters: dict[str, int | float] = field(default_factory=dict)
+    older_format: bool = False
+    """Whether its files have an older format version, which the next `build` upgrades."""
 
 
 def status(workspace: str | os.PathLike[str]) -> dict[str, TableStatus]:
@@ -51,4 +53,7 @@ def _describe(workspace: Workspace, table: Table, stale: str | None) -> TableSta
         manifest = None
     if manifest is None:
         return TableStatus(stale)
-    return TableStatus(stale, manifest.rows, manifest.bytes, manifest.seconds, manifest.counters)
+    older = manifest.format_version < table.version
+    return TableStatus(
+        stale, manifest.rows, manifest.bytes, manifest.seconds, manifest.counters, older
+    )

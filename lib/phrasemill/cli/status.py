@@ -30,7 +30,7 @@ def command(
         return
     rows = []
     for name, table in tables.items():
-        state = table.stale or "up to date"
+        state = table.stale or "up to date" + ", in an older format" * table.older_format
         if table.stale and table.rows is not None:
             state = f"stale: {state}"
         size = None if table.bytes is None else decimal(table.bytes)

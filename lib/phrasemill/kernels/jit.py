@@ -3,51 +3,80 @@
 numba's own cache has two gaps. It checks only the file that a kernel stands in, so after an upgrade
 it would load machine code with the old version of a function from another file inside. And it fails
 where it cannot write: in a read-only install, or in the zip that a cluster's executors import.
+
+Both are closed by a locator in a private list of numba's. If a version of numba lacks that list,
+kernels are compiled anew in every process: slower to start, but never stale.
 """
 
+import ast
 import atexit
 import hashlib
+import logging
 import os
-import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterator
 from functools import cache
 from importlib import resources
+from importlib.util import resolve_name
 from typing import Any
 
-from numba import config, njit
-from numba.core.caching import CacheImpl
+import numba
+from numba import config
 
-__all__ = ["njit"]
+_PACKAGE = "phrasemill"
 
-_IMPORT = re.compile(r"^from (phrasemill[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_HAS_KERNELS = re.compile(r"^from (phrasemill\.(jit|compiled)|numba[\w.]*) import", re.MULTILINE)
+
+def njit(*arguments: Any, cache: bool = False, **options: Any) -> Any:
+    return numba.njit(*arguments, cache=cache and _CAN_CACHE, **options)
 
 
 @cache
-def _source(module: str) -> str:
-    file = resources.files("phrasemill").joinpath("/".join(module.split(".")[1:]) + ".py")
-    return file.read_text(encoding="utf-8") if file.is_file() else ""
+def _source(module: str) -> tuple[str, str] | None:
+    """A module's text and its package; None if the name is not that of one of our modules."""
+    top, *names = module.split(".")
+    if top != _PACKAGE:
+        return None
+    candidates = {"/".join([*names, "__init__.py"]): module}
+    if names:
+        candidates["/".join(names) + ".py"] = module.rpartition(".")[0]
+    for path, package in candidates.items():
+        if (file := resources.files(_PACKAGE).joinpath(path)).is_file():
+            return file.read_text(encoding="utf-8"), package
+    return None
+
+
+@cache
+def _imports(module: str) -> set[str]:
+    """Our modules that this one imports when it is loaded."""
+    text, package = _source(module) or ("", "")
+    found: set[str] = set()
+    statements: list[ast.AST] = [*ast.parse(text).body]
+    while statements:
+        statement = statements.pop()
+        if isinstance(statement, ast.Import):
+            found.update(alias.name for alias in statement.names)
+        elif isinstance(statement, ast.ImportFrom):
+            origin = resolve_name("." * statement.level + (statement.module or ""), package)
+            found.update([origin], (f"{origin}.{alias.name}" for alias in statement.names))
+        elif isinstance(statement, ast.If | ast.Try | ast.ExceptHandler | ast.With):
+            statements += ast.iter_child_nodes(statement)
+    return set(filter(_source, found))
 
 
 def compiled_from(module: str) -> set[str]:
     """The modules whose functions and constants may end up in this one's machine code."""
     found, waiting = set(), [module]
     while waiting:
-        name = waiting.pop()
-        if name in found or not _source(name):
-            continue
-        found.add(name)
-        if _HAS_KERNELS.search(_source(name)):
-            for origin, names in _IMPORT.findall(_source(name)):
-                waiting += [origin, *(f"{origin}.{each}" for each in re.findall(r"\w+", names))]
+        if (name := waiting.pop()) not in found:
+            found.add(name)
+            waiting += _imports(name)
     return found
 
 
 @cache
 def _stamp(module: str) -> str:
-    sources = "".join(_source(name) for name in sorted(compiled_from(module)))
+    sources = repr([_source(name) for name in sorted(compiled_from(module))])
     return hashlib.sha256(sources.encode()).hexdigest()[:16]
 
 
@@ -100,4 +129,22 @@ class _Locator:
         return str(self._line)
 
 
-CacheImpl._locator_classes.insert(0, _Locator)
+def _install_locator() -> bool:
+    try:
+        from numba.core.caching import CacheImpl
+
+        # NUMBA_CACHE_LOCATOR_CLASSES replaces the list.
+        if not getattr(config, "CACHE_LOCATOR_CLASSES", None):
+            CacheImpl._locator_classes.insert(0, _Locator)
+            return True
+    except (ImportError, AttributeError):
+        pass
+    logging.getLogger(__name__).warning(
+        "Compiled code cannot be kept with numba %s as it is set up, so each start compiles it "
+        "again. Unset NUMBA_CACHE_LOCATOR_CLASSES, or install the numba that Phrasemill asks for.",
+        numba.__version__,
+    )
+    return False
+
+
+_CAN_CACHE = _install_locator()

@@ -83,10 +83,10 @@ def _key(state: np.uint64) -> np.uint64:
 @njit(cache=True, nogil=True)
 def _place(key: np.uint64, slots: Slots) -> int:
     """The key's slot, or the empty one where it belongs."""
-    place = np.int64((key >> np.uint64(2)) % np.uint64(len(slots)))
+    place = int(np.int64((key >> np.uint64(2)) % np.uint64(len(slots))))
     while slots[place] and slots[place] & ~_KIND != key:
         place = next_slot(place, len(slots))
-    return int(place)
+    return place
 
 
 @njit(cache=True, nogil=True)

@@ -5,6 +5,7 @@ from typing import Any
 import polars as pl
 
 from phrasemill.query.session import Session
+from phrasemill.workspace.filters import DECLARATIONS
 from phrasemill.workspace.frames import SHUFFLED, best_rows
 from phrasemill.workspace.tables.corpus import CORPUS, REJECTS
 
@@ -20,20 +21,7 @@ MEANINGS = {
     "too_long": "A side has too many tokens.",
     "too_short": "A side has too few tokens.",
     "ratio": "One side has many times the tokens of the other.",
-    "characters": "One side has many times the characters of the other.",
-    "copy": "The target repeats the source.",
-    "script": "A side is not in its language's script.",
-    "language": "A side seems to be in another language.",
-    "numbers": "The sides have different numbers.",
-    "markup": "HTML or XML tags and entities.",
-    "repetition": "A word or phrase stands many times in a row.",
-    "mojibake": "Signs of wrong decoding.",
-    "ending": "One side ends with punctuation, and the other breaks off.",
-    "perplexity": "A side is unlikely under its language model.",
-    "alignment": "Too few words translate each other.",
-    "overlap": "A side is in a dev or test file.",
-    "duplicate": "An earlier pair has the same tokens.",
-    "near_duplicate": "An earlier pair is much the same.",
+    **{each.name: each.meaning for each in DECLARATIONS},
     "dev_set": "Held out for tuning.",
     "test_set": "Held out for testing.",
     "split_overlap": "Shares a side with a held-out pair.",

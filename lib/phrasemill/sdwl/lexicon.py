@@ -51,7 +51,7 @@ class _Block(NamedTuple):
     offsets: Indexes
     hashes: Indexes
     """Of the names; sorted within each word."""
-    row_numbers: NDArray[np.int32]
+    rows: NDArray[np.int32]
     starts: Indexes
     """Where each word's weights begin."""
     weights: NDArray[np.int16]

@@ -4,14 +4,14 @@ import logging
 import shutil
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TypeVar
-
-from filelock import FileLock
+from typing import TYPE_CHECKING, TypeVar
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
-from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
+
+if TYPE_CHECKING:
+    from phrasemill.workspace import Workspace
 
 Index = TypeVar("Index")
 
@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 def cached(
-    workspace: Workspace,
+    workspace: "Workspace",
     name: str,
     tables: Sequence[Table],
     build: Callable[[Path], object],
@@ -38,6 +38,8 @@ def cached(
     folder = workspace.cache_folder(name, *tables)
     if (index := _try_loading(folder, load)) is not None:
         return index
+    from filelock import FileLock  # slow to import, and not needed to load an index
+
     with FileLock(folder.with_name(f"{name}.lock")):
         if (index := _try_loading(folder, load)) is not None:  # another process was building it
             return index
@@ -59,7 +61,7 @@ def cached(
 
 
 class TablesChangedError(UserError):
-    def __init__(self, workspace: Workspace) -> None:
+    def __init__(self, workspace: "Workspace") -> None:
         super().__init__(
             f"a build keeps replacing the tables of {workspace.location} while they are being "
             "loaded. Try again when it has finished."

@@ -8,6 +8,7 @@ finishes a move that was cut short, so nothing depends on a rename being atomic.
 import json
 import os
 import shutil
+import uuid
 from contextlib import suppress
 from pathlib import Path
 
@@ -15,9 +16,20 @@ import pyarrow.parquet as pq
 
 from phrasemill.formats import files
 from phrasemill.workspace.manifest import DamagedTableError, Manifest, Part
-from phrasemill.workspace.settings import Settings
-from phrasemill.workspace.store import FORMAT_VERSION, Workspace, find_damage
+from phrasemill.workspace.migrations import migrate_part
+from phrasemill.workspace.settings import FORMAT_VERSION, Settings
+from phrasemill.workspace.store import MIGRATED, Workspace, find_damage
+from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables import all_tables
+
+
+def new_build() -> str:
+    """A name for one run of a stage, which its staging folder and its parts carry."""
+    return uuid.uuid4().hex[:12]
+
+
+def part_name(number: int, build: str) -> str:
+    return f"part-{number:07}-{build}.parquet"
 
 
 def remember(workspace: Workspace, settings: Settings) -> None:
@@ -45,6 +57,23 @@ def commit(workspace: Workspace, manifest: Manifest) -> None:
     _publish(workspace, manifest)
 
 
+def upgrade(workspace: Workspace, table: Table) -> None:
+    """Rewrite a table in its present format version, and commit that as a build would.
+
+    The fingerprint stays, so what was made from the table stays up to date.
+    """
+    manifest, stored = workspace.stored_parts(table)
+    build = new_build()
+    folder = workspace.staging_folder(build, table.name)
+    for number, part in enumerate(stored):
+        with workspace.reporting_damage(table):
+            new = f"{folder}/{part_name(number, build)}"
+            migrate_part(part, new, table, manifest.format_version)
+    changes = {"format_version": table.version, "build": build, "parts": collect_parts(folder)}
+    commit(workspace, manifest.model_copy(update=changes))
+    files.remove(workspace.path("_staging", build))
+
+
 def write_manifest(workspace: Workspace, manifest: Manifest) -> None:
     content = manifest.model_dump_json(indent=2) + "\n"
     files.write_whole(workspace.manifest_location(manifest.table), content.encode())
@@ -68,16 +97,19 @@ def _publish(workspace: Workspace, manifest: Manifest) -> None:
 
 def tidy(workspace: Workspace) -> None:
     """Finish interrupted moves; then drop uncommitted work and the indexes of replaced tables."""
-    current = set()
+    current, builds = set(), set()
     for table in all_tables().values():
         with suppress(DamagedTableError):
             if manifest := workspace.manifest(table):
                 current.add(f"{table.name}.{manifest.fingerprint[:12]}")
+                builds.add(f"{MIGRATED}-{manifest.build}-")
                 staged = workspace.staging_folder(manifest.build, table.name)
                 if find_damage(manifest, staged) is None:
                     _publish(workspace, manifest)
     files.remove(workspace.path("_staging"))
     if files.is_local(workspace.location):
         for index in Path(workspace.path("_cache")).glob("*+*"):
-            if not all(name in current for name in index.name.split("+")[1:]):
+            name, *made_from = index.name.split("+")
+            upgraded = name.startswith(MIGRATED) and not name.startswith(tuple(builds))
+            if upgraded or not current.issuperset(made_from):
                 shutil.rmtree(index, ignore_errors=True)

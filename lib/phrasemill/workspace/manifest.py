@@ -30,6 +30,8 @@ class Manifest(BaseModel):
     build: str
     """Names the folder in which the parts were written."""
     settings: dict[str, Any]
+    settings_version: int = 1
+    """The workspace's format version when the rows were made. An upgrade leaves it."""
     inputs: dict[str, InputFile]
     needs: dict[str, str]
     """The fingerprints of the tables that this one was made from."""

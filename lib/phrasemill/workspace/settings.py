@@ -1,12 +1,13 @@
 """All settings, addressed by dotted names such as `phrases.max_length`."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
 from phrasemill.errors import UserError, nearest
-from phrasemill.workspace.section import Section
+from phrasemill.workspace.section import Added, Section
 from phrasemill.workspace.sections.alignment import AlignmentSettings
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 from phrasemill.workspace.sections.compounds import CompoundsSettings
@@ -26,6 +27,9 @@ from phrasemill.workspace.sections.spark import SparkSettings
 from phrasemill.workspace.sections.subsystem import SubsystemSettings
 from phrasemill.workspace.sections.text import TextSettings
 from phrasemill.workspace.sections.tuning import TuningSettings
+
+FORMAT_VERSION = 1
+"""Of the workspace. A release that adds a setting raises it."""
 
 
 class Settings(Section):
@@ -59,6 +63,23 @@ def flattened(settings: BaseModel) -> dict[str, Any]:
         else:
             flat[name] = plain
     return flat
+
+
+def earlier_values(version: int = 0) -> dict[str, Any]:
+    """What the settings that were `Added` after this format version stood for until then."""
+    return {name: mark.earlier for name, mark in added_settings().items() if mark.version > version}
+
+
+@cache
+def added_settings() -> dict[str, Added]:
+    return dict(_added(Settings, ""))
+
+
+def _added(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, Added]]:
+    for name, field in section.model_fields.items():
+        if isinstance(field.default, BaseModel):
+            yield from _added(type(field.default), f"{prefix}{name}.")
+        yield from ((prefix + name, mark) for mark in field.metadata if isinstance(mark, Added))
 
 
 def selected(settings: Settings, names: Iterable[str]) -> dict[str, Any]:

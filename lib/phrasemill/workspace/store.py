@@ -13,6 +13,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,15 +22,18 @@ import pyarrow.parquet as pq
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.workspace.caches import cached
 from phrasemill.workspace.manifest import DamagedTableError, Manifest, parse_manifest
-from phrasemill.workspace.settings import Settings, updated
+from phrasemill.workspace.migrations import migrate_part, needs_migration
+from phrasemill.workspace.settings import FORMAT_VERSION, Settings, earlier_values, updated
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables import table_named
 
 if TYPE_CHECKING:
     import polars as pl
 
-FORMAT_VERSION = 1
+MIGRATED = "migrated"
+"""The name in the cache of a table's copy in the present format version."""
 
 
 class Workspace:
@@ -70,7 +74,7 @@ class Workspace:
                 f"{self.location} has format version {version}, and this Phrasemill reads up to "
                 f"{FORMAT_VERSION}. Upgrade Phrasemill."
             )
-        return updated(Settings(), values, origin=location)
+        return updated(updated(Settings(), earlier_values()), values, origin=location, merge=False)
 
     def settings_of(self, table: Table) -> Settings:
         """The settings as they were for this table and all that it was made from.
@@ -79,13 +83,14 @@ class Workspace:
         """
         recorded: dict[str, Any] = {}
         waiting, seen = [self.require(table)], {table.name}
+        earlier = earlier_values(waiting[0].settings_version)
         while waiting:
             manifest = waiting.pop(0)
             recorded = manifest.settings | recorded
             needs = (self.manifest(table_named(name)) for name in manifest.needs.keys() - seen)
             waiting += [need for need in needs if need]
             seen |= manifest.needs.keys()
-        return updated(self.settings(), recorded, merge=False)
+        return updated(self.settings(), recorded | earlier, merge=False)
 
     def manifest(self, table: Table) -> Manifest | None:
         location = self.manifest_location(table.name)
@@ -111,44 +116,78 @@ class Workspace:
             )
         return manifest
 
-    def parts(self, table: Table) -> list[str]:
-        """The locations of the table's Parquet files, in row order, checked to be whole."""
+    def parts(self, table: Table, columns: Sequence[str] | None = None) -> list[str]:
+        """The locations of the table's Parquet files, in row order, checked to be whole.
+
+        They have these columns, or all, in the table's present format version.
+        """
+        manifest, stored = self.stored_parts(table)
+        if not needs_migration(table, manifest.format_version, columns):
+            return stored
+        names = [f"{number:07}.parquet" for number in range(len(stored))]
+
+        def copy(folder: Path) -> None:
+            for part, name in zip(stored, names, strict=True):
+                with self.reporting_damage(table):
+                    migrate_part(part, str(folder / name), table, manifest.format_version)
+
+        def locate(folder: Path) -> list[str]:
+            for name in names:
+                pq.read_metadata(folder / name)  # a damaged copy is made again
+            return [str(folder / name) for name in names]
+
+        name = f"{MIGRATED}-{manifest.build}-{table.version}"
+        return cached(self, name, [table], copy, locate, f"in format version {table.version}")
+
+    def stored_parts(self, table: Table) -> tuple[Manifest, list[str]]:
+        """The manifest and its parts, in whichever format version they were written."""
         manifest = self.require(table)
         home = self.path(table.name)
         # Between its commit and its move, a table is in the staging folder. The move may happen
         # while we look, so the table's own folder is tried again.
         for folder in (home, self.staging_folder(manifest.build, table.name), home):
             if (damage := find_damage(manifest, folder)) is None:
-                return [f"{folder}/{part.name}" for part in manifest.parts]
+                return manifest, [f"{folder}/{part.name}" for part in manifest.parts]
         if self.require(table).build != manifest.build:
-            return self.parts(table)
+            return self.stored_parts(table)
         raise DamagedTableError(self.location, table.name, str(damage))
 
-    def open_parts(self, table: Table) -> list[pq.ParquetFile]:
+    def open_parts(
+        self, table: Table, columns: Sequence[str] | None = None
+    ) -> list[pq.ParquetFile]:
         """All parts, open: on a local disk they stay readable while a build replaces them."""
-        locations = self.parts(table)
+        locations = self.parts(table, columns)
         try:
-            # With its default, a file would keep all the bytes that it has ever read.
-            return [pq.ParquetFile(files.open_input(each), pre_buffer=False) for each in locations]
+            with self.reporting_damage(table):
+                # With its default, a file would keep all the bytes that it has ever read.
+                return [pq.ParquetFile(files.open_input(x), pre_buffer=False) for x in locations]
         except UserError:
-            if self.parts(table) == locations:
+            if self.parts(table, columns) == locations:
                 raise
-            return self.open_parts(table)
+            return self.open_parts(table, columns)
+
+    @contextmanager
+    def reporting_damage(self, table: Table) -> Iterator[None]:
+        """Raise `DamagedTableError` for a part that Arrow cannot read."""
+        try:
+            yield
         except (pa.ArrowInvalid, OSError) as error:
+            if getattr(error, "errno", None):  # the system failed, as with a full disk
+                raise
             raise DamagedTableError(self.location, table.name, str(error).rstrip(".")) from error
 
     def read(self, table: Table, columns: Sequence[str] | None = None) -> pa.Table:
         """The whole table in memory."""
         schema = _projected(table, columns)
         return pa.concat_tables(
-            part.read(schema.names).cast(schema) for part in self.open_parts(table)
+            part.read(schema.names).cast(schema) for part in self.open_parts(table, columns)
         )
 
     def batches(
         self, table: Table, columns: Sequence[str] | None = None, rows: int = 65_536
     ) -> Iterator[pa.RecordBatch]:
         """The table in its order, a little at a time."""
-        schema, parts = _projected(table, columns), self.open_parts(table)
+        schema, parts = _projected(table, columns), self.open_parts(table, columns)
         return (
             batch.cast(schema)
             for part in parts

@@ -7,8 +7,8 @@ import pyarrow.compute as pc
 from pyspark.sql import DataFrame
 
 from phrasemill.loaders.text import SIDES
-from phrasemill.stages.corpus.filters import active_filters
 from phrasemill.stages.corpus.filters.base import Scorer, Scores, SideBatch
+from phrasemill.stages.corpus.filters.registry import active_filters
 from phrasemill.stages.corpus.frames import usable
 from phrasemill.stages.engine.context import Context, spark_schema
 from phrasemill.stages.engine.stage import Stage

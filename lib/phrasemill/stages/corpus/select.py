@@ -9,7 +9,7 @@ from pyspark.sql import functions as F
 from phrasemill.formats.corpus.base import PROBLEMS
 from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus import lengths, split
-from phrasemill.stages.corpus.filters import active_filters
+from phrasemill.stages.corpus.filters.registry import active_filters
 from phrasemill.stages.corpus.frames import SELDOM_REPEATED, count_values
 from phrasemill.stages.corpus.truecase import recaser
 from phrasemill.stages.engine.context import Context

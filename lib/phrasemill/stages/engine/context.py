@@ -16,14 +16,13 @@ from phrasemill.stages.engine.batches import Rows, scan
 from phrasemill.stages.engine.parquet import (
     Layout,
     Transform,
-    part_name,
     read_frame,
     write_batches,
     write_frame,
 )
 from phrasemill.stages.engine.stage import Step
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.commit import collect_parts
+from phrasemill.workspace.commit import collect_parts, part_name
 from phrasemill.workspace.manifest import Part
 from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.settings import Settings

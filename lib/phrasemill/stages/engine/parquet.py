@@ -19,6 +19,7 @@ from pyspark.sql.types import StructType
 
 from phrasemill.formats import files
 from phrasemill.stages.engine.batches import Rows
+from phrasemill.workspace.commit import part_name
 
 Batches = Iterable[pa.RecordBatch]
 Transform = Callable[[Batches], Batches]
@@ -31,10 +32,6 @@ class Layout(NamedTuple):
     row_group_rows: int
     plain: Sequence[str] = ()
     """Columns whose values seldom repeat, so that a dictionary would only cost time."""
-
-
-def part_name(number: int, build: str) -> str:
-    return f"part-{number:07}-{build}.parquet"
 
 
 def write_frame(

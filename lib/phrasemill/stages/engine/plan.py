@@ -14,7 +14,7 @@ from phrasemill.stages.engine.graph import stages_for
 from phrasemill.stages.engine.stage import Stage, Step, declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.manifest import DamagedTableError, InputFile
-from phrasemill.workspace.settings import Settings, flattened, selected
+from phrasemill.workspace.settings import Settings, earlier_values, flattened, selected
 from phrasemill.workspace.table import Table
 
 NOT_BUILT = "not built"
@@ -65,11 +65,11 @@ def _reasons(
         return
     try:
         manifest = workspace.require(table)
-        workspace.open_parts(table)
+        workspace.open_parts(table, columns=())
     except DamagedTableError as error:
         yield f"'{table.name}' is damaged: {error.damage}"
         return
-    before = flattened(Settings()) | manifest.settings
+    before = flattened(Settings()) | earlier_values() | manifest.settings
     for name, value in values.items():
         if before[name] != value:
             old, new = (json.dumps(each, ensure_ascii=False) for each in (before[name], value))

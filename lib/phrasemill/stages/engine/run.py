@@ -2,7 +2,6 @@
 
 import logging
 import time
-import uuid
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, suppress
 from datetime import UTC, datetime
@@ -20,12 +19,12 @@ from phrasemill.stages.engine.session import spark_session
 from phrasemill.stages.engine.shipping import require_shared
 from phrasemill.stages.engine.stage import Step, declared
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.commit import commit, remember, tidy
+from phrasemill.workspace.commit import commit, new_build, remember, tidy, upgrade
 from phrasemill.workspace.lock import build_lock
-from phrasemill.workspace.manifest import Manifest
-from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.manifest import DamagedTableError, Manifest
+from phrasemill.workspace.settings import FORMAT_VERSION, Settings
 from phrasemill.workspace.table import Table
-from phrasemill.workspace.tables import table_named
+from phrasemill.workspace.tables import all_tables, table_named
 
 __all__ = ["SparkSession", "run_build", "stale_steps"]
 
@@ -95,6 +94,7 @@ class _Build:
         if self.settings != self.before or not existed:
             remember(self.workspace, self.settings)
         self.stack.callback(self._clean_up)
+        self._upgrade_tables(steps)
         self.brief = self._bytes_to_read(steps) < BRIEF_BYTES
         for step in steps:
             try:
@@ -106,6 +106,20 @@ class _Build:
                         remember(self.workspace, self.before)
                 raise
         return steps
+
+    def _upgrade_tables(self, steps: list[Step]) -> None:
+        """Bring the tables that this build keeps to their present format version."""
+        replaced = {table.name for step in steps for table in step.stage.tables}
+        for table in all_tables().values():
+            with suppress(DamagedTableError):  # `status` reports it, and it can be rebuilt
+                manifest = self.workspace.manifest(table)
+                if (
+                    manifest
+                    and manifest.format_version < table.version
+                    and table.name not in replaced
+                ):
+                    log.info("%s: upgrading to format version %d", table.name, table.version)
+                    upgrade(self.workspace, table)
 
     def _bytes_to_read(self, steps: list[Step]) -> int:
         made = {table.name for step in steps for table in step.stage.tables}
@@ -126,7 +140,7 @@ class _Build:
         log.info(
             "%s: building%s", stage.name, "" if step.reason == NOT_BUILT else f" ({step.reason})"
         )
-        start, build = time.monotonic(), uuid.uuid4().hex[:12]
+        start, build = time.monotonic(), new_build()
         context = Context(workspace, self.settings, step, build, self.session)
         with show_progress(stage.name, lambda: self.spark):
             stage.run(context)
@@ -148,6 +162,7 @@ def _manifest(step: Step, table: Table, context: Context, build: str, seconds: f
         fingerprint=step.fingerprint,
         build=build,
         settings=step.settings,
+        settings_version=FORMAT_VERSION,
         inputs=step.inputs,
         needs=step.needs,
         parts=context.written[table.name],

@@ -1,20 +1,11 @@
 """Which files the corpus is in, and whatever about them cannot be told from the files."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BeforeValidator, Field, StringConstraints
+from pydantic import Field, StringConstraints
 
-from phrasemill.workspace.section import Locations, Section
+from phrasemill.workspace.section import Locations, Section, Words
 
-
-def _words(value: Any) -> Any:
-    """Lets `de,en` stand for `[de, en]`, and numbers for names."""
-    if isinstance(value, str):
-        return [word.strip() for word in (value.split(",") if "," in value else value.split())]
-    return [str(word) for word in value] if isinstance(value, list | tuple) else value
-
-
-Words = BeforeValidator(_words)
 _Language = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][\w@-]*$")]
 
 

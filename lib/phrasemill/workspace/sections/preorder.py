@@ -4,8 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from phrasemill.workspace.section import Section
-from phrasemill.workspace.sections.input import Words
+from phrasemill.workspace.section import Section, Words
 
 Method = Literal["hf", "hfc", "dpc"]
 _Tags = Annotated[list[str], Words]

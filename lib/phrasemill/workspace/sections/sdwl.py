@@ -4,8 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from phrasemill.workspace.section import Location, Locations, Section
-from phrasemill.workspace.sections.input import Words
+from phrasemill.workspace.section import Location, Locations, Section, Words
 
 Score = Literal["absolute", "relative", "probability", "rank"]
 

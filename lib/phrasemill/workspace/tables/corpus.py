@@ -2,7 +2,8 @@
 
 import pyarrow as pa
 
-from phrasemill.workspace.table import Column, Table
+from phrasemill.workspace.filters import DECLARATIONS
+from phrasemill.workspace.table import Column, Migration, Table
 
 _ID = Column("id", pa.int64(), "The pair's position among all input pairs, from 0.")
 _ORIGIN = (
@@ -54,39 +55,17 @@ TRUECASE = Table(
     sorted_by=("side", "word"),
 )
 
-
-def _score(name: str, description: str) -> Column:
-    return Column(name, pa.float64(), description)
-
+_SCORES = [score for each in DECLARATIONS for score in each.scores]
 
 SCORES = Table(
     "scores",
     "What the filters measured on each readable pair. A filter that is off leaves nulls.",
-    (
-        _ID,
-        _score("character_ratio", "The longer side over the shorter, in weighted characters."),
-        _score("copy", "The share of words that are the same on both sides."),
-        _score("source_script", "The share of the source's letters in its language's script."),
-        _score("target_script", "The same for the target."),
-        _score("source_language", "The source language's probability over the likeliest one's."),
-        _score("target_language", "The same for the target."),
-        _score("numbers", "The share of numbers that are on both sides; 1 if there are none."),
-        _score("markup", "The number of HTML or XML tags and entities."),
-        _score("repetition", "The most times in a row that a word or phrase stands."),
-        _score("mojibake", "The number of signs of wrong decoding, after any repair."),
-        _score("ending", "1 if one side ends with punctuation and the other does not, else 0."),
-        _score("source_perplexity", "Of the source, under `cleaning.source_lm`."),
-        _score("target_perplexity", "Of the target, under `cleaning.target_lm`."),
-        _score("alignment", "The word aligner's score; null for pairs too long to train on."),
-        _score("relative_alignment", "That score over the upper quartile of all pairs' scores."),
-        _score("overlap", "How many of the two sides are in the dev and test sets."),
-        Column(
-            "duplicate_of", pa.int64(), "The first pair with the same tokens, if it is another."
-        ),
-        _score("similarity", "The highest Jaccard similarity found to an earlier pair."),
-        Column("similar_to", pa.int64(), "That earlier pair."),
-    ),
+    (_ID, *(Column(s.name, pa.type_for_alias(s.type), s.description) for s in _SCORES)),
     sorted_by=("id",),
+    migrations=tuple(
+        Migration(tuple(score.name for score in _SCORES if score.since == version))
+        for version in range(2, max((score.since for score in _SCORES), default=1) + 1)
+    ),
 )
 
 CORPUS = Table(

@@ -4,8 +4,9 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from phrasemill.stages.alignment.links import align_pairs
-from phrasemill.stages.corpus.filters.base import Filter
+from phrasemill.stages.corpus.filters.base import SHARE, Filter
 from phrasemill.stages.engine.context import Context
+from phrasemill.workspace.filters import Declaration, Option, Score
 from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS
 
 MAX_TOKENS = 200
@@ -25,8 +26,31 @@ def _score(context: Context, pairs: DataFrame) -> DataFrame:
     return scores.withColumn("relative_alignment", F.col("alignment") / max(quartile or 0, 0.001))
 
 
+DECLARATION = Declaration(
+    name="alignment",
+    meaning="Too few words translate each other.",
+    scores=[
+        Score(
+            name="alignment",
+            description="The word aligner's score; null for pairs too long to train on.",
+        ),
+        Score(
+            name="relative_alignment",
+            description="That score over the upper quartile of all pairs' scores.",
+        ),
+    ],
+    options=[
+        Option(
+            name="min_alignment",
+            default=0.5,
+            description="the word aligner's score of the pair, over the corpus's upper quartile.",
+            limits=SHARE,
+        )
+    ],
+)
+
 FILTER = Filter(
-    "alignment",
+    DECLARATION,
     rejects=lambda settings: F.col("relative_alignment") < settings.min_alignment,
     score_corpus=_score,
     settings=TRAINING_SETTINGS,

@@ -13,8 +13,12 @@ from pyspark.sql import Column, DataFrame
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.tokens import encode
+from phrasemill.workspace.filters import Declaration
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 from phrasemill.workspace.settings import Settings
+
+SHARE: dict[str, int | float] = {"ge": 0, "le": 1}
+"""The limits of an option that is a share."""
 
 
 class Words(NamedTuple):
@@ -51,8 +55,7 @@ Scorer = Callable[[SideBatch, SideBatch], Scores]
 class Filter:
     """A filter has a `scorer` if it looks at each pair alone, and else `score_corpus`."""
 
-    name: str
-    """Its name in `cleaning.filters`, and the reason that it gives."""
+    declaration: Declaration
     rejects: Callable[[CleaningSettings], Column]
     """The condition on the columns of `scores`; null keeps the pair."""
     scorer: Callable[[Context], Scorer] | None = None
@@ -63,3 +66,7 @@ class Filter:
     """The settings that decide its scores. Thresholds are not among them."""
     inputs: Callable[[Settings], Sequence[str]] = lambda settings: ()
     check: Callable[[Settings], object] = lambda settings: None
+
+    @property
+    def name(self) -> str:
+        return self.declaration.name

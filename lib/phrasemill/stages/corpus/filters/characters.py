@@ -5,6 +5,7 @@ from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
 from phrasemill.text.characters import weighted_count
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 _SLACK = 10
 """Added to both lengths, since short sentences differ more by chance."""
@@ -15,8 +16,28 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"character_ratio": np.maximum(*lengths) / np.minimum(*lengths)}
 
 
+DECLARATION = Declaration(
+    name="characters",
+    meaning="One side has many times the characters of the other.",
+    scores=[
+        Score(
+            name="character_ratio",
+            description="The longer side over the shorter, in weighted characters.",
+        )
+    ],
+    options=[
+        Option(
+            name="max_character_ratio",
+            default=2.5,
+            description="the longer side over the shorter, where a Han character counts as "
+            "three, a Hangul syllable as two and a kana as one and a half.",
+            limits={"ge": 1},
+        )
+    ],
+)
+
 FILTER = Filter(
-    "characters",
+    DECLARATION,
     rejects=lambda settings: F.col("character_ratio") > settings.max_character_ratio,
     scorer=lambda context: score,
 )

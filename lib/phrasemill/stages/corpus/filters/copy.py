@@ -6,8 +6,9 @@ from pyspark.sql import functions as F
 
 from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
-from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch, Words
+from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scores, SideBatch, Words
 from phrasemill.text.tokens import look_up
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 
 def score(source: SideBatch, target: SideBatch) -> Scores:
@@ -49,8 +50,22 @@ def _share_words(
         shares[row] = 2 * shared / max(1, distinct)
 
 
+DECLARATION = Declaration(
+    name="copy",
+    meaning="The target repeats the source.",
+    scores=[Score(name="copy", description="The share of words that are the same on both sides.")],
+    options=[
+        Option(
+            name="max_copy",
+            default=0.8,
+            description="the share of words that are the same on both sides.",
+            limits=SHARE,
+        )
+    ],
+)
+
 FILTER = Filter(
-    "copy",
+    DECLARATION,
     rejects=lambda settings: F.col("copy") > settings.max_copy,
     scorer=lambda context: score,
 )

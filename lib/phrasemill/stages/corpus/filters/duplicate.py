@@ -4,6 +4,7 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter
+from phrasemill.workspace.filters import Declaration, Score
 
 
 def find_duplicates(pairs: DataFrame) -> DataFrame:
@@ -14,8 +15,20 @@ def find_duplicates(pairs: DataFrame) -> DataFrame:
     return keyed.select("id", first.alias("duplicate_of")).where("duplicate_of < id")
 
 
+DECLARATION = Declaration(
+    name="duplicate",
+    meaning="An earlier pair has the same tokens.",
+    scores=[
+        Score(
+            name="duplicate_of",
+            description="The first pair with the same tokens, if it is another.",
+            type="int64",
+        )
+    ],
+)
+
 FILTER = Filter(
-    "duplicate",
+    DECLARATION,
     rejects=lambda settings: F.col("duplicate_of").isNotNull(),
     score_corpus=lambda context, pairs: find_duplicates(pairs),
 )

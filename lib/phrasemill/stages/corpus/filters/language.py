@@ -7,9 +7,10 @@ from pyspark.sql import functions as F
 
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import load_languages
-from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
+from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.languageid import can_identify, relative_probability
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 log = logging.getLogger(__name__)
 
@@ -31,8 +32,28 @@ def _scorer(context: Context) -> Scorer:
     return partial(score, languages)
 
 
+DECLARATION = Declaration(
+    name="language",
+    meaning="A side seems to be in another language.",
+    scores=[
+        Score(
+            name="source_language",
+            description="The source language's probability over the likeliest one's.",
+        ),
+        Score(name="target_language", description="The same for the target."),
+    ],
+    options=[
+        Option(
+            name="min_language",
+            default=0.1,
+            description="the probability of a side's own language, over that of the likeliest one.",
+            limits=SHARE,
+        )
+    ],
+)
+
 FILTER = Filter(
-    "language",
+    DECLARATION,
     rejects=lambda settings: F.least("source_language", "target_language") < settings.min_language,
     scorer=_scorer,
 )

@@ -4,6 +4,7 @@ import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 _MARKUP = (
     r"""</?[A-Za-z][\w:-]*(\s+[\w:-]+\s*=\s*("[^"]*"|'[^']*'|[^\s<>]+))*\s*/?>"""
@@ -16,8 +17,23 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"markup": pc.add(*counts)}
 
 
+DECLARATION = Declaration(
+    name="markup",
+    meaning="HTML or XML tags and entities.",
+    scores=[Score(name="markup", description="The number of HTML or XML tags and entities.")],
+    options=[
+        Option(
+            name="max_markup",
+            default=0,
+            description="HTML or XML tags and entities.",
+            type="int",
+            limits={"ge": 0},
+        )
+    ],
+)
+
 FILTER = Filter(
-    "markup",
+    DECLARATION,
     rejects=lambda settings: F.col("markup") > settings.max_markup,
     scorer=lambda context: score,
 )

@@ -5,6 +5,7 @@ import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 # Wrong decoding turns one character into several outside ASCII. ftfy need see only such text.
 _SUSPECT = r"[\x{80}-\x{4ff}][^\x00-\x7f]|[^\x00-\x7f][\x{80}-\x{4ff}]|[ÂÃâ]"
@@ -21,8 +22,27 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"mojibake": signs}
 
 
+DECLARATION = Declaration(
+    name="mojibake",
+    meaning="Signs of wrong decoding.",
+    scores=[
+        Score(
+            name="mojibake", description="The number of signs of wrong decoding, after any repair."
+        )
+    ],
+    options=[
+        Option(
+            name="max_mojibake",
+            default=0,
+            description="signs of wrong decoding.",
+            type="int",
+            limits={"ge": 0},
+        )
+    ],
+)
+
 FILTER = Filter(
-    "mojibake",
+    DECLARATION,
     rejects=lambda settings: F.col("mojibake") > settings.max_mojibake,
     scorer=lambda context: score,
 )

@@ -15,6 +15,7 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter
 from phrasemill.text.minhash import BANDS, band_keys, shingle_sets, signatures
 from phrasemill.text.tokens import to_lists
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 NEIGHBOURS = 8
 
@@ -80,8 +81,29 @@ def _sketch(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         )
 
 
+DECLARATION = Declaration(
+    name="near_duplicate",
+    meaning="An earlier pair is much the same.",
+    scores=[
+        Score(
+            name="similarity",
+            description="The highest Jaccard similarity found to an earlier pair.",
+        ),
+        Score(name="similar_to", description="That earlier pair.", type="int64"),
+    ],
+    options=[
+        Option(
+            name="near_duplicate_similarity",
+            default=0.8,
+            description="from this Jaccard similarity to an earlier pair on, a pair is "
+            "rejected. Below 0.8 the search misses more and more.",
+            limits={"ge": 0.5, "le": 1},
+        )
+    ],
+)
+
 FILTER = Filter(
-    "near_duplicate",
+    DECLARATION,
     rejects=lambda settings: F.col("similarity") >= settings.near_duplicate_similarity,
     score_corpus=lambda context, pairs: find_near_duplicates(pairs, context.checkpoint),
 )

@@ -8,7 +8,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
-from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
+from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scores, SideBatch
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 _NUMBER = re.compile(r"\d+(?:[.,'’ \u00a0\u202f\u2009]\d{3}(?!\d))*")
 _SCALE = re.compile(
@@ -47,8 +48,27 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"numbers": scores}
 
 
+DECLARATION = Declaration(
+    name="numbers",
+    meaning="The sides have different numbers.",
+    scores=[
+        Score(
+            name="numbers",
+            description="The share of numbers that are on both sides; 1 if there are none.",
+        )
+    ],
+    options=[
+        Option(
+            name="min_numbers",
+            default=0.5,
+            description="the share of numbers that are on both sides.",
+            limits=SHARE,
+        )
+    ],
+)
+
 FILTER = Filter(
-    "numbers",
+    DECLARATION,
     rejects=lambda settings: F.col("numbers") < settings.min_numbers,
     scorer=lambda context: score,
 )

@@ -20,6 +20,7 @@ from phrasemill.stages.corpus.sources import named_files
 from phrasemill.stages.corpus.split import text_key
 from phrasemill.stages.corpus.spool import map_chunks, spool
 from phrasemill.stages.engine.context import Context
+from phrasemill.workspace.filters import Declaration, Option, Score
 from phrasemill.workspace.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -68,8 +69,32 @@ def _files(settings: Settings) -> list[str]:
     return named_files([*settings.cleaning.overlap_files, *dev])
 
 
+DECLARATION = Declaration(
+    name="overlap",
+    meaning="A side is in a dev or test file.",
+    scores=[
+        Score(name="overlap", description="How many of the two sides are in the dev and test sets.")
+    ],
+    options=[
+        Option(
+            name="overlap_files",
+            default=[],
+            description="test sets in any input format, of one language or both. The dev set of"
+            " `--dev-source` and `--dev-target` is always included.",
+            type="files",
+        ),
+        Option(
+            name="max_overlap",
+            default=0,
+            description="how many of a pair's sides may be in those files.",
+            type="int",
+            limits={"ge": 0, "le": 2},
+        ),
+    ],
+)
+
 FILTER = Filter(
-    "overlap",
+    DECLARATION,
     rejects=lambda settings: F.col("overlap") > settings.max_overlap,
     score_corpus=_score,
     settings=("cleaning.overlap_files", "tuning.dev_source", "tuning.dev_target"),

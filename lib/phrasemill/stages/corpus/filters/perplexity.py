@@ -15,6 +15,7 @@ from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.pipeline import TextPipeline
+from phrasemill.workspace.filters import Declaration, Option, Score
 from phrasemill.workspace.settings import Settings
 
 _CASINGS = {
@@ -91,8 +92,38 @@ def _check(settings: Settings) -> None:
         )
 
 
+DECLARATION = Declaration(
+    name="perplexity",
+    meaning="A side is unlikely under its language model.",
+    scores=[
+        Score(name="source_perplexity", description="Of the source, under `cleaning.source_lm`."),
+        Score(name="target_perplexity", description="Of the target, under `cleaning.target_lm`."),
+    ],
+    options=[
+        Option(
+            name="source_lm",
+            default=None,
+            description="a KenLM model (ARPA or binary) of the source language.",
+            type="file",
+        ),
+        Option(
+            name="target_lm", default=None, description="one of the target language.", type="file"
+        ),
+        Option(
+            name="lm_text",
+            default="prepared",
+            description="what those models were trained on: tokens as in `corpus`, in lower "
+            "case or in their original case, or untokenised text.",
+            type=["prepared", "lower", "cased", "raw"],
+        ),
+        Option(
+            name="max_perplexity", default=5000, description="of either side.", limits={"gt": 1}
+        ),
+    ],
+)
+
 FILTER = Filter(
-    "perplexity",
+    DECLARATION,
     rejects=lambda s: F.greatest("source_perplexity", "target_perplexity") > s.max_perplexity,
     scorer=_scorer,
     settings=("cleaning.source_lm", "cleaning.target_lm", "cleaning.lm_text"),

@@ -6,6 +6,7 @@ from pyspark.sql import functions as F
 from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
+from phrasemill.workspace.filters import Declaration, Option, Score
 
 _LONGEST_PHRASE = 20
 
@@ -34,8 +35,27 @@ def _raise_to_repeats(sentences: Ragged, has_letter: np.ndarray, most: np.ndarra
                     most[row] = max(most[row], 1 + run // size)
 
 
+DECLARATION = Declaration(
+    name="repetition",
+    meaning="A word or phrase stands many times in a row.",
+    scores=[
+        Score(
+            name="repetition", description="The most times in a row that a word or phrase stands."
+        )
+    ],
+    options=[
+        Option(
+            name="max_repetition",
+            default=3,
+            description="how often in a row a word or phrase may stand.",
+            type="int",
+            limits={"ge": 1},
+        )
+    ],
+)
+
 FILTER = Filter(
-    "repetition",
+    DECLARATION,
     rejects=lambda settings: F.col("repetition") > settings.max_repetition,
     scorer=lambda context: score,
 )

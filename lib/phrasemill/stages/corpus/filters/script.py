@@ -9,9 +9,10 @@ from pyspark.sql import functions as F
 from phrasemill.errors import UserError
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import load_languages
-from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
+from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import Context
 from phrasemill.text.characters import weighted_count
+from phrasemill.workspace.filters import Declaration, Option, Score
 from phrasemill.workspace.settings import Settings
 
 _LANGUAGES = {
@@ -79,8 +80,35 @@ def _check(settings: Settings) -> None:
             ) from None
 
 
+DECLARATION = Declaration(
+    name="script",
+    meaning="A side is not in its language's script.",
+    scores=[
+        Score(
+            name="source_script",
+            description="The share of the source's letters in its language's script.",
+        ),
+        Score(name="target_script", description="The same for the target."),
+    ],
+    options=[
+        Option(
+            name="min_script",
+            default=0.5,
+            description="the share of a side's letters that are in its language's script.",
+            limits=SHARE,
+        ),
+        Option(
+            name="source_scripts",
+            default=[],
+            description="the source's Unicode scripts. Unset: those of its language.",
+            type="words",
+        ),
+        Option(name="target_scripts", default=[], description="the target's.", type="words"),
+    ],
+)
+
 FILTER = Filter(
-    "script",
+    DECLARATION,
     rejects=lambda settings: F.least("source_script", "target_script") < settings.min_script,
     scorer=_scorer,
     settings=("cleaning.source_scripts", "cleaning.target_scripts"),

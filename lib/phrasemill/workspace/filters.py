@@ -1,0 +1,68 @@
+"""What the workspace knows of the cleaning filters: their settings and their scores.
+
+A filter declares both in its own module, in `stages/corpus/filters`. Those modules import Spark,
+and settings and tables are needed without it. So `make schemas` copies the declarations to
+`filters.json`, which is read here.
+"""
+
+from importlib import resources
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, Field
+
+from phrasemill.workspace.section import Location, Locations, Words
+
+_TYPES = {
+    "float": float,
+    "int": int,
+    "words": Annotated[list[str], Words],
+    "file": Location | None,
+    "files": Locations,
+}
+
+
+class Option(BaseModel):
+    """A setting in the section `cleaning`."""
+
+    name: str
+    default: Any
+    description: str
+    type: Literal["float", "int", "words", "file", "files"] | list[str] = "float"
+    """A list gives the choices."""
+    limits: dict[str, int | float] = {}
+    """As pydantic names them: `ge`, `gt`, `le`."""
+
+    def field(self, filter_name: str) -> tuple[Any, Any]:
+        """The type and the field for a pydantic model."""
+        type_ = _TYPES[self.type] if isinstance(self.type, str) else Literal[tuple(self.type)]
+        limits: dict[str, Any] = self.limits
+        description = f"`{filter_name}`: {self.description}"
+        return type_, Field(self.default, description=description, **limits)
+
+
+class Score(BaseModel):
+    """A column of the table `scores`."""
+
+    name: str
+    description: str
+    type: Literal["float64", "int64"] = "float64"
+    since: int = 1
+    """The format version of `scores` that added it. In an older table it reads as null."""
+
+
+class Declaration(BaseModel):
+    name: str
+    """Its name in `cleaning.filters`, and the reason that it gives for a reject."""
+    meaning: str
+    """What is wrong with a pair that it rejects."""
+    scores: list[Score]
+    options: list[Option] = []
+
+
+class Declarations(BaseModel):
+    filters: list[Declaration]
+
+
+DECLARATIONS = Declarations.model_validate_json(
+    resources.files("phrasemill.workspace").joinpath("filters.json").read_bytes()
+).filters
