@@ -1,4 +1,4 @@
-"""Every reader gives each row once, the good ones unchanged, whatever stands between them."""
+"""Every reader yields each row once, and valid rows unchanged, whatever bad rows surround them."""
 
 import csv
 import io
@@ -54,7 +54,7 @@ ONE_FILE = {
     "wmt-xml": ("<dataset>", xml_row(DOC), DOC.format("a", "&"), "</dataset>"),
     "po": ("", po_row, 'msgid "one\nmsgstr "two"\n\n', ""),
 }
-# For each format of one language a file: the segment with a number and a text.
+# For each format with one language per file: a function of a segment's number and text.
 TWO_FILES = {
     "text": "{1}\n".format,
     "wmt-sgml": lambda number, text: f'<seg id="{number}">{escape(text)}</seg>\n',
@@ -102,9 +102,9 @@ def read(source, name):
 def test_rows_in_are_rows_kept_plus_rows_rejected(tmp_path, name, rows):
     if name == "conllu":  # a word has no spaces, and a file with no valid sentence is refused
         rows = [("good", "a", "b")] + [[cell.replace(" ", "") for cell in row] for row in rows]
-    found = read(write_input(name, rows, tmp_path), name)
-    assert [row["problem"] is None for row in found] == [kind == "good" for kind, _, _ in rows]
-    kept = [(row["source_text"], row["target_text"]) for row in found if row["problem"] is None]
+    actual = read(write_input(name, rows, tmp_path), name)
+    assert [row["problem"] is None for row in actual] == [kind == "good" for kind, _, _ in rows]
+    kept = [(row["source_text"], row["target_text"]) for row in actual if row["problem"] is None]
     assert kept == [(source, target) for kind, source, target in rows if kind == "good"]
 
 
@@ -116,7 +116,7 @@ UNWRITABLE = {
 
 
 @pytest.mark.parametrize(
-    "writer", [each for each in CORPUS_FORMATS if each.write], ids=lambda f: f.name
+    "writer", [fmt for fmt in CORPUS_FORMATS if fmt.write], ids=lambda f: f.name
 )
 @given(data=st.data())
 def test_what_is_written_reads_back(tmp_path, writer, data):
@@ -125,6 +125,6 @@ def test_what_is_written_reads_back(tmp_path, writer, data):
     text = text.map(lambda text: unicodedata.normalize("NFC", f"{text}w").lstrip("\ufeff"))
     pairs = data.draw(st.lists(st.tuples(text, text), max_size=6))
     path = save(tmp_path / "written", "".join(writer.write(pairs, ("de", "en"))))
-    found = read(Input(path), writer.name)
-    assert [(row["source_text"], row["target_text"]) for row in found] == pairs
-    assert not any(row["problem"] for row in found)
+    actual = read(Input(path), writer.name)
+    assert [(row["source_text"], row["target_text"]) for row in actual] == pairs
+    assert not any(row["problem"] for row in actual)

@@ -28,7 +28,7 @@ def score(module, source, target):
 def test_every_filter_can_be_named_in_the_settings():
     stored = resources.files("phrasemill.workspace").joinpath("filters.json").read_text("utf-8")
     assert stored == registry.declarations_json(), "run `make schemas`"
-    assert tuple(each.name for each in registry.FILTERS) == FilterName.__args__
+    assert tuple(filter_.name for filter_ in registry.FILTERS) == FilterName.__args__
 
 
 def test_a_japanese_sentence_is_about_as_long_as_its_english():
@@ -56,13 +56,15 @@ def test_script_shares():
     assert list(scores["target_script"]) == [1, 0, 0.5]
 
 
-def test_language_probabilities_are_py3langids():
+def test_language_probabilities_match_py3langid():
     lines = ["Das ist ein Haus.", "THIS IS A HOUSE", "これは家です。", "Ceci est une maison.", "1"]
     original = LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
     ranks = [dict(original.rank(line)) for line in lines[:4]]
-    found = languageid.relative_probability(pa.array(lines), "de")
-    assert found[:4] == pytest.approx([rank["de"] / max(rank.values()) for rank in ranks], rel=0.01)
-    assert found[0] == 1 and found[4] > 0.1 and max(found[1:4]) < 0.05
+    actual = languageid.relative_probability(pa.array(lines), "de")
+    assert actual[:4] == pytest.approx(
+        [rank["de"] / max(rank.values()) for rank in ranks], rel=0.01
+    )
+    assert actual[0] == 1 and actual[4] > 0.1 and max(actual[1:4]) < 0.05
 
 
 def test_a_japanese_title_without_kana_is_not_taken_for_chinese():
@@ -124,7 +126,7 @@ def test_shingles_are_the_words_and_bigrams_of_each_side():
     assert not first & third and not fourth
 
 
-def test_signatures_are_datasketchs():
+def test_signatures_match_datasketch():
     sets = minhash.shingle_sets(pa.array(["ein kleines Haus", "ja"]), pa.array(["a house", "yes"]))
     rows = np.split(sets.values, sets.offsets[1:-1])
     for shingles, signature in zip(rows, minhash.signatures(sets), strict=True):

@@ -48,7 +48,7 @@ def test_the_language_in_a_name(name, language):
 def test_a_folder_gives_its_corpus_files_and_its_paired_files(folder):
     sources = find_sources(InputSettings(corpus=folder, langs="de,fr"))
     expected = [("a.de", "a.fr.gz"), ("a.extra.de", "a.extra.fr"), ("b.tsv",), ("deep/c.tsv",)]
-    assert sources.inputs == [Input(*(f"{folder}/{name}" for name in each)) for each in expected]
+    assert sources.inputs == [Input(*(f"{folder}/{name}" for name in paths)) for paths in expected]
     assert sources.skipped == [f"{folder}/README.md"]
 
 
@@ -56,13 +56,13 @@ def test_globs_under_a_folder_with_brackets(folder):
     assert sorted(names.expand(f"{folder}/**/*.tsv")) == [f"{folder}/b.tsv", f"{folder}/deep/c.tsv"]
     sources = find_sources(InputSettings(source=f"{folder}/*.de", target=f"{folder}/*.fr*"))
     assert sources.options.languages == ("de", "fr")
-    assert [each.target_path for each in sources.inputs] == [
+    assert [corpus_input.target_path for corpus_input in sources.inputs] == [
         f"{folder}/a.fr.gz",
         f"{folder}/a.extra.fr",
     ]
 
 
-def test_mistakes_are_named(folder):
+def test_invalid_input_settings_are_reported(folder):
     readme = f"{folder}/README.md"
     open(empty := f"{folder}/empty.tmx", "w").close()
     for settings, message in [

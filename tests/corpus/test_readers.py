@@ -9,7 +9,7 @@ from phrasemill.errors import UserError
 from phrasemill.formats import compression
 from phrasemill.formats.corpus.base import ReadOptions, Segment
 from phrasemill.formats.corpus.batches import read_pairs
-from phrasemill.formats.corpus.inputs import Input, tell_languages
+from phrasemill.formats.corpus.inputs import Input, detect_languages
 from phrasemill.formats.corpus.paired import pair_segments
 
 PAIRS = [("Grüße, Welt", 'Say "hi"; go'), ("Bär", "bear")]
@@ -45,7 +45,7 @@ def read(tmp_path):
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
-def test_tables_as_people_save_them(read, name, content, encoding):
+def test_table_dialects_and_encodings_are_detected(read, name, content, encoding):
     assert read(name, content, encoding=encoding) == PAIRS
 
 
@@ -66,13 +66,13 @@ def test_a_row_number_is_not_taken_for_indonesian(read):
     assert read("a.csv", "sentence_id,en,id\n1,Yes,Ya\n", ("id", "en")) == [("Ya", "Yes")]
 
 
-def test_without_a_header_the_name_tells_the_order(read):
+def test_without_a_header_the_file_name_gives_the_column_order(read):
     assert read("news.en-de.tsv", "Yes\tJa\n") == read("news.de-en.tsv", "Ja\tYes\n")
     assert read("news.en-de.tsv", "Ja\tYes\n", columns=("1", "2")) == [("Ja", "Yes")]
     assert read("app.de.po", 'msgid "Yes"\nmsgstr "Ja"\n') == [("Ja", "Yes")]
 
 
-def test_files_that_were_joined(read):
+def test_concatenated_files(read):
     assert read("a.tsv", "\ufeffde\ten\na\tb\n" * 2) == [("a", "b"), (3, "malformed"), ("a", "b")]
     assert read("a.jsonl", '\ufeff{"de": "a", "en": "b"}\n' * 2) == [("a", "b")] * 2
 
@@ -86,7 +86,7 @@ def test_a_json_document_is_named_as_the_cause_but_a_bad_first_row_is_a_reject(r
     assert read("a.jsonl", '{\n{"de": "a", "en": "b"}') == [(1, "malformed"), ("a", "b")]
     (tmp_path / "a.json").write_text('[\n  {\n    "de": "a",\n    "en": "b"\n  }\n]')
     with pytest.raises(UserError, match="one JSON document"):
-        tell_languages([Input(str(tmp_path / "a.json"))], None, None)
+        detect_languages([Input(str(tmp_path / "a.json"))], None, None)
 
 
 def test_quotes_in_plain_tsv_are_text(read):
@@ -103,7 +103,7 @@ def test_a_csv_field_may_span_lines_but_a_stray_quote_costs_one_row(read):
     assert read("a.csv", content) == expected
 
 
-def test_ambiguous_tables_name_the_setting_that_settles_them(read):
+def test_ambiguous_tables_name_the_setting_to_give(read):
     with pytest.raises(UserError, match=r"input\.columns"):
         read("a.tsv", "1\tJa\tYes\n")
     assert read("a.tsv", "1\tJa\tYes\n", columns=("2", "3")) == [("Ja", "Yes")]
@@ -160,8 +160,8 @@ def test_a_comment_or_cdata_that_is_never_closed_costs_one_unit(
     read, monkeypatch, block, start, end
 ):
     monkeypatch.setattr(compression, "BLOCK_BYTES", block)
-    found = read("a.tmx", tmx(f"a{start}", "b", f"c{start}{end}", f"d{start * 1000}", "f"))
-    assert found == [(2, "malformed"), ("b", "e"), ("c", "e"), (5, "malformed"), ("f", "e")]
+    actual = read("a.tmx", tmx(f"a{start}", "b", f"c{start}{end}", f"d{start * 1000}", "f"))
+    assert actual == [(2, "malformed"), ("b", "e"), ("c", "e"), (5, "malformed"), ("f", "e")]
 
 
 def test_a_line_break_in_dropped_markup_still_divides_words(read):
@@ -170,9 +170,9 @@ def test_a_line_break_in_dropped_markup_still_divides_words(read):
     assert read("a.tmx", content) == [("a b cd", "e")]
 
 
-def test_two_spellings_of_a_language_in_a_memory_are_one(tmp_path):
+def test_two_codes_for_one_language_in_a_tmx_are_merged(tmp_path):
     (tmp_path / "a.tmx").write_text(tmx("a", "b").replace('lang="en"', 'lang="EN-US"', 1))
-    assert tell_languages([Input(str(tmp_path / "a.tmx"))], None, None) == ("de", "en")
+    assert detect_languages([Input(str(tmp_path / "a.tmx"))], None, None) == ("de", "en")
 
 
 def test_tmx_prefers_the_exact_region(read):
@@ -292,7 +292,7 @@ def test_sgml_is_paired_by_document_and_segment(tmp_path):
     ]
 
 
-def test_ids_that_never_match_or_stand_twice():
+def test_unmatched_and_repeated_segment_ids():
     def paired(*sides):
         segments = ((Segment(1, word, key=(word[0],)) for word in side.split()) for side in sides)
         return [pair.source + pair.target for pair in pair_segments(("s", "t"), *segments)]
@@ -301,7 +301,7 @@ def test_ids_that_never_match_or_stand_twice():
     assert paired("b a1 a2", "a1 a2 b a3") == ["bb", "a1a1", "a2a2", "a3"]
 
 
-def test_unequal_line_counts_give_both(tmp_path):
+def test_unequal_line_counts_are_both_reported(tmp_path):
     (tmp_path / "a.de").write_text("a\n" * 3)
     (tmp_path / "a.en.gz").write_bytes(gzip.compress(b"a\n" * 5))
     source = Input(str(tmp_path / "a.de"), str(tmp_path / "a.en.gz"))
@@ -322,7 +322,7 @@ def test_unequal_line_counts_give_both(tmp_path):
 def test_real_files(shared, names, languages, marker):
     paths = [shared / "data/formats" / name for name in names]
     source = Input(*map(str, paths))
-    assert tell_languages([source], None, None) == languages
+    assert detect_languages([source], None, None) == languages
     problems = Counter(pair.problem for pair in read_pairs(source, ReadOptions(languages)))
     assert problems.total() == paths[0].read_text(encoding="utf-8").count(marker)
     assert set(problems) <= {None, "untranslated"} and problems[None] > problems.total() / 2

@@ -23,7 +23,7 @@ def recipe(tmp_path):
         "cleaning: {<<: {max_length: 5}, max_length: 10}",
     ],
 )
-def test_a_recipe_as_people_paste_it(recipe, content):
+def test_a_recipe_tolerates_unusual_spaces_and_yaml_forms(recipe, content):
     assert updated(Settings(), recipe(content)).cleaning.max_length == 10
 
 
@@ -50,7 +50,7 @@ def test_assigned_text_is_not_taken_for_yaml(value):
     assert parse_assignment(f"name={value}") == ("name", value)
 
 
-def test_assigned_numbers_keywords_and_lists_are():
+def test_assigned_numbers_keywords_and_lists_are_parsed_as_yaml():
     values = ["3", "-0.5", "null", "", "[1, a]", "{a: 1}", "'3'"]
     parsed = [parse_assignment(f"name={value}")[1] for value in values]
     assert parsed == [3, -0.5, None, None, [1, "a"], {"a": 1}, "3"]

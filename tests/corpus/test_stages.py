@@ -23,7 +23,7 @@ ARPA = (
     "\\data\\\nngram 1=4\nngram 2=1\n\n\\1-grams:\n-2\t<unk>\t0\n0\t<s>\t0\n-2\t</s>\t0\n"
     "-99\tzebra\t0\n\n\\2-grams:\n-1\t<s> </s>\n\n\\end\\\n"
 )
-SPOILT = {
+BAD_PAIRS = {
     "undecodable": ("Größe", "size \udcff"),
     "empty": ("\u00a0", "Nothing."),
     "too_long": ("Wort " * 101, "word " * 101),
@@ -55,14 +55,14 @@ def cleaned(spark, tmp_path_factory):
         ("Die StraÃŸe ist schÃ¶n.", "The street is beautiful."),
         ("COVID hat\u2028die Stadt\rverändert.", "COVID has changed the\0city."),
     ]
-    sides = zip(*good, *SPOILT.values(), strict=True)
+    sides = zip(*good, *BAD_PAIRS.values(), strict=True)
     for name, lines in zip(("a.de.gz", "a.en.gz"), sides, strict=True):
         content = "\n".join(lines).encode("utf-8", "surrogateescape")
         (folder / name).write_bytes(gzip.compress(content))
     (folder / "test.en").write_text("where is the WAY out\n")
     (folder / "model.arpa").write_text(ARPA)
     cleaning = {
-        "filters": list(SPOILT)[4:],
+        "filters": list(BAD_PAIRS)[4:],
         "overlap_files": folder / "test.en",
         "target_lm": folder / "model.arpa",
     }
@@ -76,9 +76,9 @@ def cleaned(spark, tmp_path_factory):
     return folder / "work"
 
 
-def test_each_pair_is_kept_or_rejected_with_its_place_and_reason(cleaned):
+def test_each_pair_is_kept_or_rejected_with_its_line_and_reason(cleaned):
     rejects = rows(cleaned, "rejects")
-    assert [row["reason"] for row in rejects] == list(SPOILT)
+    assert [row["reason"] for row in rejects] == list(BAD_PAIRS)
     assert [(row["id"], row["line"]) for row in rejects] == [(n, n + 1) for n in range(2, 19)]
     assert rejects[0]["file"].endswith("a.en.gz") and rejects[0]["target_text"] == r"size \xff"
     assert [(row["id"], row["source"], row["target"]) for row in rows(cleaned, "corpus")] == [
@@ -86,7 +86,7 @@ def test_each_pair_is_kept_or_rejected_with_its_place_and_reason(cleaned):
         (1, "COVID hat die Stadt verändert .", "COVID has changed the city ."),
     ]
     workspace = Workspace(cleaned)
-    assert workspace.require(REJECTS).counters == dict.fromkeys(SPOILT, 1)
+    assert workspace.require(REJECTS).counters == dict.fromkeys(BAD_PAIRS, 1)
     assert workspace.require(CORPUS).counters == {"input_pairs": 19}
     assert workspace.require(PAIRS).counters == {"repaired": 1}
 
@@ -98,14 +98,14 @@ def test_the_workspace_prepares_new_text_as_it_did_the_corpus(cleaned):
 
 
 def test_thresholds_and_the_split_change_without_scoring_again(cleaned, tmp_path, monkeypatch, cli):
-    monkeypatch.setattr(select, "_MOST_BROADCAST_IDS", 0)  # as for a corpus with many rejects
+    monkeypatch.setattr(select, "_MAX_BROADCAST_IDS", 0)  # as for a corpus with many rejects
     work = shutil.copytree(cleaned, tmp_path / "work")
     settings = {"cleaning.max_markup": 2, "cleaning.dev_size": 1}
     assert set(phrasemill.build(work, "corpus", settings=settings)) == {"corpus", "rejects"}
     reasons = {row["id"]: row["reason"] for row in rows(work, "rejects")}
     kept = [row["id"] for row in rows(work, "corpus")]
     held = [pair for pair, reason in reasons.items() if reason == "dev_set"]
-    assert sorted(kept + held) == [0, 1, 2 + list(SPOILT).index("markup")] and len(held) == 1
+    assert sorted(kept + held) == [0, 1, 2 + list(BAD_PAIRS).index("markup")] and len(held) == 1
     assert kept == sorted(kept) and list(reasons) == sorted(reasons)
     assert cli("export", work, "dev-set").out.count("\n") == 1
 
@@ -115,11 +115,15 @@ def test_executors_read_several_inputs_as_the_driver_does(spark, tmp_path, monke
         (tmp_path / f"{name}.tsv").write_text("".join(f"{name} {n}\tx\n" for n in range(count)))
     options = {"corpus": tmp_path / "*.tsv", "tokenized": True, "settings": {"spark.partitions": 7}}
     phrasemill.build(tmp_path / "driver", "pairs", **options)
-    monkeypatch.setattr(read, "_executors_can_read", lambda sources: True)
+    monkeypatch.setattr(read, "_executors_can_read", lambda resolved: True)
     phrasemill.build(tmp_path / "executors", "pairs", **options)
-    found = rows(tmp_path / "executors", "pairs")
-    assert found == rows(tmp_path / "driver", "pairs")
-    assert (found[6]["id"], found[6]["file"], found[6]["line"]) == (6, str(tmp_path / "c.tsv"), 2)
+    actual = rows(tmp_path / "executors", "pairs")
+    assert actual == rows(tmp_path / "driver", "pairs")
+    assert (actual[6]["id"], actual[6]["file"], actual[6]["line"]) == (
+        6,
+        str(tmp_path / "c.tsv"),
+        2,
+    )
 
 
 def test_exports_read_back(cleaned, tmp_path, cli):
@@ -137,7 +141,7 @@ def test_exports_read_back(cleaned, tmp_path, cli):
     phrasemill.build(tmp_path / "work", "pairs", corpus=tmp_path / "[ab].*", tokenized=True)
     again = [(row["source_text"], row["target_text"]) for row in rows(tmp_path / "work", "pairs")]
     assert again == [expected[0], (expected[1][0], "COVID has changed the city."), *expected]
-    assert cli("export", cleaned, "rejects").out.count("\n") == len(SPOILT)
+    assert cli("export", cleaned, "rejects").out.count("\n") == len(BAD_PAIRS)
 
 
 def test_tokenized_input_is_only_split_on_spaces(spark, tmp_path):
@@ -162,7 +166,7 @@ def test_if_all_is_rejected_the_table_is_empty_and_the_next_stage_says_why(spark
         phrasemill.build(work, "alignments")
 
 
-def test_languages_that_the_input_lacks_are_a_mistake(tmp_path):
+def test_languages_missing_from_the_input_are_an_error(tmp_path):
     (tmp_path / "a.jsonl").write_text('{"fr": "oui", "en": "yes"}')
     with pytest.raises(UserError, match=r"no pair in de and en\. It holds fr, en"):
         phrasemill.build(
@@ -170,7 +174,7 @@ def test_languages_that_the_input_lacks_are_a_mistake(tmp_path):
         )
 
 
-def test_the_split_goes_by_text_and_seed_and_leaks_nothing(spark):
+def test_the_split_depends_on_text_and_seed_and_leaks_nothing(spark):
     def held_out(pairs, seed):
         frame = spark.createDataFrame(
             pa.table(
@@ -181,8 +185,8 @@ def test_the_split_goes_by_text_and_seed_and_leaks_nothing(spark):
                 }
             )
         )
-        found = split.hold_out(split.with_keys(frame), 10, 0.1, seed).collect()
-        return {pairs[row.id]: row.reason for row in found}
+        actual = split.hold_out(split.with_keys(frame), 10, 0.1, seed).collect()
+        return {pairs[row.id]: row.reason for row in actual}
 
     pairs = [(f"s{number // 2}", f"t{number}") for number in range(400)]
     held = held_out(pairs, 1)
@@ -193,11 +197,10 @@ def test_the_split_goes_by_text_and_seed_and_leaks_nothing(spark):
 
 
 def test_near_duplicates_against_all_pairs_and_among_many_copies(spark):
-    chance = random.Random(1)
-    originals = [[f"w{chance.randrange(500)}" for _ in range(30)] for _ in range(100)]
+    rng = random.Random(1)
+    originals = [[f"w{rng.randrange(500)}" for _ in range(30)] for _ in range(100)]
     sources = [
-        " ".join("x" if chance.random() < 0.04 else word for word in words)
-        for words in originals * 3
+        " ".join("x" if rng.random() < 0.04 else word for word in words) for words in originals * 3
     ]
     table = pa.table({"id": range(300), "source_cased": sources, "target_cased": ["t"] * 300})
     shingles = shingle_sets(table["source_cased"], table["target_cased"])
@@ -213,10 +216,10 @@ def test_near_duplicates_against_all_pairs_and_among_many_copies(spark):
         F.concat_ws(" ", F.lit(template), F.col("id") % 2500).alias("source_cased"),
         F.lit("t").alias("target_cased"),
     )
-    found = find_near_duplicates(
+    actual = find_near_duplicates(
         spark.createDataFrame(table).union(many), lambda f: f.localCheckpoint()
     )
-    ids = {row.id for row in found.where("similarity >= 0.8").collect()}
+    ids = {row.id for row in actual.where("similarity >= 0.8").collect()}
     assert ids >= set(range(301, 5300)) and 300 not in ids
     ids &= set(range(300))
     assert ids <= similar and len(ids) >= 0.95 * len(similar) > 50

@@ -44,17 +44,17 @@ def read(tmp_path):
         (CHINESE, "gb18030"),
     ],
 )
-def test_a_file_as_people_save_it(read, lines, encoding, end, final):
+def test_encodings_and_line_ends_are_detected(read, lines, encoding, end, final):
     assert read((end.join(lines) + end * final).encode(encoding)) == lines
 
 
 @pytest.mark.parametrize(
     "pack", [gzip.compress, bz2.compress, lzma.compress, lambda b: pa.compress(b, "zstd", True)]
 )
-def test_compression_is_told_from_the_content(read, pack):
-    assert read(pack(b"one\n") + pack(b"two\n")) == ["one", "two"]
+def test_compression_is_detected_from_the_content(read, compress):
+    assert read(compress(b"one\n") + compress(b"two\n")) == ["one", "two"]
     with pytest.raises(UserError, match="cut off"):
-        read(pack(bytes(range(32, 127)) * 9)[:-9])
+        read(compress(bytes(range(32, 127)) * 9)[:-9])
 
 
 def test_decomposed_accents_are_composed(read):
@@ -70,8 +70,8 @@ def test_only_line_feeds_end_a_line(read):
 def test_block_boundaries_do_not_matter(lines, size):
     content = "".join(f"{line}\r\n" for line in lines).encode()
     blocks = [content[start : start + size] for start in range(0, len(content), size)]
-    found = text.split_lines(text.decode(blocks, "file", None), "file")
-    assert [line for block in found for line in block] == lines
+    batches = text.split_lines(text.decode(blocks, "file", None), "file")
+    assert [line for block in batches for line in block] == lines
 
 
 def test_a_legacy_encoding_is_noticed_late_in_a_file(read):
@@ -99,7 +99,7 @@ def test_only_blank_lines_at_the_end_may_be_surplus():
         text.same_length([["a", "", "c"], ["b"]], "xy")
 
 
-def test_align_passes_over_blank_lines_at_the_end_of_one_side():
+def test_align_skips_blank_lines_at_the_end_of_one_side():
     assert list(align._pairs(["a"], ["b", "", " "], None, ["de", "en"])) == [(1, "a", "b")]
     with pytest.raises(UserError, match="has 1 lines and the target has 3"):
         list(align._pairs(["a"], ["b", "", "c"], None, ["de", "en"]))
@@ -110,7 +110,7 @@ def test_one_stray_byte_does_not_decide_the_encoding(read):
         read(b"caf\xe9\n" + b"plain\n" * 200_000 + "Größe\n".encode() * 3)
 
 
-def test_an_uncertain_encoding_names_the_option_that_settles_it(read):
+def test_an_uncertain_encoding_names_the_option_to_give(read):
     lines = ["Příliš žluťoučký kůň úpěl ďábelské ódy.", "Děti běžely přes řeku."]
     content = "\n".join(lines).encode("cp1250")
     with pytest.raises(UserError, match="--encoding"):

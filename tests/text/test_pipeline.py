@@ -13,20 +13,20 @@ from phrasemill.text.pipeline import TextPipeline
 from phrasemill.text.truecase import count_cases
 
 PIECES = [*"    ..,,''-`\"()?&|<asSé15", "Mr", "No", "z.B", "bzw", "...", "Haus", "n't"]
-ORIGINALS = {language: MosesTokenizer(language) for language in ("en", "de", "fr")}
+SACREMOSES = {language: MosesTokenizer(language) for language in ("en", "de", "fr")}
 
 
 @settings(max_examples=600)
-@given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st.sampled_from([*ORIGINALS]))
+@given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st.sampled_from([*SACREMOSES]))
 def test_the_fast_path_gives_the_tokens_of_sacremoses(line, language):
-    expected = ORIGINALS[language].tokenize(line, escape=False)
+    expected = SACREMOSES[language].tokenize(line, escape=False)
     assert TextPipeline(language).tokenize(line) == expected
 
 
 @pytest.mark.parametrize("language", ["de", "en"])
 def test_real_text_gets_the_tokens_of_sacremoses(shared, language):
     for line in read_lines(shared / f"data/de-en/dev.{language}"):
-        expected = ORIGINALS[language].tokenize(normalize(line), escape=False)
+        expected = SACREMOSES[language].tokenize(normalize(line), escape=False)
         assert TextPipeline(language).tokenize(line) == expected
 
 
@@ -54,7 +54,7 @@ def test_combining_marks_stay_in_their_word(language, line):
     assert TextPipeline(language).tokenize(line) == normalize(line).split(" ")
 
 
-def test_quotes_and_accents_get_one_spelling():
+def test_quotes_and_accents_are_normalized():
     assert TextPipeline("de").tokenize("„Ba\u0308\u00adren“") == ['"', "Bären", '"']
     assert TextPipeline("en").tokenize("it’s") == ["it", "'s"]
 

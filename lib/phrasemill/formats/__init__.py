@@ -1,1 +1,1 @@
-"""Readers and writers of other people's files."""
+"""Readers and writers of external file formats."""

@@ -1,4 +1,4 @@
-"""Flat arrays in local files that can be memory-mapped: NumPy's `.npy`, and Arrow for strings."""
+"""Stores flat arrays in local, memory-mappable files: NumPy's `.npy`, and Arrow for strings."""
 
 import os
 from collections.abc import Sequence
@@ -21,7 +21,7 @@ def create_array(path: Path, dtype: DTypeLike, length: int) -> np.ndarray:
     """Map a new array of zeros for writing."""
     array = npy.open_memmap(path, mode="w+", dtype=dtype, shape=(length,))
     if hasattr(os, "posix_fallocate"):
-        # A full disk is an OSError here, but a bus error when a mapped page is first written.
+        # Allocate now, so that a full disk raises OSError and not SIGBUS on a later write.
         with path.open("r+b") as file:
             os.posix_fallocate(file.fileno(), 0, path.stat().st_size)
     return array.view(np.ndarray)

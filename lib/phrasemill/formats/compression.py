@@ -1,4 +1,4 @@
-"""The bytes of a file, a URI or standard input, unpacked if they are gzip, bzip2, xz or zstd."""
+"""Reads the bytes of a file, a URI or standard input, decompressing gzip, bzip2, xz and zstd."""
 
 import bz2
 import gzip
@@ -29,15 +29,21 @@ _NOT_TEXT = {
 
 
 def read_blocks(path: str) -> Iterator[bytes]:
-    """Blocks of a fixed size, except from a pipe, where each comes as soon as it is there."""
+    """Yield blocks of a fixed size. From a pipe, yield the bytes as soon as they arrive."""
     with ExitStack() as stack:
         stream = _open(path, stack)
         start = stream.peek(16)
         for magic, what in _NOT_TEXT.items():
             if start.startswith(magic):
                 raise UserError(f"{path} is not text but {what}.")
-        unpacked = _unpacked(stream, start)
-        read = unpacked.read if unpacked else stream.read if stream.seekable() else stream.read1
+        decompressed = _decompressor(stream, start)
+        read = (
+            decompressed.read
+            if decompressed
+            else stream.read
+            if stream.seekable()
+            else stream.read1
+        )
         try:
             block = read(BLOCK_BYTES)
             if block.startswith((b"ustar\0", b"ustar  \0"), 257):
@@ -50,7 +56,7 @@ def read_blocks(path: str) -> Iterator[bytes]:
 
 
 def without_suffix(name: str) -> str:
-    """A file's name without the suffix of its compression."""
+    """Remove the compression suffix from a file name."""
     return name.rpartition(".")[0] if name.lower().endswith(SUFFIXES) else name
 
 
@@ -60,7 +66,7 @@ def _open(path: str, stack: ExitStack) -> Any:
         return stream if hasattr(stream, "peek") else io.BufferedReader(io.BytesIO(stream.read()))
     if not files.is_local(path):
         return io.BufferedReader(stack.enter_context(files.open_input(path)))
-    try:  # Python's own `open`, since Arrow's cannot read a pipe.
+    try:  # Use Python's `open`, since Arrow's cannot read a pipe.
         return stack.enter_context(open(files.absolute(path), "rb"))
     except FileNotFoundError:
         raise UserError(f"{path}: no such file. Check the path.") from None
@@ -68,7 +74,7 @@ def _open(path: str, stack: ExitStack) -> Any:
         raise UserError(f"{path}: cannot be read: {error.strerror}. Check the path.") from None
 
 
-def _unpacked(stream: Any, start: bytes) -> Any:
+def _decompressor(stream: Any, start: bytes) -> Any:
     if start.startswith(b"\x1f\x8b"):
         return gzip.GzipFile(fileobj=stream)
     if _BZIP2.match(start):

@@ -1,8 +1,8 @@
-"""Which encoding a file is in: by its byte-order mark, its NUL bytes, or what its text looks like.
+"""Detects a file's encoding from its byte-order mark, its NUL bytes, or its text.
 
-A legacy encoding is taken only if the text it gives is plausible and no other gives plausible
-text; the language, where known, says which ones to try. Bytes that do not decode become lone
-surrogates, which no real text holds, so that a reader can refuse just the row they are in.
+A legacy encoding is chosen only if it gives plausible text and no other does. The language, if it
+is known, decides which encodings are tried. Bytes that do not decode become lone surrogates, which
+no real text contains, so that a reader can reject only the row that they are in.
 """
 
 import codecs
@@ -24,7 +24,7 @@ MARK_UNDECODABLE = "phrasemill.mark"
 UNDECODABLE = re.compile("[\ud800-\udfff]")
 
 _MARKED_BYTE = re.compile("[\udc00-\udcff]")
-_MARKS = (
+_BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32-le"),
     (codecs.BOM_UTF32_BE, "utf-32-be"),
     (codecs.BOM_UTF8, "utf-8"),
@@ -62,8 +62,9 @@ _BY_LANGUAGE = {
     "tr": ("cp1254",),
 }
 _ANY_LANGUAGE = ("cp1252", "cp932", "gb18030")
-# Without a language these are never chosen, but they keep their text from being misread.
-_RIVALS = ("euc_jp", "cp949", "big5")
+# Without a language, these are scored but never chosen, so that their text is not misread as
+# another encoding.
+_COMPETING_ENCODINGS = ("euc_jp", "cp949", "big5")
 _COMMON_CHARACTERS = {
     "gb2312": (b"\xa1", b"\xd8"),
     "euc_jp": (b"\xa1", b"\xd0"),
@@ -78,11 +79,11 @@ _REPERTOIRES = {
     "cp949": ("euc_kr",),
 }
 _SUPERSETS = {"iso8859-1": "cp1252", "shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030"}
-_PLAUSIBLE = 0.85
+_MIN_PLAUSIBILITY = 0.85
 _MARGIN = 0.02
 _SAMPLE_BYTES = 1 << 16
 _NON_ASCII = re.compile("[^\x00-\x7f]+")
-_CUT_OFF_UTF8 = re.compile("[ÂÃ](?![A-Za-z])|â(?![a-z])")
+_TRUNCATED_UTF8 = re.compile("[ÂÃ](?![A-Za-z])|â(?![a-z])")
 _HAN = re.compile("[\u4e00-\u9fff]")
 _KANA = re.compile("[\u3041-\u30ff]")
 _INSIDE_LATIN_WORD = re.compile("(?<=[A-Za-z])[\u3040-\ud7ff]|[\u3040-\ud7ff](?=[a-z])")
@@ -90,7 +91,8 @@ _INSIDE_LATIN_WORD = re.compile("(?<=[A-Za-z])[\u3040-\ud7ff]|[\u3040-\ud7ff](?=
 
 def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
     assert isinstance(error, UnicodeDecodeError)
-    # Stop at a line end: a cut-off character must not swallow it.
+    # Except in UTF-16 and UTF-32, mark one byte, so that a truncated character cannot swallow a
+    # line end.
     wide = error.encoding.startswith(("utf-16", "utf-32"))
     end = error.end if wide else error.start + 1
     return "".join(chr(0xDC00 + byte) for byte in error.object[error.start : end]), end
@@ -99,8 +101,8 @@ def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error(MARK_UNDECODABLE, _mark_undecodable)
 
 
-def printable(text: str) -> str:
-    """Show bytes that did not decode as `\\xNN`, and half a surrogate pair as `\\uNNNN`."""
+def escape_undecodable(text: str) -> str:
+    """Escape undecodable bytes as `\\xNN`, and other lone surrogates as `\\uNNNN`."""
     text = _MARKED_BYTE.sub(lambda match: f"\\x{ord(match[0]) & 0xFF:02x}", text)
     return text.encode("utf-8", "backslashreplace").decode()
 
@@ -117,22 +119,28 @@ def check_encoding(name: str) -> str:
 
 
 def declared_encoding(start: bytes, declaration: re.Pattern[bytes]) -> str | None:
-    """The legacy encoding named near the start of a file, widened as browsers widen it."""
-    found = declaration.search(start)
+    """Return the legacy encoding declared near the start of a file, if any.
+
+    As in browsers, it is replaced by its usual superset: cp1252 for ISO 8859-1, for example.
+    """
+    match = declaration.search(start)
     try:
-        name = check_encoding(found[1].decode("ascii")) if found else "ascii"
+        name = check_encoding(match[1].decode("ascii")) if match else "ascii"
     except UserError:
         return None
     return None if name.startswith(("utf", "ascii")) else _SUPERSETS.get(name, name)
 
 
-def marked_encoding(start: bytes) -> str | None:
-    """The encoding that a byte-order mark names."""
-    return next((name for mark, name in _MARKS if start.startswith(mark)), None)
+def bom_encoding(start: bytes) -> str | None:
+    """Return the encoding that the byte-order mark indicates, if there is one."""
+    return next((name for mark, name in _BYTE_ORDER_MARKS if start.startswith(mark)), None)
 
 
-def unmarked_utf16(start: bytes) -> str | None:
-    """UTF-16 without a mark: all line feeds, or most characters, have a NUL on one side."""
+def utf16_without_bom(start: bytes) -> str | None:
+    """Detect UTF-16 without a byte-order mark.
+
+    In such text, the line feeds or most of the characters have a NUL byte on the same side.
+    """
     start = start[:_SAMPLE_BYTES]
     for name, text, high in (
         ("utf-16-le", start[::2], start[1::2]),
@@ -150,9 +158,11 @@ def unmarked_utf16(start: bytes) -> str | None:
     return None
 
 
-def guess_encoding(data: bytes, name: str, languages: tuple[str, ...], declared: str | None) -> str:
-    """The encoding of the first stretch of a file that is not all ASCII."""
-    # A long stretch may stop in the middle of a character; a short one is all there is.
+def detect_encoding(
+    data: bytes, name: str, languages: tuple[str, ...], declared: str | None
+) -> str:
+    """Detect the encoding from the first block of a file that is not all ASCII."""
+    # A large sample may end in the middle of a character. A small one is taken as complete.
     decoder = codecs.getincrementaldecoder("utf-8")(MARK_UNDECODABLE)
     text = decoder.decode(data, final=len(data.translate(None, bytes(range(128)))) < 200)
     if not UNDECODABLE.search(text):
@@ -172,19 +182,25 @@ def guess_encoding(data: bytes, name: str, languages: tuple[str, ...], declared:
     allowed = list(dict.fromkeys([*expected, *_ANY_LANGUAGE]))
     scores = {
         code: _plausibility(sample, code, languages)
-        for code in (allowed if languages else [*allowed, *_RIVALS])
+        for code in (allowed if languages else [*allowed, *_COMPETING_ENCODINGS])
     }
     best = max(scores.values())
-    close = [code for code, score in scores.items() if score >= max(best - _MARGIN, _PLAUSIBLE)]
-    if close and close[0] in allowed and (len(close) == 1 or languages or close[0] == "cp1252"):
-        logger.warning("%s is not UTF-8; reading it as %s.", name, close[0])
-        return close[0]
-    if not close and len(broken) <= max(1, text.count("\n") // 2):
-        return "utf-8"  # A few damaged rows in a file of ASCII.
+    contenders = [
+        code for code, score in scores.items() if score >= max(best - _MARGIN, _MIN_PLAUSIBILITY)
+    ]
+    if (
+        contenders
+        and contenders[0] in allowed
+        and (len(contenders) == 1 or languages or contenders[0] == "cp1252")
+    ):
+        logger.warning("%s is not UTF-8; reading it as %s.", name, contenders[0])
+        return contenders[0]
+    if not contenders and len(broken) <= max(1, text.count("\n") // 2):
+        return "utf-8"  # The file is ASCII with a few damaged rows.
     raise UserError(
         f"{name} is not UTF-8, and its encoding cannot be told from its text "
-        f"('{printable(broken[0][:60])}'); it may be {' or '.join(close or _suggest(sample))}. "
-        f"{REMEDY}"
+        f"('{escape_undecodable(broken[0][:60])}'); it may be "
+        f"{' or '.join(contenders or _suggest(sample))}. {REMEDY}"
     )
 
 
@@ -195,7 +211,7 @@ def _suggest(sample: bytes) -> list[str]:
 
 
 def _plausibility(sample: bytes, encoding: str, languages: tuple[str, ...]) -> float:
-    """The share of the non-ASCII characters that text in this encoding would be likely to hold."""
+    """Decode the sample, and return the share of non-ASCII characters that are likely in text."""
     text = codecs.getincrementaldecoder(encoding)(MARK_UNDECODABLE).decode(sample + b"\n")
     runs = _NON_ASCII.findall(text)
     counts = Counter("".join(runs))
@@ -211,7 +227,7 @@ def _plausibility(sample: bytes, encoding: str, languages: tuple[str, ...]) -> f
     likely = sum(counts[char] for char in _PUNCTUATION)
     if encoding == "cp1252":
         letters = Counter("".join(run for run in runs if len(run) < 5).lower())
-        likely -= len(_CUT_OFF_UTF8.findall(text))
+        likely -= len(_TRUNCATED_UTF8.findall(text))
         alphabets = list(_WESTERN_ALPHABETS.values())
         if languages and all(language in _WESTERN_ALPHABETS for language in languages):
             own = "".join(_WESTERN_ALPHABETS[language] for language in languages)

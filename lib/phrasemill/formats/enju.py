@@ -1,4 +1,4 @@
-"""Enju's XML: `<sentence>` elements of nested `<cons>` phrases over `<tok>` words."""
+"""Reads Enju's XML: `<sentence>` elements with nested `<cons>` phrases over `<tok>` words."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -22,60 +22,61 @@ class Node:
 
 @dataclass
 class Sentence:
-    """Text outside every `<tok>` is split at spaces, and its tokens have no node.
+    """A parsed sentence.
 
-    That is the final full stop, and all of a sentence that could not be parsed.
+    Text outside every `<tok>` is split at spaces, and its tokens have no node. This applies to the
+    final full stop, and to the whole of a sentence that Enju could not parse.
     """
 
     line: int
     tokens: list[str] = field(default_factory=list)
     nodes: list[Node] = field(default_factory=list)
-    """Each after those inside it."""
+    """The nodes in post-order: children come before their parent."""
 
 
 def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
-    """Enju writes no root element, so each sentence is a document of its own."""
-    first, taken = 0, list[str]()
+    """Parse each sentence as a separate XML document, since Enju writes no root element."""
+    first, buffered = 0, list[str]()
     for number, line in lines:
         if not line.isascii() and UNDECODABLE.search(line):
             raise UserError(
                 f"{name}, line {number}: some bytes are not in the encoding of the rest. "
                 "Mend the line, or give --encoding."
             )
-        while taken or (start := START.search(line)):
-            if not taken and start:
+        while buffered or (start := START.search(line)):
+            if not buffered and start:
                 first, line = number, line[start.start() :]
             end = _END.search(line)
-            taken.append(line[: end.end()] if end else line)
+            buffered.append(line[: end.end()] if end else line)
             if not end:
                 break
-            yield _parse("\n".join(taken), first, name)
-            taken, line = [], line[end.end() :]
-    if taken:
+            yield _parse("\n".join(buffered), first, name)
+            buffered, line = [], line[end.end() :]
+    if buffered:
         raise UserError(f"{name}, line {first}: this <sentence> is never closed. Mend the file.")
 
 
 def _parse(text: str, line: int, name: str) -> Sentence:
-    sentence, opened, pieces = Sentence(line), list[Node](), list[str]()
+    sentence, stack, pieces = Sentence(line), list[Node](), list[str]()
 
-    def words() -> list[str]:
-        found = "".join(pieces).split()
+    def flush_words() -> list[str]:
+        tokens = "".join(pieces).split()
         pieces.clear()
-        return found
+        return tokens
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        sentence.tokens += words()
-        opened.append(Node(attributes))
+        sentence.tokens += flush_words()
+        stack.append(Node(attributes))
 
     def end(tag: str) -> None:
-        node, found = opened.pop(), words()
-        if tag == "tok" and found:
+        node, tokens = stack.pop(), flush_words()
+        if tag == "tok" and tokens:
             node.word, node.children = len(sentence.tokens), []
             # Tokens are joined by spaces, so a space inside one becomes a no-break space.
-            found = ["\u00a0".join(found)]
-        sentence.tokens += found
-        if opened and (node.children or node.word is not None):
-            opened[-1].children.append(node)
+            tokens = ["\u00a0".join(tokens)]
+        sentence.tokens += tokens
+        if stack and (node.children or node.word is not None):
+            stack[-1].children.append(node)
             sentence.nodes.append(node)
 
     parser = expat.ParserCreate()

@@ -1,4 +1,4 @@
-"""Locations: a local path or a URI, opened the same way on the driver and on executors."""
+"""Opens locations (local paths or URIs) in the same way on the driver and on executors."""
 
 import hashlib
 import os
@@ -19,7 +19,7 @@ _HADOOP_SCHEMES = {"s3a": "s3", "s3n": "s3"}
 
 
 def absolute(location: str | os.PathLike[str]) -> str:
-    """A location that means the same from any working folder. `file:` URIs become paths."""
+    """Make a location independent of the working directory. `file:` URIs become paths."""
     text = os.fspath(location)
     uri = _URI.fullmatch(text)
     if uri is None:
@@ -32,7 +32,7 @@ def is_local(location: str) -> bool:
 
 
 def resolve(location: str | os.PathLike[str]) -> tuple[fs.FileSystem, str]:
-    """The Arrow file system of a location, and the path within it."""
+    """Return the Arrow file system of a location, and the path within it."""
     text = absolute(location)
     uri = _URI.fullmatch(text)
     if uri is None:
@@ -63,7 +63,7 @@ def exists(location: str) -> bool:
 
 
 def listing(folder: str, recursive: bool = False) -> dict[str, fs.FileInfo]:
-    """What a folder holds, by location, in name order; nothing if there is no such folder."""
+    """Return a folder's entries by location, sorted by name. A missing folder has none."""
     system, path = resolve(folder)
     try:
         entries = system.get_file_info(fs.FileSelector(path, True, recursive))
@@ -74,7 +74,7 @@ def listing(folder: str, recursive: bool = False) -> dict[str, fs.FileInfo]:
 
 
 def open_input(location: str) -> pa.NativeFile:
-    """The file's bytes as they are stored, seekable."""
+    """Open a file as a seekable stream, without decompressing it."""
     system, path = resolve(location)
     try:
         return system.open_input_file(path)
@@ -85,7 +85,7 @@ def open_input(location: str) -> pa.NativeFile:
 
 
 def open_output(location: str) -> pa.NativeFile:
-    """A new file, with the folders above it."""
+    """Create a file and its parent folders."""
     system, path = resolve(location)
     if is_local(location):
         os.makedirs(os.path.dirname(path), exist_ok=True)
@@ -98,7 +98,7 @@ def read_bytes(location: str) -> bytes:
 
 
 def write_whole(location: str, content: bytes) -> None:
-    """Replace a small file so that a reader sees all of the old one or all of the new one."""
+    """Replace a small file atomically: a reader sees either the old content or the new."""
     system, path = resolve(location)
     if system.type_name in ("s3", "gcs", "abfs"):  # one upload is atomic; a rename is not
         with open_output(location) as upload:
@@ -116,7 +116,7 @@ def write_whole(location: str, content: bytes) -> None:
 
 
 def sync(location: str) -> None:
-    """Have a local file reach the disk before anything that points to it does."""
+    """Flush a local file to disk. Call this before writing anything that refers to the file."""
     if is_local(location):
         with Path(location).open("rb+") as file:
             os.fsync(file.fileno())
@@ -141,10 +141,10 @@ def digest(location: str) -> str:
 
 
 def hadoop_pattern(location: str) -> str:
-    """The location for Spark's readers, which take every path as a glob."""
+    """Escape a location for Spark's readers, which take every path as a glob."""
     return re.sub(r"([\\*?\[\]{}])", r"\\\1", hadoop_path(location))
 
 
 def hadoop_path(location: str) -> str:
-    """The location for Spark's writers; a bare path would be one of the cluster's default store."""
+    """Return the URI for Spark's writers, which resolve a bare path in the default file system."""
     return f"file://{location}" if is_local(location) else re.sub("^s3://", "s3a://", location)

@@ -1,11 +1,11 @@
-"""GIZA++ and MGIZA alignments (`*.A3.final`): three lines a sentence pair.
+"""Reads GIZA++ and MGIZA alignments (`*.A3.final`), which have three lines per sentence pair.
 
     # Sentence pair (1) source length 2 target length 3 alignment score : 0.001
     the house .
     NULL ({ 3 }) das ({ 1 }) Haus ({ 2 })
 
 The second line is the generated sentence. The third lists each given word with the positions,
-from 1, of the words that it generates. Which of the two is our source, the file does not say.
+from 1, of the words that it generates. The file does not say which of the two is the source.
 """
 
 import re
@@ -19,7 +19,7 @@ _WORD = re.compile(r"[ \t]*([^ \t]+)[ \t]+\(\{((?:[ \t]+[0-9]{1,4})*)[ \t]*\}\)"
 
 
 class GizaPair(NamedTuple):
-    """One record."""
+    """The record of one sentence pair."""
 
     line: int  # of its header
     given: list[str]
@@ -28,12 +28,12 @@ class GizaPair(NamedTuple):
 
 
 def is_giza(first_line: str) -> bool:
-    """Whether a file that starts like this is in this format."""
+    """Whether a file with this first line is in GIZA's format."""
     return _HEADER.match(first_line) is not None
 
 
 def read_giza(lines: Iterable[str], name: str) -> Iterator[GizaPair]:
-    """The records of a file, which must be numbered from 1 without gaps."""
+    """Yield the records of a file, which must be numbered from 1 without gaps."""
     numbered = enumerate(lines, 1)
     records = ((number, line) for number, line in numbered if line.strip())
     for expected, (number, line) in enumerate(records, 1):
@@ -50,13 +50,15 @@ def read_giza(lines: Iterable[str], name: str) -> Iterator[GizaPair]:
             )
         _, generated = next(numbered, (0, ""))
         _, given = next(numbered, (0, ""))
-        yield _record(name, number, [word for word in re.split("[ \t]", generated) if word], given)
+        yield _parse_record(
+            name, number, [word for word in re.split("[ \t]", generated) if word], given
+        )
 
 
-def _record(name: str, number: int, generated: list[str], line: str) -> GizaPair:
+def _parse_record(name: str, number: int, generated: list[str], line: str) -> GizaPair:
     words: list[str] = []
-    links, at = [], 0
-    while word := _WORD.match(line, at):
+    links, offset = [], 0
+    while word := _WORD.match(line, offset):
         for position in map(int, word[2].split()):
             if not 1 <= position <= len(generated):
                 raise UserError(
@@ -66,8 +68,8 @@ def _record(name: str, number: int, generated: list[str], line: str) -> GizaPair
             if words:  # the first word is NULL
                 links += [len(words) - 1, position - 1]
         words.append(word[1])
-        at = word.end()
-    if line[at:].strip() or words[:1] != ["NULL"]:
+        offset = word.end()
+    if line[offset:].strip() or words[:1] != ["NULL"]:
         raise UserError(
             f"{name}, line {number + 2}: expected 'NULL ({{ }}) word ({{ 1 2 }}) ...'. "
             "The file is cut short or damaged here."

@@ -1,4 +1,4 @@
-"""A glossary to translate with: source, translation and perhaps a probability, in TSV or CSV."""
+"""Reads a glossary in TSV or CSV: a source term, its translation and an optional probability."""
 
 import csv
 import re
@@ -11,7 +11,7 @@ from phrasemill.formats.markup import parse_probability
 from phrasemill.formats.text import display_name, read_lines
 
 _QUOTED = re.compile('"(?:[^"]|"")*"')
-_PROBABILITIES = ("probability", "prob", "p_target_given_source")
+_PROBABILITY_COLUMNS = ("probability", "prob", "p_target_given_source")
 
 
 class Term(NamedTuple):
@@ -21,15 +21,22 @@ class Term(NamedTuple):
 
 
 def read_terms(path: str) -> list[Term]:
-    """A first row with `source` and `target` names the columns; others are then ignored."""
+    """Read the entries. A first row with `source` and `target` is a header.
+
+    With a header, columns other than these two and the probability are ignored.
+    """
     name, terms = display_name(path), []
     columns: list[int] | None = None
     for index, (number, fields) in enumerate(read_rows(path)):
         titles = [field.lower() for field in fields]
-        if index == 0 and len({"source", "target", *_PROBABILITIES} & set(titles)) > 1:
+        if index == 0 and len({"source", "target", *_PROBABILITY_COLUMNS} & set(titles)) > 1:
             if not {"source", "target"} <= set(titles):
                 raise UserError(f"{name}, line {number}: name the columns 'source' and 'target'.")
-            wanted = ["source", "target", *[each for each in _PROBABILITIES if each in titles][:1]]
+            wanted = [
+                "source",
+                "target",
+                *[column_name for column_name in _PROBABILITY_COLUMNS if column_name in titles][:1],
+            ]
             columns = [titles.index(title) for title in wanted]
             continue
         if columns:
@@ -50,7 +57,7 @@ def read_terms(path: str) -> list[Term]:
 
 
 def read_rows(path: str) -> Iterator[tuple[int, list[str]]]:
-    """The line number and trimmed fields of each row of a small table that is not blank."""
+    """Yield the line number and the trimmed fields of each non-blank row of a small table."""
     lines = list(read_lines(path))
     first = next((line for line in lines if line.strip()), "")
     rows = enumerate(map(_tab_fields, lines), 1)
@@ -68,7 +75,7 @@ def read_rows(path: str) -> Iterator[tuple[int, list[str]]]:
 
 
 def _tab_fields(line: str) -> list[str]:
-    """Quotes are text, unless every field has them or a spreadsheet has doubled the inner ones."""
+    """Split at tabs. Quotes are text, unless all fields have them or inner ones are doubled."""
     fields = line.split("\t")
     all_quoted = all(_QUOTED.fullmatch(field) for field in fields if field)
     return [

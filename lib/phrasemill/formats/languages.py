@@ -1,10 +1,10 @@
-"""Languages as people write them: `de`, `de-DE`, `DE_de`, `deu`, `ger`, `German`, `Deutsch`."""
+"""Matches language codes and names: `de`, `de-DE`, `DE_de`, `deu`, `ger`, `German`, `Deutsch`."""
 
 import re
 from collections.abc import Collection, Iterable
 from functools import lru_cache
 
-_SPELLINGS = """
+_ALIASES = """
 af afr afrikaans; ar ara arabic; bg bul bulgarian; bn ben bengali; ca cat catalan; cy cym welsh;
 cs ces cze czech; da dan danish; de deu ger german deutsch allemand; el ell gre greek;
 en eng english englisch anglais inglés 英語 英语 英文; es spa spanish español spanisch;
@@ -20,11 +20,11 @@ sl slv slovenian; sq sqi albanian; sr srp serbian; sv swe swedish; sw swa swahil
 te tel telugu; th tha thai; tr tur turkish; uk ukr ukrainian; ur urd urdu; vi vie vietnamese;
 zh zho chi cmn chinese 中文 中国語
 """
-_CODES = {name: entry.split()[0] for entry in _SPELLINGS.split(";") for name in entry.split()}
+_CODES = {name: entry.split()[0] for entry in _ALIASES.split(";") for name in entry.split()}
 
 
 def primary_language(code: str) -> str:
-    """The two-letter code where there is one, without region or script."""
+    """Return the language without region or script, as a two-letter code if it has one."""
     return _subtags(code)[0]
 
 
@@ -33,23 +33,26 @@ def is_language(code: str) -> bool:
 
 
 def pick_language(wanted: str, available: Iterable[str]) -> str | None:
-    """The code that means `wanted`: `de` and `de-DE` match, `pt-BR` and `pt-PT` do not."""
-    asked = _subtags(wanted)
-    fitting = None
+    """Return the available code that matches `wanted`, preferring an exact match.
+
+    `de` and `de-DE` match; `pt-BR` and `pt-PT` do not.
+    """
+    wanted_tags = _subtags(wanted)
+    compatible = None
     for code in available:
-        offered = _subtags(code)
-        if offered == asked:
+        tags = _subtags(code)
+        if tags == wanted_tags:
             return code
-        narrower, wider = sorted((offered, asked), key=len, reverse=True)
-        if fitting is None and offered[0] == asked[0] and set(wider) <= set(narrower):
-            fitting = code
-    return fitting
+        narrower, wider = sorted((tags, wanted_tags), key=len, reverse=True)
+        if compatible is None and tags[0] == wanted_tags[0] and set(wider) <= set(narrower):
+            compatible = code
+    return compatible
 
 
 def pick_languages(
     wanted: tuple[str, str], available: Collection[str]
 ) -> tuple[str | None, str | None]:
-    """A code for the source and another for the target."""
+    """Return two different available codes: one for the source and one for the target."""
     source = pick_language(wanted[0], available)
     return source, pick_language(wanted[1], (code for code in available if code != source))
 

@@ -1,4 +1,6 @@
-"""Translations supplied inside a line; Koehn (2003), 5.2 and 5.4.1, and Moses' `-xml-input`.
+"""Parses XML markup that supplies translations for spans of an input line.
+
+The syntax is that of Koehn (2003), sections 5.2 and 5.4.1, or of Moses' `-xml-input`:
 
 Es ist <NPPP english='a small house|a little house' prob='0.6|0.4'>ein kleines Haus</NPPP> .
 Es ist <np translation="a small house||a little house" prob="0.6||0.4">ein kleines Haus</np> .
@@ -15,7 +17,7 @@ _NAME = r"[^\W\d][\w.:-]*"
 _OPENING = re.compile(rf"<(/?)({_NAME})")
 _ATTRIBUTE = re.compile(rf"""\s+({_NAME})\s*=\s*(?:'([^']*)'|"([^"]*)")""")
 _CLOSING = re.compile(r"\s*(/?)>")
-_LITERAL = "For a plain '<', write '&lt;'."
+_ESCAPE_HINT = "For a plain '<', write '&lt;'."
 
 
 class MarkupError(UserError):
@@ -24,10 +26,10 @@ class MarkupError(UserError):
         self.line, self.column, self.cause = line, column, cause
 
 
-class Element(NamedTuple):
+class MarkupElement(NamedTuple):
     first: int
     end: int
-    """It holds the pieces of text from `first` to before `end`."""
+    """The element covers `MarkedLine.pieces[first:end]`."""
     translations: list[tuple[str, float]]
     column: int
 
@@ -35,50 +37,50 @@ class Element(NamedTuple):
 class MarkedLine(NamedTuple):
     pieces: list[str]
     """The text between the tags."""
-    elements: list[Element]
-    """In the order in which they end."""
+    elements: list[MarkupElement]
+    """The elements in the order of their closing tags."""
 
 
 def parse_markup(line: str, number: int, unescape: Callable[[str], str]) -> MarkedLine:
-    """`number` is the line's, for messages. A `<` that no name follows is text."""
-    marked, done = MarkedLine([], []), 0
-    unclosed: list[tuple[str, Element]] = []
-    while tag := _OPENING.search(line, done):
-        marked.pieces.append(unescape(line[done : tag.start()]))
+    """Parse one line, whose `number` is used in messages. A `<` not followed by a name is text."""
+    marked, position = MarkedLine([], []), 0
+    unclosed: list[tuple[str, MarkupElement]] = []
+    while tag := _OPENING.search(line, position):
+        marked.pieces.append(unescape(line[position : tag.start()]))
         name, column = tag[2], tag.start() + 1
-        attributes, done = _attributes(line, tag, number)
+        attributes, position = _attributes(line, tag, number)
         if not tag[1]:
             try:
                 translations = [(unescape(text), p) for text, p in _translations(attributes, name)]
             except ValueError as error:
                 raise MarkupError(number, column, str(error)) from None
-            unclosed.append((name, Element(len(marked.pieces), 0, translations, column)))
+            unclosed.append((name, MarkupElement(len(marked.pieces), 0, translations, column)))
         elif unclosed and unclosed[-1][0].lower() == name.lower():
             marked.elements.append(unclosed.pop()[1]._replace(end=len(marked.pieces)))
         else:
-            remedy = f"Close <{unclosed[-1][0]}> first." if unclosed else _LITERAL
+            remedy = f"Close <{unclosed[-1][0]}> first." if unclosed else _ESCAPE_HINT
             raise MarkupError(number, column, f"</{name}> closes no open <{name}>. {remedy}")
     if unclosed:
         name, element = unclosed[-1]
         cause = f"<{name}> is never closed. Put </{name}> after its words, on the same line."
         raise MarkupError(number, element.column, cause)
-    marked.pieces.append(unescape(line[done:]))
+    marked.pieces.append(unescape(line[position:]))
     return marked
 
 
 def _attributes(line: str, tag: re.Match[str], number: int) -> tuple[dict[str, str], int]:
-    """The tag's attributes, and where it ends."""
+    """Return the tag's attributes, and the position after the tag."""
     attributes: dict[str, str] = {}
-    done = tag.end()
-    while not tag[1] and (found := _ATTRIBUTE.match(line, done)):
-        if found[1].lower() in attributes:
-            raise MarkupError(number, found.start(1) + 1, f"{found[1]} is given twice. Remove one.")
-        attributes[found[1].lower()], done = found[2] or found[3] or "", found.end()
-    if not (end := _CLOSING.match(line, done)):
+    position = tag.end()
+    while not tag[1] and (match := _ATTRIBUTE.match(line, position)):
+        if match[1].lower() in attributes:
+            raise MarkupError(number, match.start(1) + 1, f"{match[1]} is given twice. Remove one.")
+        attributes[match[1].lower()], position = match[2] or match[3] or "", match.end()
+    if not (end := _CLOSING.match(line, position)):
         raise MarkupError(
             number,
-            len(line) - len(line[done:].lstrip()) + 1,
-            f"expected name='value' or '>' in the tag {tag[0]}. Check its quotes. {_LITERAL}",
+            len(line) - len(line[position:].lstrip()) + 1,
+            f"expected name='value' or '>' in the tag {tag[0]}. Check its quotes. {_ESCAPE_HINT}",
         )
     if end[1]:
         cause = f"<{tag[2]}/> holds no words. Put the words to be translated inside an element."
@@ -88,14 +90,16 @@ def _attributes(line: str, tag: re.Match[str], number: int) -> tuple[dict[str, s
 
 def _translations(attributes: dict[str, str], name: str) -> list[tuple[str, float]]:
     if ("english" in attributes) == ("translation" in attributes):
-        raise ValueError(f"<{name}> needs one of english='...' and translation='...'. {_LITERAL}")
+        raise ValueError(
+            f"<{name}> needs one of english='...' and translation='...'. {_ESCAPE_HINT}"
+        )
     if "span" in attributes:
         raise ValueError("span= is not supported. Put the element around its words.")
     text = attributes.get("english", attributes.get("translation", ""))
-    # Moses takes `english` with its own separator too.
+    # Moses also accepts its own separator, `||`, in `english`.
     texts = text.split("||" if "translation" in attributes or "||" in text else "|")
     if "prob" not in attributes:
-        return [(each, 1.0) for each in texts]
+        return [(translation, 1.0) for translation in texts]
     numbers = re.split(r"\|\|?", attributes["prob"])
     if len(numbers) != len(texts):
         raise ValueError(

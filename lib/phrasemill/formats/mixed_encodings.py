@@ -1,6 +1,6 @@
-"""Windows-1252 with lines of UTF-8 among it, as joining two files leaves them.
+"""Decodes Windows-1252 that has lines of UTF-8 in it, as concatenating two files can produce.
 
-The code page decodes nearly any bytes, so such lines would silently become mojibake.
+Windows-1252 decodes nearly any bytes, so such lines would otherwise silently become mojibake.
 """
 
 import re
@@ -9,11 +9,12 @@ from collections.abc import Iterable, Iterator
 from phrasemill.formats.encodings import MARK_UNDECODABLE
 
 _UTF8_CHARACTER = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
-# `ß…` is valid UTF-8 by chance, but gives neither a Latin letter or a sign nor a word.
-_NO_CHANCE = re.compile("[\x80-\u017f\u2000-\u2bff]|[^\x00-\x7f]{2}")
+# Windows-1252 such as `ß…` can be valid UTF-8 by chance. Real UTF-8 is recognised by a Latin
+# letter, a symbol, or two non-ASCII characters in a row.
+_REAL_UTF8 = re.compile("[\x80-\u017f\u2000-\u2bff]|[^\x00-\x7f]{2}")
 
 
-def decode_western(blocks: Iterable[bytes]) -> Iterator[str]:
+def decode_cp1252_or_utf8(blocks: Iterable[bytes]) -> Iterator[str]:
     rest = b""
     for block in blocks:
         data = rest + block
@@ -28,7 +29,7 @@ def decode_western(blocks: Iterable[bytes]) -> Iterator[str]:
 
 def _decode_line(line: bytes) -> str:
     try:
-        if _NO_CHANCE.search(text := line.decode("utf-8")):
+        if _REAL_UTF8.search(text := line.decode("utf-8")):
             return text
     except UnicodeDecodeError:
         pass

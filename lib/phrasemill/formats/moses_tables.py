@@ -1,7 +1,7 @@
-"""Lines of Moses' phrase, reordering and word tables, made a batch at a time.
+"""Formats Moses' phrase table, reordering table and lexical tables, one batch at a time.
 
-Each function takes rows with the columns of our `phrases` or `lexicon` table and returns UTF-8 text
-with a line a row. Numbers have the digits that Moses prints.
+Each function takes rows with the columns of the `phrases` or `lexicon` table, and returns UTF-8
+text with one line per row. Numbers have the digits that Moses prints.
 """
 
 import numpy as np
@@ -74,17 +74,17 @@ def _phrases(rows: pa.RecordBatch) -> list[pa.Array]:
 
 
 def _links(links: pa.Array) -> pa.Array:
-    """Moses lists source-target links in the order of the target."""
+    """Format source-target links, sorted by target position as in Moses."""
     positions = links.flatten().to_numpy().astype(np.int64)
     sizes = pc.list_value_length(links).to_numpy() // 2
     width = int(positions.max(initial=0)) + 1
     rows = np.repeat(np.arange(len(links)), sizes)
     keys = np.sort((rows * width + positions[1::2]) * width + positions[0::2])
-    spellings = pa.array(
+    link_texts = pa.array(
         [f"{source}-{target}" for target in range(width) for source in range(width)]
     )
     offsets = pa.array(ragged.offsets_of(sizes), pa.int32())
-    return pc.binary_join(pa.ListArray.from_arrays(offsets, spellings.take(keys % width**2)), " ")
+    return pc.binary_join(pa.ListArray.from_arrays(offsets, link_texts.take(keys % width**2)), " ")
 
 
 def _join(fields: list[pa.Array], separator: str) -> pa.Array:

@@ -1,7 +1,7 @@
-"""Moses' escapes for the characters that its files and its decoder give a meaning.
+"""Escapes the characters that are special in Moses' files and to its decoder.
 
 Text that is read with `--tokenized` may have been escaped already, by Moses' tokeniser. It is
-ordinary text to us, and is escaped again on export, so that `unescape` restores it exactly.
+treated as ordinary text and escaped again on export, so that `unescape` restores it exactly.
 """
 
 import pyarrow as pa

@@ -1,4 +1,4 @@
-"""Moses' n-best files, and its lists of feature weights.
+"""Reads and writes Moses' n-best files, and reads its feature weights.
 
     0 ||| a small house  ||| LM0= -12.5 TranslationModel0= -1 -2 -1.5 -3 ||| -8.75 ||| 0-0 1-1 2-2
 
@@ -19,7 +19,7 @@ from phrasemill.formats.text import display_name, read_lines
 
 _SEPARATOR = re.compile(r"(?<!\S)\|\|\|(?!\S)")
 _LINK = re.compile(r"([0-9]+)-([0-9]+)")
-_SEGMENT = re.compile(r"[0-9]+(-[0-9]+)?=[0-9]+(-[0-9]+)?")
+_SEGMENTATION = re.compile(r"[0-9]+(-[0-9]+)?=[0-9]+(-[0-9]+)?")
 
 
 class Entry(NamedTuple):
@@ -31,19 +31,20 @@ class Entry(NamedTuple):
 
 
 def format_entry(entry: Entry) -> str:
-    """One line, without its end."""
+    """Format an entry as one line, without a line end."""
     features = " ".join(
-        " ".join([f"{name}=", *map(_number, values)]) for name, values in entry.features.items()
+        " ".join([f"{name}=", *map(_format_number, values)])
+        for name, values in entry.features.items()
     )
     text = escape(" ".join(entry.tokens))
-    fields = [str(entry.sentence), f"{text} ", features, _number(entry.score)]
+    fields = [str(entry.sentence), f"{text} ", features, _format_number(entry.score)]
     if entry.links is not None:
         fields.append(" ".join(f"{source}-{target}" for source, target in entry.links))
     return " ||| ".join(fields)
 
 
 def read_entries(path: str | PathLike[str], encoding: str | None = None) -> Iterator[Entry]:
-    """The entries of a file, which must be in the order of their sentences."""
+    """Yield the entries of a file, which must be sorted by sentence number."""
     last = 0
     for number, line in enumerate(read_lines(path, encoding), 1):
         if not line.strip():
@@ -60,28 +61,28 @@ def read_entries(path: str | PathLike[str], encoding: str | None = None) -> Iter
 
 
 def read_lists(path: str | PathLike[str], encoding: str | None = None) -> Iterator[list[Entry]]:
-    """The entries of each sentence that has any."""
+    """Yield the n-best list of each sentence that has entries."""
     entries = read_entries(path, encoding)
     return (list(group) for _, group in groupby(entries, lambda entry: entry.sentence))
 
 
 def read_weights(path: str | PathLike[str]) -> dict[str, list[float]]:
-    """Lines such as `LM0= 0.5`, alone or as the `[weight]` section of a `moses.ini`."""
+    """Read lines such as `LM0= 0.5`, alone or in the `[weight]` section of a `moses.ini`."""
     name = display_name(path)
     lines = [line.partition("#")[0].strip() for line in read_lines(path)]
     weights: dict[str, list[float]] = {}
-    wanted = "[weight]" not in lines
+    in_weights = "[weight]" not in lines
     for number, line in enumerate(lines, 1):
         if line.startswith("["):
-            wanted = line == "[weight]"
-        elif wanted:
+            in_weights = line == "[weight]"
+        elif in_weights:
             _add_features(weights, re.sub(r"\s*=", "= ", line), f"{name}, line {number}")
     if not weights:
         raise UserError(f"{name} has no weights. Give lines such as 'LM0= 0.5'.")
     return weights
 
 
-def _number(value: float) -> str:
+def _format_number(value: float) -> str:
     return f"{value + 0.0:.8g}"  # adding zero drops the sign of -0
 
 
@@ -97,7 +98,7 @@ def _parse_entry(line: str, place: str) -> Entry:
     links = None
     for field in fields[4:]:
         words = field.split()
-        if words and all(map(_SEGMENT.fullmatch, words)):
+        if words and all(map(_SEGMENTATION.fullmatch, words)):
             continue  # the phrase segmentation, which Moses can put before the links
         links = [_parse_link(word, place) for word in words]
     tokens = [unescape(token) for token in fields[1].strip(" \t").split(" ") if token]

@@ -1,4 +1,4 @@
-"""Where results go: standard output, or a file that appears whole or not at all."""
+"""Opens the destination of a result: standard output, or a file that is written atomically."""
 
 import bz2
 import gzip
@@ -26,7 +26,7 @@ COMPRESSORS: dict[str, Callable[[Any], Any]] = {
 
 @contextmanager
 def open_result(location: str | None) -> Iterator[BinaryIO]:
-    """A binary stream, compressed as the file's name says. None and `-` are standard output."""
+    """Open a binary stream, compressed according to the suffix. None and `-` mean stdout."""
     if location is None or location == "-":
         sys.stdout.flush()
         yield sys.stdout.buffer

@@ -1,4 +1,7 @@
-"""Penn brackets: `(S (NP (DT the) (NN bus)) (VP (VBZ stops)))`, on one line or several."""
+"""Reads Penn Treebank brackets: `(S (NP (DT the) (NN bus)) (VP (VBZ stops)))`.
+
+A tree may be on one line or on several.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -12,9 +15,9 @@ _PIECE = re.compile(r"[()]|[^() \t]+")
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}"}
 _ESCAPES |= {r"\/": "/", r"\*": "*"}
 _ESCAPE = re.compile("|".join(map(re.escape, _ESCAPES)))
-_WRAPPERS = ("", "ROOT", "TOP", "S1")
-_NOTES = ("<", "#", "*x*")
-"""Between trees: the Chinese Treebank's markup, comments, and the Penn Treebank's header."""
+_ROOT_LABELS = ("", "ROOT", "TOP", "S1")
+_SKIPPED_PREFIXES = ("<", "#", "*x*")
+"""Lines to skip between trees: Chinese Treebank markup, comments, and the Penn Treebank header."""
 
 
 @dataclass
@@ -23,67 +26,72 @@ class Bracket:
     start: int = 0
     end: int = 0
     children: list["Bracket"] = field(default_factory=list)
-    """A tag has none."""
+    """A preterminal (a part-of-speech tag) has no children."""
 
 
 @dataclass
 class Sentence:
-    """Without traces, indexes and the outer `ROOT`. A failed parse, `(())`, has no tokens."""
+    """A tree without traces, indexes and the outer `ROOT`.
+
+    A failed parse, `(())`, has no tokens.
+    """
 
     line: int
     tokens: list[str] = field(default_factory=list)
     brackets: list[Bracket] = field(default_factory=list)
-    """Each after those inside it."""
+    """The brackets in post-order: children come before their parent."""
 
 
 def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
-    def fault(number: int, cause: str) -> UserError:
+    def syntax_error(number: int, cause: str) -> UserError:
         return UserError(f"{name}, line {number}: {cause}. Mend the tree.")
 
     sentence, previous = Sentence(0), ""
-    opened: list[Bracket] = []
+    stack: list[Bracket] = []
     word: str | None = None
     for number, line in lines:
         line = line.lstrip("\ufeff")
-        if not opened and line.lstrip().startswith(_NOTES):
+        if not stack and line.lstrip().startswith(_SKIPPED_PREFIXES):
             continue
         if not line.isascii() and UNDECODABLE.search(line):
-            raise fault(number, "some bytes are not in the encoding of the rest")
+            raise syntax_error(number, "some bytes are not in the encoding of the rest")
         for piece in _PIECE.findall(line):
             if piece == "(" and word is None:
-                sentence = sentence if opened else Sentence(number)
-                opened.append(Bracket(start=len(sentence.tokens)))
-            elif not opened:
-                raise fault(number, f"'{piece[:20]}' stands outside all brackets")
+                sentence = sentence if stack else Sentence(number)
+                stack.append(Bracket(start=len(sentence.tokens)))
+            elif not stack:
+                raise syntax_error(number, f"'{piece[:20]}' stands outside all brackets")
             elif piece == ")":
-                _close(opened, word, sentence)
+                _close_bracket(stack, word, sentence)
                 word = None
-                if not opened:
+                if not stack:
                     yield sentence
             elif previous == "(":
-                opened[-1].label = piece
+                stack[-1].label = piece
             elif word is None and previous != ")":
                 word = piece
             else:
-                raise fault(number, f"'{piece[:20]}' is not in brackets of the form (TAG word)")
+                raise syntax_error(
+                    number, f"'{piece[:20]}' is not in brackets of the form (TAG word)"
+                )
             previous = piece
-    if opened:
-        raise fault(sentence.line, "the tree that starts here lacks a closing bracket")
+    if stack:
+        raise syntax_error(sentence.line, "the tree that starts here lacks a closing bracket")
 
 
-def _close(opened: list[Bracket], word: str | None, sentence: Sentence) -> None:
-    bracket = opened.pop()
+def _close_bracket(stack: list[Bracket], word: str | None, sentence: Sentence) -> None:
+    bracket = stack.pop()
     if word is not None and bracket.label != "-NONE-":
-        sentence.tokens.append(_ESCAPE.sub(lambda found: _ESCAPES[found[0]], word))
+        sentence.tokens.append(_ESCAPE.sub(lambda match: _ESCAPES[match[0]], word))
     bracket.end = len(sentence.tokens)
     if bracket.start == bracket.end:
         return
     kept = [bracket]
-    if word is None and bracket.label in _WRAPPERS:
+    if word is None and bracket.label in _ROOT_LABELS:
         kept = bracket.children
     else:
         if word is None:
             bracket.label = re.sub(r"[-=][0-9]+", "", bracket.label)
         sentence.brackets.append(bracket)
-    if opened:
-        opened[-1].children += kept
+    if stack:
+        stack[-1].children += kept

@@ -1,5 +1,6 @@
-"""Word links as Pharaoh and Moses write them: one line a pair, `0-0 1-2`, source first, from 0.
+"""Reads and writes word alignments in the format of Pharaoh and Moses.
 
+Each sentence pair is a line such as `0-0 1-2`, with the source position first, counted from 0.
 In memory a pair's links are one flat list: source, target, source, target...
 Gold files also mark possible links, as `1?2` or `1p2`.
 """
@@ -28,7 +29,7 @@ class LinkSets(NamedTuple):
 
 
 def read_link_sets(path: str | PathLike[str], encoding: str | None = None) -> Iterator[LinkSets]:
-    """Each line of a file of gold or predicted links."""
+    """Yield the links of each line of a file of gold or predicted alignments."""
     for number, line in enumerate(read_lines(path, encoding), 1):
         links = _parse_line(line, f"{display_name(path)}, line {number}")
         sure = frozenset((source, target) for source, mark, target in links if mark == "-")
@@ -36,19 +37,21 @@ def read_link_sets(path: str | PathLike[str], encoding: str | None = None) -> It
 
 
 def parse_links(lines: Sequence[str], name: str, first_line: int = 1) -> pa.ListArray:
-    """Lines as a `list<int16>` column, in the order written; possible links count as links."""
+    """Parse lines into a `list<int16>` column, keeping the order and the possible links."""
     column = pc.ascii_trim_whitespace(pa.array(lines, pa.string()))
-    unusual = pc.invert(pc.match_substring_regex(column, _CLEAN_LINE))
-    if rows := pc.indices_nonzero(unusual).to_pylist():
+    irregular = pc.invert(pc.match_substring_regex(column, _CLEAN_LINE))
+    if rows := pc.indices_nonzero(irregular).to_pylist():
         parsed = (_parse_line(lines[row], f"{name}, line {first_line + row}") for row in rows)
-        mended = [" ".join(f"{source}-{target}" for source, _, target in links) for links in parsed]
-        column = pc.replace_with_mask(column, unusual, pa.array(mended))
+        normalized = [
+            " ".join(f"{source}-{target}" for source, _, target in links) for links in parsed
+        ]
+        column = pc.replace_with_mask(column, irregular, pa.array(normalized))
     column = pc.if_else(pc.equal(column, ""), None, pc.replace_substring(column, "-", " "))
     return pc.split_pattern(column, " ").fill_null([]).cast(pa.list_(pa.int16()))
 
 
 def format_links(links: pa.ListArray) -> pa.Array:
-    """A `list<int16>` column as lines, without line ends."""
+    """Format a `list<int16>` column as lines, without line ends."""
     numbers = links.flatten().cast(pa.string())
     sources = np.arange(0, len(numbers), 2)
     written = pc.binary_join_element_wise(numbers.take(sources), numbers.take(sources + 1), "-")

@@ -1,4 +1,4 @@
-"""Columns of probabilities as text, digit for digit as C's printf writes them."""
+"""Formats columns of probabilities as text, with exactly the digits of C's printf."""
 
 import numpy as np
 import pyarrow as pa
@@ -7,59 +7,59 @@ import pyarrow.compute as pc
 from phrasemill.kernels.jit import njit
 
 _DIGITS = 6
-_LONGEST = len("1.23457e-99")
+_MAX_WIDTH = len("1.23457e-99")
 _ZERO, _POINT, _E, _MINUS = b"0.e-"
 
 
 def format_general(values: np.ndarray) -> pa.Array:
-    """`%g`: six significant digits, without trailing zeros."""
+    """Format as `%g`: six significant digits, without trailing zeros."""
     values = values.astype(np.float64)
-    usual = (values > 1e-99) & (values <= 1)
-    safe = np.where(usual, values, 1.0)
+    fast = (values > 1e-99) & (values <= 1)
+    safe = np.where(fast, values, 1.0)
     exponents = np.floor(np.log10(safe)).astype(np.int64)
     scaled = safe * (10.0 ** np.arange(_DIGITS - 1, _DIGITS + 100))[-exponents]
     digits = np.rint(scaled).astype(np.int64)
-    usual &= _is_clear(scaled) & (digits >= 10 ** (_DIGITS - 1)) & (digits < 10**_DIGITS)
-    data = np.empty(len(values) * _LONGEST, np.uint8)
+    fast &= _rounds_safely(scaled) & (digits >= 10 ** (_DIGITS - 1)) & (digits < 10**_DIGITS)
+    data = np.empty(len(values) * _MAX_WIDTH, np.uint8)
     offsets = np.zeros(len(values) + 1, np.int32)
-    _write_general(digits, exponents, usual, data, offsets)
+    _write_general(digits, exponents, fast, data, offsets)
     text = pa.StringArray.from_buffers(len(values), pa.py_buffer(offsets), pa.py_buffer(data))
-    return _fill_in(text, values, ~usual, "g")
+    return _format_rare(text, values, ~fast, "g")
 
 
 def format_fixed(values: np.ndarray, places: int) -> pa.Array:
-    """`%.{places}f`, for one to nine places."""
-    usual = (values > 0) & (values <= 1)
-    scaled = np.where(usual, values, 0.0) * 10**places
+    """Format as `%.{places}f`, for one to nine places."""
+    fast = (values > 0) & (values <= 1)
+    scaled = np.where(fast, values, 0.0) * 10**places
     digits = pa.array(np.rint(scaled).astype(np.int64)).cast(pa.string())
     text = pc.binary_replace_slice(pc.ascii_lpad(digits, places + 1, "0"), 1, 1, ".")
-    return _fill_in(text, values, ~(usual & _is_clear(scaled)), f".{places}f")
+    return _format_rare(text, values, ~(fast & _rounds_safely(scaled)), f".{places}f")
 
 
-def _is_clear(scaled: np.ndarray) -> np.ndarray:
-    """Whether a product is far enough from a half that its own rounding error does not matter."""
+def _rounds_safely(scaled: np.ndarray) -> np.ndarray:
+    """Whether a scaled value is far enough from a tie that floating-point error cannot matter."""
     return np.asarray(np.abs(scaled - np.rint(scaled)) < 0.5 - 1e-6)
 
 
-def _fill_in(text: pa.Array, values: np.ndarray, rare: np.ndarray, style: str) -> pa.Array:
-    """Leave the rare values to Python, which rounds exactly."""
+def _format_rare(text: pa.Array, values: np.ndarray, rare: np.ndarray, style: str) -> pa.Array:
+    """Format the `rare` values with Python, which rounds exactly, and put them into `text`."""
     if not rare.any():
         return text
-    spelled = pa.array([format(value, style) for value in values[rare].tolist()])
-    return pc.replace_with_mask(text, pa.array(rare), spelled)
+    formatted = pa.array([format(value, style) for value in values[rare].tolist()])
+    return pc.replace_with_mask(text, pa.array(rare), formatted)
 
 
 @njit(cache=True, nogil=True)
 def _write_general(
     digits: np.ndarray,
     exponents: np.ndarray,
-    wanted: np.ndarray,
+    selected: np.ndarray,
     data: np.ndarray,
     offsets: np.ndarray,
 ) -> None:
     end = 0
     for row in range(len(digits)):
-        if wanted[row]:
+        if selected[row]:
             number, places = digits[row], -exponents[row]
             scientific = places > 4
             # Write one digit, a point and `decimals` more, from the right.

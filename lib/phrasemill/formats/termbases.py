@@ -1,4 +1,4 @@
-"""Term lists for spreadsheets (TSV, CSV) and for translation tools (TBX)."""
+"""Writes term lists for spreadsheets (TSV, CSV) and for translation tools (TBX)."""
 
 import csv
 import io
@@ -29,13 +29,17 @@ class Concept(NamedTuple):
 
 
 def text_cell(text: str) -> str:
-    """On one line, and after an apostrophe if a spreadsheet would see a formula, number or date."""
+    """Make text safe for a spreadsheet cell.
+
+    It is put on one line, and gets a leading apostrophe if a spreadsheet would read it as a
+    formula, a number or a date.
+    """
     text = _CONTROL.sub(" ", text)
     return f"'{text}" if _NOT_READ_AS_TEXT.match(text) else text
 
 
 def delimited_lines(rows: Iterable[Iterable[object]], tabs: bool) -> Iterator[str]:
-    """Quoted as in RFC 4180."""
+    """Yield TSV or CSV lines, quoted as in RFC 4180."""
     line = io.StringIO()
     writer = csv.writer(line, "excel-tab", lineterminator="\n") if tabs else csv.writer(line)
     for row in rows:
@@ -52,7 +56,7 @@ def _cell(value: object) -> object:
 
 
 def tbx_lines(concepts: Iterable[Concept], description: str) -> Iterator[str]:
-    """TBX-Basic in the `martif` form of ISO 30042:2008."""
+    """Yield TBX-Basic in the `martif` form of ISO 30042:2008."""
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n'
         '<martif type="TBX-Basic" xml:lang="en">\n<martifHeader>\n'

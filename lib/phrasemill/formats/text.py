@@ -1,7 +1,7 @@
-"""Lines of text from a file as people save it: the one way any command reads text.
+"""Reads lines of text in any common encoding and compression. All commands read text this way.
 
-Compression and encoding are recognised from the content, and accents are composed (NFC). LF and
-CRLF end a line, and CR does in a file that has next to no LF; no other character ever does.
+Compression and encoding are detected from the content, and accents are composed (NFC). LF and CRLF
+end a line. So does CR, in a file that has almost no LF. No other character ends a line.
 """
 
 import codecs
@@ -15,7 +15,7 @@ from typing import TypeVar
 from phrasemill.errors import UserError
 from phrasemill.formats import encodings
 from phrasemill.formats.compression import BLOCK_BYTES, read_blocks
-from phrasemill.formats.mixed_encodings import decode_western
+from phrasemill.formats.mixed_encodings import decode_cp1252_or_utf8
 
 log = logging.getLogger(__name__)
 
@@ -23,16 +23,16 @@ Line = TypeVar("Line")
 
 MAX_LINE_CHARACTERS = 1 << 24
 _LINE_END_WINDOW = 1 << 20
-_CRS_FOR_EACH_LF = 20
+_MIN_CRS_PER_LF = 20
 _ASCII = bytes(range(128))
 
 
 def read_lines(
     path: str | PathLike[str], encoding: str | None = None, language: str | None = None
 ) -> Iterator[str]:
-    """Each line of a file, a URI or standard input (`-`), without its line end.
+    """Yield each line of a file, a URI or standard input (`-`), without its line end.
 
-    A line that does not decode is an error. `language` helps to tell a legacy encoding.
+    A line that does not decode is an error. `language` helps to detect a legacy encoding.
     """
     return chain.from_iterable(read_line_batches(path, encoding, language))
 
@@ -40,7 +40,7 @@ def read_lines(
 def read_line_batches(
     path: str | PathLike[str], encoding: str | None = None, language: str | None = None
 ) -> Iterator[list[str]]:
-    """The same lines, as many at a time as have arrived."""
+    """Yield the lines of `read_lines` in batches, each as soon as it has arrived."""
     name, count = display_name(path), 0
     blocks = decode(read_blocks(str(path)), name, encoding, (language,) if language else ())
     for lines in split_lines(blocks, name):
@@ -48,7 +48,7 @@ def read_line_batches(
             if not line.isascii() and encodings.UNDECODABLE.search(line):
                 if index:
                     yield lines[:index]
-                raise _undecodable(name, count + index + 1, line)
+                raise _undecodable_error(name, count + index + 1, line)
         count += len(lines)
         yield lines
 
@@ -59,7 +59,7 @@ def numbered_lines(
     languages: tuple[str, ...] = (),
     declared: str | None = None,
 ) -> Iterator[tuple[int, str]]:
-    """Lines numbered from 1, with `encodings.UNDECODABLE` marks for the caller to deal with."""
+    """Yield lines numbered from 1. The caller must check them for `encodings.UNDECODABLE`."""
     name = display_name(path)
     blocks = decode(read_blocks(str(path)), name, encoding, languages, declared)
     return enumerate(chain.from_iterable(split_lines(blocks, name)), 1)
@@ -71,7 +71,7 @@ def same_length(
     is_blank: Callable[[Line], bool] = lambda line: not str(line).strip(),
     remedy: str = "Every file needs one line for each segment.",
 ) -> list[list[Line]]:
-    """Files that go together line by line, without the surplus blank lines at the end of any."""
+    """Trim line-aligned files to the shortest one. The extra lines must be blank."""
     shortest = min(range(len(texts)), key=lambda index: len(texts[index]))
     length = len(texts[shortest])
     for path, lines in zip(paths, texts, strict=True):
@@ -97,9 +97,10 @@ def decode(
     languages: tuple[str, ...] = (),
     declared: str | None = None,
 ) -> Iterator[str]:
-    """Decode blocks of bytes. A byte-order mark overrules `encoding`, and is dropped.
+    """Decode blocks of bytes. A byte-order mark overrides `encoding`, and is dropped.
 
-    What the file has `declared` counts only if it is not UTF-8: editors leave declarations behind.
+    The encoding that the file has `declared` is used only if its bytes are not UTF-8, since editors
+    convert files without updating their declarations.
     """
     blocks = iter(blocks)
     start = b""
@@ -107,8 +108,8 @@ def decode(
         start += block
     encoding = encoding and encodings.check_encoding(encoding)
     if encoding == "utf-16":
-        encoding = encodings.unmarked_utf16(start) or "utf-16-le"
-    encoding = encodings.marked_encoding(start) or encoding or encodings.unmarked_utf16(start)
+        encoding = encodings.utf16_without_bom(start) or "utf-16-le"
+    encoding = encodings.bom_encoding(start) or encoding or encodings.utf16_without_bom(start)
     first = True
     if encoding:
         blocks = chain([start], blocks)
@@ -118,11 +119,11 @@ def decode(
                 return
             yield start.decode("ascii")
             start, first = next(blocks, b""), False
-        start = _evidence(start, blocks)
-        encoding = encodings.guess_encoding(start, name, languages, declared)
+        start = _detection_sample(start, blocks)
+        encoding = encodings.detect_encoding(start, name, languages, declared)
         blocks = chain([start], blocks)
         if encoding == "cp1252":
-            yield from decode_western(blocks)
+            yield from decode_cp1252_or_utf8(blocks)
             return
     decoder = codecs.getincrementaldecoder(encoding)(encodings.MARK_UNDECODABLE)
     for block in blocks:
@@ -132,16 +133,19 @@ def decode(
     yield decoder.decode(b"", final=True)
 
 
-def _evidence(first: bytes, blocks: Iterator[bytes]) -> bytes:
-    """Read on until one stray byte cannot decide the encoding, but never wait for a terminal."""
-    taken = [first]
+def _detection_sample(first: bytes, blocks: Iterator[bytes]) -> bytes:
+    """Read enough bytes that one stray byte cannot decide the encoding.
+
+    A short block that ends a line stops the reading, so that it never waits for a terminal.
+    """
+    sample = [first]
     outside_ascii = len(first.translate(None, _ASCII))
-    while outside_ascii < 200 and len(taken) < 32:
-        if len(taken[-1]) < BLOCK_BYTES and taken[-1].endswith((b"\n", b"\r")):
+    while outside_ascii < 200 and len(sample) < 32:
+        if len(sample[-1]) < BLOCK_BYTES and sample[-1].endswith((b"\n", b"\r")):
             break
-        taken.append(next(blocks, b""))
-        outside_ascii += len(taken[-1].translate(None, _ASCII))
-    return b"".join(taken)
+        sample.append(next(blocks, b""))
+        outside_ascii += len(sample[-1].translate(None, _ASCII))
+    return b"".join(sample)
 
 
 def split_lines(blocks: Iterable[str], name: str) -> Iterator[list[str]]:
@@ -152,16 +156,16 @@ def split_lines(blocks: Iterable[str], name: str) -> Iterator[list[str]]:
     for block in blocks:
         text = rest + block
         if line_end is None and "\n" in block:
-            # A Mac file may have an LF in a cell, or at its end from a later editor.
-            line_end = "\r" if text.count("\r") >= _CRS_FOR_EACH_LF * text.count("\n") else "\n"
+            # A file with CR line ends may have an LF inside a cell, or one appended by an editor.
+            line_end = "\r" if text.count("\r") >= _MIN_CRS_PER_LF * text.count("\n") else "\n"
         elif line_end is None and len(text) > _LINE_END_WINDOW and text.count("\r") > 100:
             line_end = "\r"
         if line_end == "\r":
-            text = text.removeprefix("" if rest or not count else "\n")  # of a CRLF cut in two
+            text = text.removeprefix("" if rest or not count else "\n")  # a CRLF across blocks
             text = text.replace("\r\n", "\r").replace("\n", "\r")
-        whole, found, rest = text.rpartition(line_end or "\n")
-        if found:
-            lines = _lines(whole, found)
+        whole, separator, rest = text.rpartition(line_end or "\n")
+        if separator:
+            lines = _lines(whole, separator)
             count += len(lines)
             yield lines
         if len(rest) > MAX_LINE_CHARACTERS:
@@ -175,20 +179,22 @@ def split_lines(blocks: Iterable[str], name: str) -> Iterator[list[str]]:
 
 
 def compose(text: str) -> str:
+    """Apply Unicode normalisation form NFC."""
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
 def _lines(text: str, line_end: str) -> list[str]:
     if line_end == "\n" and "\r" in text:
         text = text.replace("\r\n", "\n").removesuffix("\r")
-    # Line by line, since checking a line is much quicker than composing a block.
+    # Compose each line separately: checking a line is much quicker than composing a block.
     return [compose(line) for line in text.split(line_end)]
 
 
-def _undecodable(name: str, number: int, line: str) -> UserError:
-    found = encodings.UNDECODABLE.search(line)
-    start = max(0, found.start() - 30) if found else 0
+def _undecodable_error(name: str, number: int, line: str) -> UserError:
+    match = encodings.UNDECODABLE.search(line)
+    start = max(0, match.start() - 30) if match else 0
     return UserError(
         f"{name}, line {number}: some bytes are not in the encoding of the rest of the file "
-        f"('{encodings.printable(line[start : start + 60])}'). Mend the line. {encodings.REMEDY}"
+        f"('{encodings.escape_undecodable(line[start : start + 60])}'). Mend the line. "
+        f"{encodings.REMEDY}"
     )

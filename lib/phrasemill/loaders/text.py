@@ -1,4 +1,4 @@
-"""The text processing that a workspace was built with, from the workspace alone."""
+"""Loads the text processing that a workspace was built with, from the workspace alone."""
 
 from typing import Literal
 
@@ -9,7 +9,7 @@ from phrasemill.workspace.tables.corpus import LANGUAGES, TRUECASE
 Side = Literal["source", "target"]
 SIDES: tuple[Side, Side] = ("source", "target")
 PIPELINE_TABLES = (LANGUAGES, TRUECASE)
-"""What `load_pipeline` reads. A stage that needs `corpus` has them too."""
+"""The tables that `load_pipeline` reads. They exist for any stage that needs `corpus`."""
 
 
 def load_languages(workspace: Workspace) -> tuple[str, str]:
@@ -26,6 +26,6 @@ def load_pipeline(workspace: Workspace, side: Side) -> TextPipeline:
         language=load_languages(workspace)[SIDES.index(side)],
         tokenized=settings.input.tokenized,
         casing=settings.text.casing,
-        lowercase_words=frozenset(word for each, word in rows if each == side),
+        lowercase_words=frozenset(word for word_side, word in rows if word_side == side),
         repair_mojibake=settings.text.repair_mojibake,
     )

@@ -1,4 +1,4 @@
-"""Counting the characters of a column by their Unicode class."""
+"""Counts the characters of a string column by their Unicode class."""
 
 from functools import cache
 
@@ -11,14 +11,14 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.text.tokens import from_strings
 
 _CODE_POINTS = 0x32400
-"""Up to the last Han character; what follows is tags and private use."""
+"""The tables end after the last Han character. Later code points are tags and private use."""
 _WEIGHTS = {r"\p{Han}": 3.0, r"\p{Hangul}": 2.0, r"[\p{Hiragana}\p{Katakana}]": 1.5}
 
 
 def weighted_count(texts: pa.Array, pattern: str) -> np.ndarray:
-    """How many characters of each text match, weighted by how many Latin letters each is worth."""
+    """Count the matching characters of each text, weighted by their length in Latin letters."""
     totals = np.zeros(len(texts))
-    _add_up(from_strings(texts), _weights(pattern), totals)
+    _sum_weights(from_strings(texts), _weights(pattern), totals)
     return totals
 
 
@@ -40,7 +40,8 @@ def _matching(pattern: str) -> np.ndarray:
 
 
 @kernel
-def _add_up(texts: Ragged, weights: np.ndarray, totals: np.ndarray) -> None:
+def _sum_weights(texts: Ragged, weights: np.ndarray, totals: np.ndarray) -> None:
+    """Decode each text's UTF-8, and add the weights of its code points to its total."""
     for row in range(len(totals)):
         position = texts.offsets[row]
         while position < texts.offsets[row + 1]:

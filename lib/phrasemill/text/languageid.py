@@ -1,7 +1,7 @@
-"""Language identification with py3langid's model (langid.py; Lui and Baldwin 2012), on a column.
+"""Identifies the languages of a column with py3langid's model (langid.py; Lui and Baldwin 2012).
 
-The model is an automaton that finds byte n-grams, and naive Bayes weights for them. The package
-walks it in Python; this is the same computation as a kernel.
+The model is an automaton that finds byte n-grams, with naive Bayes weights for them. The package
+runs the automaton in Python; this module does the same computation in a kernel.
 """
 
 from functools import cache
@@ -15,13 +15,13 @@ from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.text.tokens import from_strings
 
-# Varieties that the model tells apart, and that people file under the first code.
+# The model distinguishes these varieties, but corpora label them all with the first code.
 _VARIETIES = (("zh", "wuu", "yue"), ("ar", "ary", "arz"), ("no", "nn"), ("en", "pcm"))
 _LONGEST_JAPANESE_NAME = 12
 _ALIASES = {"nb": "no", "fil": "tl"}
 
 
-class _Model(NamedTuple):
+class _LangidModel(NamedTuple):
     transitions: np.ndarray
     transition_rows: np.ndarray
     features: np.ndarray
@@ -31,11 +31,11 @@ class _Model(NamedTuple):
 
 
 @cache
-def _load() -> tuple[_Model, list[str]]:
+def _load_model() -> tuple[_LangidModel, list[str]]:
     from py3langid.langid import MODEL_FILE, LanguageIdentifier
 
     loaded = LanguageIdentifier.from_model_file(MODEL_FILE)
-    model = _Model(
+    model = _LangidModel(
         np.asarray(loaded.tk_nextmove),
         np.asarray(loaded.tk_row, np.int32),
         np.asarray(loaded.tk_output, np.int32),
@@ -45,13 +45,13 @@ def _load() -> tuple[_Model, list[str]]:
     return model, list(loaded.nb_classes)
 
 
-def log_odds(texts: pa.Array) -> tuple[np.ndarray, list[str]]:
-    """For each text and language the log probability, up to a constant; and the languages."""
-    model, languages = _load()
+def log_probabilities(texts: pa.Array) -> tuple[np.ndarray, list[str]]:
+    """Return unnormalised log probabilities (texts by languages), and the list of languages."""
+    model, languages = _load_model()
     data = from_strings(pc.if_else(pc.utf8_is_upper(texts), pc.utf8_lower(texts), texts))
     scores = np.zeros((len(texts), len(languages)), np.float32)
-    counts, found = np.zeros((2, len(model.weights)), np.int32)
-    _score(model, data, counts, found, scores)
+    counts, seen_features = np.zeros((2, len(model.weights)), np.int32)
+    _score_texts(model, data, counts, seen_features, scores)
     return scores, languages
 
 
@@ -60,11 +60,11 @@ def can_identify(language: str) -> bool:
 
 
 def relative_probability(texts: pa.Array, language: str) -> np.ndarray:
-    """The language's probability over the likeliest one's.
+    """Return the probability of `language` divided by that of the likeliest language.
 
     Unlike the probability itself, this stays high for a name or a number, which fit many languages.
     """
-    scores, _ = log_odds(texts)
+    scores, _ = log_probabilities(texts)
     own = scores[:, _classes(language)].max(axis=1)
     if language == "ja":  # A name or title may have no kana, and then looks Chinese.
         short = np.array(pc.utf8_length(texts)) <= _LONGEST_JAPANESE_NAME
@@ -75,12 +75,16 @@ def relative_probability(texts: pa.Array, language: str) -> np.ndarray:
 def _classes(language: str) -> list[int]:
     code = _ALIASES.get(language, language)
     family = next((codes for codes in _VARIETIES if codes[0] == code), (code,))
-    return [index for index, name in enumerate(_load()[1]) if name in family]
+    return [index for index, name in enumerate(_load_model()[1]) if name in family]
 
 
 @kernel
-def _score(
-    model: _Model, texts: Ragged, counts: np.ndarray, found: np.ndarray, scores: np.ndarray
+def _score_texts(
+    model: _LangidModel,
+    texts: Ragged,
+    counts: np.ndarray,
+    seen_features: np.ndarray,
+    scores: np.ndarray,
 ) -> None:
     for row in range(len(scores)):
         state, distinct = np.int64(0), 0
@@ -91,19 +95,19 @@ def _score(
             feature = model.features[state]
             if feature >= 0:
                 if counts[feature] == 0:
-                    found[distinct] = feature
+                    seen_features[distinct] = feature
                     distinct += 1
                 counts[feature] += 1
         if distinct == 0:
             continue
         totals = scores[row]
         for index in range(distinct):
-            weights = model.weights[found[index]]
-            strength = np.float32(np.log1p(counts[found[index]]))
-            counts[found[index]] = 0
+            weights = model.weights[seen_features[index]]
+            log_count = np.float32(np.log1p(counts[seen_features[index]]))
+            counts[seen_features[index]] = 0
             for language in range(len(totals)):
-                totals[language] += strength * weights[language]
-        # The package's calibration: a temperature of the square root of the length.
+                totals[language] += log_count * weights[language]
+        # Calibrate as the package does: the temperature is the square root of the length.
         temperature = np.float32(np.sqrt(texts.offsets[row + 1] - texts.offsets[row]))
         for language in range(len(totals)):
             totals[language] = (totals[language] + model.priors[language]) / temperature

@@ -1,8 +1,8 @@
-"""MinHash signatures of sentence pairs, cut into bands for locality-sensitive hashing.
+"""Computes MinHash signatures of sentence pairs, and their bands for locality-sensitive hashing.
 
-A pair is the set of its words and word bigrams, in lower case and without punctuation, each marked
-with its side. The signatures are datasketch's (its permutations, scheme `affine32`), computed for
-a whole batch in one kernel.
+The shingles of a pair are its words and word bigrams, in lower case and without punctuation, each
+marked with its side. The signatures are datasketch's (its permutations, scheme `affine32`),
+computed for a whole batch in one kernel.
 """
 
 from functools import cache
@@ -22,7 +22,7 @@ _LOW_BITS = np.uint64(0xFFFFFFFF)
 
 
 def shingle_sets(sources: pa.Array, targets: pa.Array) -> Ragged:
-    """For each pair of space-joined tokens, its shingles as distinct, sorted 32-bit hashes."""
+    """Return the shingles of each pair of space-joined tokens as distinct, sorted 32-bit hashes."""
     keys = [_shingles(tokens, side) for side, tokens in enumerate((sources, targets))]
     ordered = np.sort(np.concatenate(keys))
     distinct = ordered[np.flatnonzero(np.diff(ordered, prepend=-1))]
@@ -32,12 +32,12 @@ def shingle_sets(sources: pa.Array, targets: pa.Array) -> Ragged:
 
 def signatures(sets: Ragged) -> np.ndarray:
     result = np.full((len(sets.offsets) - 1, BANDS * BAND_SIZE), 0xFFFFFFFF, np.uint32)
-    _minimize(sets, *_permutations(), result)
+    _min_hashes(sets, *_permutations(), result)
     return result
 
 
 def band_keys(signatures: np.ndarray) -> np.ndarray:
-    """A 64-bit key for each band of each signature."""
+    """Return a 64-bit key for each band of each signature."""
     keys = np.zeros((len(signatures), BANDS), np.int64)
     _hash_bands(signatures, keys)
     return keys
@@ -52,7 +52,7 @@ def _permutations() -> tuple[np.ndarray, np.ndarray]:
 
 
 def _shingles(tokens: pa.Array, side: int) -> np.ndarray:
-    """Each shingle as its row in the high half of an integer, and its hash in the low half."""
+    """Return an int64 for each shingle: its row in the high half, and its hash in the low half."""
     sentences, vocabulary = encode(pc.utf8_lower(tokens))
     is_word = np.array(pc.match_substring_regex(vocabulary, r"[\pL\pN]"), bool)
     keys = np.empty(2 * len(sentences.values), np.int64)
@@ -82,7 +82,7 @@ def _hash_shingles(
 
 
 @inlined
-def _scramble(value: np.uint32) -> np.uint32:
+def _fmix32(value: np.uint32) -> np.uint32:
     """MurmurHash3's finaliser, which datasketch applies before it permutes."""
     bits = np.int64(value)
     bits = ((bits ^ (bits >> 16)) * 0x85EBCA6B) & 0xFFFFFFFF
@@ -91,13 +91,15 @@ def _scramble(value: np.uint32) -> np.uint32:
 
 
 @kernel
-def _minimize(sets: Ragged, factors: np.ndarray, shifts: np.ndarray, result: np.ndarray) -> None:
+def _min_hashes(sets: Ragged, factors: np.ndarray, shifts: np.ndarray, result: np.ndarray) -> None:
     for row in range(len(result)):
-        least = result[row]
+        signature = result[row]
         for position in range(sets.offsets[row], sets.offsets[row + 1]):
-            value = _scramble(sets.values[position])
+            value = _fmix32(sets.values[position])
             for index in range(len(factors)):
-                least[index] = min(least[index], np.uint32(factors[index] * value + shifts[index]))
+                signature[index] = min(
+                    signature[index], np.uint32(factors[index] * value + shifts[index])
+                )
 
 
 @kernel

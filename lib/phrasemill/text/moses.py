@@ -1,11 +1,12 @@
-"""sacremoses' tokeniser without escaping, run once for each distinct word instead of each line.
+"""Runs sacremoses' tokeniser, without escaping, once per distinct word instead of once per line.
 
-What sacremoses does to a run of non-space characters depends on three facts only: whether the run
-is first in its line, whether it is last, and, if it ends in a full stop, whether the next one
-starts with a lower-case letter or a digit. So each run is tokenised once in a stand-in context with
-those facts, and remembered. The one exception, two apostrophes around a space, takes the slow way.
+How sacremoses splits a run of non-space characters depends on three facts only: whether the run is
+first in its line, whether it is last, and, if it ends in a full stop, whether the next run starts
+with a lower-case letter or a digit. So each run is tokenised once, in a placeholder context with
+the same facts, and the result is cached. The one exception is a line with two apostrophes around a
+space, which is tokenised whole.
 
-We depart from sacremoses in keeping every combining mark and zero-width joiner inside its word.
+Unlike sacremoses, this tokeniser keeps every combining mark and zero-width joiner inside its word.
 """
 
 import re
@@ -19,7 +20,7 @@ _CACHED_WORDS = 1 << 18
 
 
 class _Tokenizer(MosesTokenizer):
-    """Adds the missing marks, and builds sets once where the original builds them for each call."""
+    """Adds the missing combining marks, and builds character sets once instead of per call."""
 
     def __init__(self, language: str) -> None:
         super().__init__(language)
@@ -38,7 +39,7 @@ class _Tokenizer(MosesTokenizer):
 
 
 class MosesSplitter:
-    """Splits normalised text (no control characters) as Moses does, and joins it again."""
+    """Tokenises normalised text (no control characters) as Moses does, and detokenises it."""
 
     def __init__(self, language: str) -> None:
         self._tokenizer = _Tokenizer(language)
@@ -47,20 +48,20 @@ class MosesSplitter:
         self._abbreviations = frozenset(
             self._tokenizer.NONBREAKING_PREFIXES + self._tokenizer.NUMERIC_ONLY_PREFIXES
         )
-        self._known: dict[str, str] = {}
-        """The tokens of words that are split alike in any context."""
+        self._context_free: dict[str, str] = {}
+        """Caches the tokens of words whose tokenisation does not depend on their context."""
         self._split_word = lru_cache(_CACHED_WORDS)(self._split_in_context)
 
-    def split_slowly(self, line: str) -> list[str]:
-        """The definition that `split` must agree with."""
+    def split_uncached(self, line: str) -> list[str]:
+        """Tokenise the whole line with sacremoses. `split` must give the same tokens."""
         tokens: list[str] = self._tokenizer.tokenize(line, escape=False)
         return tokens
 
     def split(self, line: str) -> list[str]:
         words = line.split()
         if "'" in line and "' '" in " ".join(words):
-            return self.split_slowly(line)
-        pieces = list(map(self._known.get, words, repeat("")))
+            return self.split_uncached(line)
+        pieces = list(map(self._context_free.get, words, repeat("")))
         position = -1
         for _ in range(pieces.count("")):
             position = pieces.index("", position + 1)
@@ -75,13 +76,13 @@ class MosesSplitter:
         word = words[position]
         if word[-1] == "." or word[0] == "," or "'" in word:
             following = "".join(words[position + 1 : position + 2])[:1]
-            return self._split_word(word, position > 0, following and self._stand_in(following))
-        if len(self._known) >= _CACHED_WORDS:
-            self._known.clear()
-        pieces = self._known[word] = self._split_in_context(word, True, "X")
+            return self._split_word(word, position > 0, following and self._placeholder(following))
+        if len(self._context_free) >= _CACHED_WORDS:
+            self._context_free.clear()
+        pieces = self._context_free[word] = self._split_in_context(word, True, "X")
         return pieces
 
-    def _stand_in(self, character: str) -> str:
+    def _placeholder(self, character: str) -> str:
         if character in self._tokenizer.lower_case:
             return "x"
         return "0" if "0" <= character <= "9" else "X"
@@ -93,5 +94,5 @@ class MosesSplitter:
         ends_sentence = mark == "." and following != "x" and stem not in self._abbreviations
         if stem and (mark in ",?!:;)" or ends_sentence) and self._word_characters.issuperset(stem):
             return f"{stem} {mark}"
-        tokens = self.split_slowly(f"{'X' if preceded else ''} {word} {following}")
+        tokens = self.split_uncached(f"{'X' if preceded else ''} {word} {following}")
         return " ".join(tokens[int(preceded) : len(tokens) - len(following)])

@@ -1,4 +1,4 @@
-"""Character-level normalisation: one spelling for what readers see as the same character.
+"""Normalises characters, so that those which readers see as the same have one code point.
 
 Only single characters are replaced. Moses' normaliser also moves quotes past commas and turns the
 no-break space in `10 000` into a decimal mark; both change the text, so neither is done here.

@@ -1,7 +1,7 @@
-"""Sentences whose tokens were moved, split or inserted, and the way back to the old positions.
+"""Tracks the original positions of tokens that a source-side step moved, split or inserted.
 
-A token's origin is the position of the token that it came from. Origins are all that is needed to
-carry links, spans and trees across a step, in either direction.
+A token's origin is the position of the token that it came from. Origins are enough to map links,
+spans and trees across a step, in either direction.
 """
 
 from collections.abc import Iterable, Sequence
@@ -36,7 +36,7 @@ class Rewritten(NamedTuple):
         return cls(source, tokens.from_lists(pa.array(origins, pa.list_(pa.int32()))))
 
     def then(self, later: "Rewritten") -> "Rewritten":
-        """The result of a later step on these sentences, with origins that reach back over both."""
+        """Compose with a later step: return its sentences, with origins from before both steps."""
         values, offsets = later.origins
         kept = values != INSERTED
         combined = np.full(len(values), INSERTED, np.int32)
@@ -47,7 +47,7 @@ class Rewritten(NamedTuple):
 
 
 def map_links(links: Ragged, origins: Ragged) -> Ragged:
-    """Give each new token the links of its origin. Both results and input are flat and sorted."""
+    """Give each new token the links of its origin. Links are flat and sorted, in and out."""
     link_offsets = links.offsets // 2
     linked = (row_numbers(link_offsets) << 32) + links.values[0::2]
     wanted = (row_numbers(origins.offsets) << 32) + origins.values
@@ -63,15 +63,18 @@ def map_links(links: Ragged, origins: Ragged) -> Ragged:
 def map_links_back(
     links: Iterable[tuple[int, int]], origins: Sequence[int]
 ) -> list[tuple[int, int]]:
-    """Links of the new tokens as links of the old ones; those of inserted tokens are dropped."""
+    """Map links from the new tokens to the old ones. Links of inserted tokens are dropped."""
     return sorted({(origins[new], target) for new, target in links if origins[new] != INSERTED})
 
 
 def map_span(start: int, end: int, origins: Sequence[int]) -> tuple[int, int] | None:
-    """Where the old tokens `start` to `end` (exclusive) are now; None if others came between."""
+    """Return the new span of the old tokens `start` to `end` (exclusive).
+
+    The result is None if none of them is left, or if other old tokens now lie between them.
+    """
     inside = [new for new, old in enumerate(origins) if start <= old < end]
     if not inside:
         return None
     between = origins[inside[0] : inside[-1] + 1]
-    together = all(start <= old < end or old == INSERTED for old in between)
-    return (inside[0], inside[-1] + 1) if together else None
+    contiguous = all(start <= old < end or old == INSERTED for old in between)
+    return (inside[0], inside[-1] + 1) if contiguous else None

@@ -1,6 +1,6 @@
-"""From a raw line to the tokens a system is trained on, and from tokens back to text.
+"""Turns a raw line into the tokens that a system is trained on, and tokens back into text.
 
-Training, tuning, aligning and translating all go through this one class.
+Training, tuning, aligning and translating all use `TextPipeline`.
 """
 
 from dataclasses import dataclass
@@ -41,6 +41,7 @@ class TextPipeline:
         return self.tokenized or not (truecasing or self.casing == "lower")
 
     def repair(self, line: str) -> str:
+        """Repair mojibake with ftfy, if `repair_mojibake` is set."""
         if not self.repair_mojibake or self.tokenized or line.isascii():
             return line
         import ftfy
@@ -56,6 +57,7 @@ class TextPipeline:
         return splitter.split(plain)
 
     def recase(self, tokens: list[str]) -> list[str]:
+        """Truecase or lowercase the tokens, as `casing` says."""
         if self.keeps_case:
             return tokens
         if self.casing == "lower":
@@ -63,6 +65,7 @@ class TextPipeline:
         return truecase(tokens, self.lowercase_words)
 
     def prepare(self, line: str) -> list[str]:
+        """Normalise, tokenise and recase a raw line."""
         return self.recase(self.tokenize(line))
 
     def restore(self, tokens: list[str]) -> str:

@@ -1,4 +1,4 @@
-"""Word segmenters for Chinese (jieba) and Japanese (MeCab with UniDic), which are extras."""
+"""Segments Chinese (jieba) and Japanese (MeCab with UniDic) into words. Both are extras."""
 
 import importlib.util
 import re
@@ -16,7 +16,7 @@ _NO_SPACE = re.compile(
 
 
 def require_segmenter(language: str) -> None:
-    """Say what to install, before any work starts, if the language needs a missing extra."""
+    """Raise an error that says what to install, if the language needs a missing extra."""
     missing = [name for name in _PACKAGES.get(language, ()) if not importlib.util.find_spec(name)]
     if missing:
         raise UserError(
@@ -37,7 +37,7 @@ class Segmenter:
         return self._segment(line).split()
 
     def join(self, tokens: list[str]) -> str:
-        """Spaces stay only between words of scripts that use them."""
+        """Join the tokens, keeping spaces only between words of scripts that use them."""
         return _NO_SPACE.sub("", " ".join(tokens))
 
 

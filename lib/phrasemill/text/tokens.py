@@ -1,4 +1,4 @@
-"""Arrow columns of space-joined tokens and of lists, as the flat arrays that kernels take."""
+"""Converts between Arrow columns (tokens, lists, strings) and the flat arrays that kernels take."""
 
 import numpy as np
 import pyarrow as pa
@@ -13,27 +13,27 @@ def contiguous(column: pa.Array | pa.ChunkedArray) -> pa.Array:
 
 
 def split(column: pa.Array | pa.ChunkedArray) -> tuple[pa.Array, NDArray[np.int64]]:
-    """All tokens in a row, and where each sentence starts. An empty string has no tokens."""
+    """Return all tokens as one array, and the sentence offsets. An empty string has no tokens."""
     column = contiguous(column)
     lists = pc.split_pattern(pc.if_else(pc.equal(column, ""), None, column), " ")
     return lists.flatten(), _offsets(lists)
 
 
 def encode(column: pa.Array | pa.ChunkedArray) -> tuple[Ragged, pa.Array]:
-    """Sentences as int32 ids, and the column's own vocabulary that they index."""
+    """Return the sentences as int32 ids, and the vocabulary of this column that the ids index."""
     tokens, offsets = split(column)
     encoded = tokens.dictionary_encode()
     return Ragged(encoded.indices.to_numpy().copy(), offsets), encoded.dictionary
 
 
 def look_up(words: pa.Array, vocabulary: pa.Array, unknown: int = -1) -> NDArray[np.int32]:
-    """Each word's position in the vocabulary."""
+    """Return each word's index in the vocabulary, or `unknown`."""
     positions = pc.index_in(words, value_set=vocabulary.cast(words.type))
     return np.array(positions.fill_null(unknown), dtype=np.int32)
 
 
 def from_lists(column: pa.Array | pa.ChunkedArray) -> Ragged:
-    """A column of lists of numbers, such as links."""
+    """Convert a column of lists of numbers, such as links, to a ragged array."""
     column = contiguous(column)
     return Ragged(np.array(column.flatten()), _offsets(column))
 
@@ -43,7 +43,7 @@ def to_lists(rows: Ragged) -> pa.ListArray:
 
 
 def from_strings(column: pa.Array | pa.ChunkedArray) -> Ragged:
-    """A column of strings as UTF-8 bytes."""
+    """Convert a column of strings to a ragged array of UTF-8 bytes."""
     column = contiguous(column).cast(pa.large_string())
     if len(column) == 0:
         return Ragged(np.zeros(0, np.uint8), np.zeros(1, np.int64))

@@ -13,7 +13,7 @@ _OPENERS = _QUOTES | frozenset("([-\u2013\u2014\u00bf\u00a1")
 
 
 def sentence_starts(tokens: list[str]) -> list[int]:
-    """Positions of the first word of the line and of each sentence after it."""
+    """Return the position of the first word of each sentence in the line."""
     candidates = [0]
     if not _SENTENCE_ENDS.isdisjoint(tokens[:-1]):
         candidates += [
@@ -32,13 +32,13 @@ def sentence_starts(tokens: list[str]) -> list[int]:
 
 
 def lowered(token: str) -> str | None:
-    """The lower-case form of a capitalised word, where capitalising it gives the word back."""
+    """Return the lower-case form of a word if only its first letter is a capital, else None."""
     lower = token.lower()
     return lower if lower != token and _capitalized(lower) == token else None
 
 
 def count_cases(sentences: Iterable[list[str]]) -> dict[str, list[int]]:
-    """For each word, how often it is [lower case, capitalised] where it starts no sentence."""
+    """Count each word's [lower-case, capitalised] occurrences, except at sentence starts."""
     inside: Counter[str] = Counter()
     starting: Counter[str] = Counter()
     for tokens in sentences:

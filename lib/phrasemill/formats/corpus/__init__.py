@@ -1,1 +1,1 @@
-"""Readers and writers of parallel corpora: one module a format, listed in `registry`."""
+"""Readers and writers of parallel corpora. Each format is a module, listed in `registry`."""

@@ -1,6 +1,6 @@
-"""What every corpus reader takes and gives.
+"""Defines the types that all corpus readers take and return.
 
-A reader yields one `Pair` for each row, entry or unit of its file, good or bad. It raises only
+A reader yields one `RawPair` for each row, entry or unit of its file, valid or not. It raises only
 when the file as a whole cannot be used.
 """
 
@@ -21,7 +21,9 @@ MISSING_LANGUAGE = "missing_language"
 PROBLEMS = (UNDECODABLE, MALFORMED, MISSING_LANGUAGE, UNTRANSLATED, FUZZY, OBSOLETE)
 
 
-class Pair(NamedTuple):
+class RawPair(NamedTuple):
+    """A sentence pair as it was read. `problem` is one of `PROBLEMS`, or None if it is valid."""
+
     file: str
     line: int
     source: str
@@ -40,7 +42,7 @@ class Segment(NamedTuple):
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The `input` settings that a reader needs; None means "tell from the file"."""
+    """The `input` settings that a reader needs. None means that it is detected from the file."""
 
     languages: tuple[str, str]
     encodings: tuple[str | None, str | None] = (None, None)
@@ -50,14 +52,18 @@ class ReadOptions:
     quoted: bool | None = None
 
 
-def refuse_empty(path: str) -> None:
-    """For a file that tells nothing, the likeliest cause."""
+def require_nonempty(path: str) -> None:
+    """Raise if the file is empty, which is the likeliest reason why detection has failed."""
     if not next(read_blocks(path), b"").strip():
         raise UserError(f"{path} is empty. Check the program that wrote it, or the path.")
 
 
-def oriented(pair: Pair, declared: tuple[str, str], wanted: tuple[str, str]) -> Pair:
-    """Turn a pair round if its file's languages ("" where not stated) are the other way round."""
+def orient_pair(pair: RawPair, declared: tuple[str, str], wanted: tuple[str, str]) -> RawPair:
+    """Swap the sides if the file declares the wanted languages in the reverse order.
+
+    A declared language is "" where the file does not state it. If neither order matches, the pair
+    is marked `MISSING_LANGUAGE`.
+    """
 
     def fits(codes: tuple[str, str]) -> bool:
         sides = zip(codes, wanted, strict=True)
@@ -74,13 +80,13 @@ def oriented(pair: Pair, declared: tuple[str, str], wanted: tuple[str, str]) -> 
 class CorpusFormat:
     """A format that holds both languages in one file.
 
-    `languages` names those in a file, its source language first. `write` gives a file's text, piece
-    by piece, for (source, target) rows and the two languages.
+    `languages` lists the languages of a file, with its source language first. `write` takes
+    (source, target) rows and the two languages, and yields the file's text in pieces.
     """
 
     name: str
     suffixes: tuple[str, ...]
-    read: Callable[[str, ReadOptions], Iterator[Pair]]
+    read: Callable[[str, ReadOptions], Iterator[RawPair]]
     languages: Callable[[str, str | None], list[str]]
     root_element: str | None = None
     write: Callable[[Iterable[tuple[str, str]], tuple[str, str]], Iterator[str]] | None = None
@@ -88,9 +94,9 @@ class CorpusFormat:
 
 @dataclass(frozen=True)
 class SideFormat:
-    """A format that holds one language a file; `read` takes path, encoding and language.
+    """A format with one language per file. `read` takes a path, an encoding and a language.
 
-    With `tokenized`, the text it gives is tokens joined by spaces, and is not split again.
+    If `tokenized` is set, `read` returns space-joined tokens, which are not tokenised again.
     """
 
     name: str

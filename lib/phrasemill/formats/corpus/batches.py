@@ -1,4 +1,4 @@
-"""Any input as Arrow batches of pairs, good and bad, in the order of the file."""
+"""Reads any corpus input as Arrow batches of pairs, valid or not, in the order of the file."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,7 @@ import pyarrow as pa
 
 from phrasemill.formats import encodings
 from phrasemill.formats.corpus import registry
-from phrasemill.formats.corpus.base import UNDECODABLE, Pair, ReadOptions
+from phrasemill.formats.corpus.base import UNDECODABLE, RawPair, ReadOptions
 from phrasemill.formats.corpus.inputs import Input
 from phrasemill.formats.corpus.paired import pair_segments
 from phrasemill.formats.text import compose
@@ -24,11 +24,13 @@ BATCH_ROWS = 16_384
 _BATCH_CHARACTERS = 1 << 24
 
 
-def read_pairs(source: Input, options: ReadOptions) -> Iterator[Pair]:
-    if source.target_path is None:
-        chosen = registry.corpus_format(source.path, options.format, options.encodings[0])
-        return map(_composed, chosen.read(source.path, options))
-    paths = source.path, source.target_path
+def read_pairs(corpus_input: Input, options: ReadOptions) -> Iterator[RawPair]:
+    if corpus_input.target_path is None:
+        corpus_format = registry.corpus_format(
+            corpus_input.path, options.format, options.encodings[0]
+        )
+        return map(_compose_pair, corpus_format.read(corpus_input.path, options))
+    paths = corpus_input.path, corpus_input.target_path
     sources, targets = (
         registry.side_format(path, options.format).read(path, encoding, language)
         for path, encoding, language in zip(
@@ -38,42 +40,46 @@ def read_pairs(source: Input, options: ReadOptions) -> Iterator[Pair]:
     return pair_segments(paths, sources, targets)
 
 
-def tokenized_sides(source: Input, options: ReadOptions) -> tuple[bool, bool]:
-    """Which sides come as tokens because of their format."""
-    if source.target_path is None:
+def tokenized_sides(corpus_input: Input, options: ReadOptions) -> tuple[bool, bool]:
+    """Return, for the source and the target, whether its format is already tokenised."""
+    if corpus_input.target_path is None:
         return False, False
     return (
-        registry.side_format(source.path, options.format).tokenized,
-        registry.side_format(source.target_path, options.format).tokenized,
+        registry.side_format(corpus_input.path, options.format).tokenized,
+        registry.side_format(corpus_input.target_path, options.format).tokenized,
     )
 
 
-def read_batches(source: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]:
-    rows: list[Pair] = []
+def read_batches(corpus_input: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]:
+    rows: list[RawPair] = []
     characters = 0
-    for pair in read_pairs(source, options):
+    for pair in read_pairs(corpus_input, options):
         rows.append(pair)
         characters += len(pair.source) + len(pair.target)
         if len(rows) == BATCH_ROWS or characters > _BATCH_CHARACTERS:
-            yield _batch(rows)
+            yield _to_batch(rows)
             rows, characters = [], 0
     if rows:
-        yield _batch(rows)
+        yield _to_batch(rows)
 
 
-def _batch(rows: list[Pair]) -> pa.RecordBatch:
+def _to_batch(rows: list[RawPair]) -> pa.RecordBatch:
     try:
         return pa.record_batch(list(zip(*rows, strict=True)), schema=SCHEMA)
     except UnicodeEncodeError:
-        return pa.record_batch(list(zip(*map(_printable, rows), strict=True)), schema=SCHEMA)
+        return pa.record_batch(list(zip(*map(_escape_pair, rows), strict=True)), schema=SCHEMA)
 
 
-def _composed(pair: Pair) -> Pair:
-    """Escapes such as `&#x308;` can hold accents that reading the file did not see."""
-    return Pair(pair.file, pair.line, compose(pair.source), compose(pair.target), pair.problem)
+def _compose_pair(pair: RawPair) -> RawPair:
+    """Apply NFC again: escapes such as `&#x308;` hid their accents when the file was decoded."""
+    return RawPair(pair.file, pair.line, compose(pair.source), compose(pair.target), pair.problem)
 
 
-def _printable(pair: Pair) -> Pair:
-    source, target = encodings.printable(pair.source), encodings.printable(pair.target)
+def _escape_pair(pair: RawPair) -> RawPair:
+    """Escape undecodable bytes, which Arrow cannot store, and mark a pair whose text has any."""
+    source, target = (
+        encodings.escape_undecodable(pair.source),
+        encodings.escape_undecodable(pair.target),
+    )
     problem = pair.problem if (source, target) == (pair.source, pair.target) else UNDECODABLE
-    return Pair(encodings.printable(pair.file), pair.line, source, target, problem)
+    return RawPair(encodings.escape_undecodable(pair.file), pair.line, source, target, problem)

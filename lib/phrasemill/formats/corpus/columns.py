@@ -1,4 +1,4 @@
-"""Which two named columns, or keys, hold the source and the target."""
+"""Finds the two named columns, or JSON keys, that hold the source and the target."""
 
 import re
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from phrasemill.errors import UserError
 from phrasemill.formats.corpus.base import ReadOptions
 from phrasemill.formats.languages import is_language, pick_language
 
-_ROLES = (
+_USUAL_NAMES = (
     ("source_text", "target_text"),
     ("source", "target"),
     ("src", "tgt"),
@@ -23,7 +23,7 @@ _ROLES = (
     ("原文", "訳文"),
     ("原文", "译文"),
 )
-_FILLER = re.compile(
+_GENERIC_WORD = re.compile(
     r"(?<![^\W_])(source|target|src|tgt|trg|text|sentence|sent|segment|translation|original)s?"
     r"(?![^\W_])",
     re.I,
@@ -31,31 +31,40 @@ _FILLER = re.compile(
 
 
 def find_columns(names: Sequence[str], options: ReadOptions) -> tuple[int, int] | None:
-    """By the `columns` setting, else by language, else by a usual name; in any case of letters."""
-    plain = ["_".join(name.lower().split()) for name in names]
+    """Return the indexes of the source and target columns, ignoring the case of their names.
+
+    The `columns` setting decides if it is given. Otherwise language names are tried first, and then
+    the usual names of such columns.
+    """
+    normalized = ["_".join(name.lower().split()) for name in names]
     if options.columns:
-        roles: Sequence[Sequence[str]] = [["_".join(n.lower().split()) for n in options.columns]]
+        name_pairs: Sequence[Sequence[str]] = [
+            ["_".join(n.lower().split()) for n in options.columns]
+        ]
     else:
-        roles = _ROLES
-        # Bare names first, since `sentence_id` may stand beside an Indonesian `id`.
-        bare = ["" if _FILLER.search(name) else name for name in names]
-        for codes in ([*map(_language_part, each)] for each in (bare, names)):
+        name_pairs = _USUAL_NAMES
+        # Bare names are tried first, since `sentence_id` may be next to an Indonesian `id`.
+        bare = ["" if _GENERIC_WORD.search(name) else name for name in names]
+        for codes in ([*map(_language_part, candidates)] for candidates in (bare, names)):
             source, target = (pick_language(wanted, codes) for wanted in options.languages)
             if source and target and source != target:
                 return codes.index(source), codes.index(target)
-    for source, target in roles:
-        if source in plain and target in plain:
-            return plain.index(source), plain.index(target)
+    for source, target in name_pairs:
+        if source in normalized and target in normalized:
+            return normalized.index(source), normalized.index(target)
     return None
 
 
 def language_columns(names: Sequence[str]) -> list[str]:
-    """The names that are languages; `id` is a row number far more often than Indonesian."""
+    """Return the column names that are languages.
+
+    `id` and `no` are left out: they mean a row number far more often than Indonesian or Norwegian.
+    """
     codes = filter(is_language, map(_language_part, names))
     return [code for code in codes if code.lower() not in ("id", "no")]
 
 
-def unknown_columns(path: str, names: Sequence[str], options: ReadOptions) -> UserError:
+def unknown_columns_error(path: str, names: Sequence[str], options: ReadOptions) -> UserError:
     wanted = " and ".join(f"'{name}'" for name in options.columns or options.languages)
     shown = ", ".join(f"'{name[:30]}'" for name in names[:12])
     return UserError(
@@ -66,11 +75,14 @@ def unknown_columns(path: str, names: Sequence[str], options: ReadOptions) -> Us
 
 
 def _language_part(name: str) -> str:
-    """What could name a language: of `de-DE`, `German (Swiss)`, `text_de` and `Source (de)`, but
-    nothing of the sentence `German is hard`."""
+    """Return the part of a column name that could be a language, or "".
+
+    `de-DE`, `German (Swiss)`, `text_de` and `Source (de)` have one. The sentence `German is hard`
+    has none.
+    """
     if len(name) >= 40:
         return ""
-    if _FILLER.search(name):
-        name = _FILLER.sub("", name).strip(" _-:()[]")
+    if _GENERIC_WORD.search(name):
+        name = _GENERIC_WORD.sub("", name).strip(" _-:()[]")
     words = name.split()
     return name.strip() if len(words) == 1 or (words[1:] and words[1].startswith("(")) else ""

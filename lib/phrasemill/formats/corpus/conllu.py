@@ -1,4 +1,4 @@
-"""CoNLL-U as one side of a corpus: its surface tokens, which are not split again."""
+"""Reads CoNLL-U as one side of a corpus. Its surface tokens are not tokenised again."""
 
 from collections.abc import Iterator
 
@@ -9,7 +9,7 @@ from phrasemill.formats.text import numbered_lines
 
 
 def as_segment(sentence: Sentence) -> Segment:
-    """A `sent_id` pairs sentences, unless it is a bare number: tools start counting at 0 or 1."""
+    """Use `sent_id` as the pairing key, unless it is a bare number: tools count from 0 or 1."""
     text = " ".join(form for form, _ in sentence.tokens)
     key = (sentence.sent_id,) if sentence.sent_id and not sentence.sent_id.isdecimal() else None
     return Segment(sentence.line, text, sentence.fault and MALFORMED, key)

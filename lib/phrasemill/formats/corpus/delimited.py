@@ -1,7 +1,7 @@
-"""TSV and CSV, as scripts and spreadsheets save them.
+"""Reads TSV and CSV, as scripts and spreadsheets save them, and writes TSV.
 
-The first lines tell the delimiter, whether there is a header (and a title above it), and whether
-quotes are syntax or text.
+The dialect is sniffed from the first lines: the delimiter, whether there is a header (and a title
+above it), and whether quotes are syntax or text.
 """
 
 import logging
@@ -13,8 +13,8 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from phrasemill.errors import UserError
-from phrasemill.formats.corpus.base import MALFORMED, CorpusFormat, Pair, ReadOptions
-from phrasemill.formats.corpus.columns import find_columns, language_columns, unknown_columns
+from phrasemill.formats.corpus.base import MALFORMED, CorpusFormat, RawPair, ReadOptions
+from phrasemill.formats.corpus.columns import find_columns, language_columns, unknown_columns_error
 from phrasemill.formats.corpus.fields import Row, split_rows
 from phrasemill.formats.corpus.names import languages_in_name
 from phrasemill.formats.corpus.plain import one_line
@@ -26,11 +26,11 @@ log = logging.getLogger(__name__)
 _DELIMITERS = ("\t", ";", ",", " ||| ", "|")
 _SAMPLE_LINES = 1000
 _HEADER_ROWS = 10
-_REGULAR = 0.65
-_Lines = list[tuple[int, str]]
+_MIN_REGULARITY = 0.65
+_NumberedLines = list[tuple[int, str]]
 
 
-class _Layout(NamedTuple):
+class _Dialect(NamedTuple):
     delimiter: str
     quoted: bool
     header: Row | None
@@ -39,50 +39,53 @@ class _Layout(NamedTuple):
     """The share of the sample's rows that have `width` cells."""
 
 
-def read_delimited(usual: str, path: str, options: ReadOptions) -> Iterator[Pair]:
+def read_delimited(default_delimiter: str, path: str, options: ReadOptions) -> Iterator[RawPair]:
     lines = numbered_lines(path, options.encodings[0], options.languages)
     sample = list(islice(lines, _SAMPLE_LINES))
     if not any(text.strip() for _, text in sample) and len(sample) < _SAMPLE_LINES:
         return
-    layout = _choose_layout(path, sample, usual, options)
-    source, target = _columns(path, sample, layout, options)
-    header = layout.header
-    for line, text, cells in split_rows(chain(sample, lines), layout.delimiter, layout.quoted):
-        if header and (line == header.line or (line < header.line and _is_title(cells, layout))):
+    dialect = _sniff_dialect(path, sample, default_delimiter, options)
+    source, target = _choose_columns(path, sample, dialect, options)
+    header = dialect.header
+    for line, text, cells in split_rows(chain(sample, lines), dialect.delimiter, dialect.quoted):
+        if header and (line == header.line or (line < header.line and _is_title(cells, dialect))):
             continue
-        if cells is None or len(cells) <= max(source, target) or any(cells[layout.width :]):
-            yield Pair(path, line, text, "", MALFORMED)
+        if cells is None or len(cells) <= max(source, target) or any(cells[dialect.width :]):
+            yield RawPair(path, line, text, "", MALFORMED)
         else:
-            # Joined files repeat their header, each perhaps with its byte-order mark.
-            astray = header and (line < header.line or text.lstrip("\ufeff") == header.text)
-            problem = MALFORMED if astray else None
-            yield Pair(path, line, cells[source], cells[target], problem)
+            # Concatenated files repeat their header, perhaps with a byte-order mark.
+            misplaced = header and (line < header.line or text.lstrip("\ufeff") == header.text)
+            problem = MALFORMED if misplaced else None
+            yield RawPair(path, line, cells[source], cells[target], problem)
 
 
-def _is_title(cells: list[str] | None, layout: _Layout) -> bool:
-    """A row above the header that could be a pair is counted as a reject, not passed over."""
-    return cells is None or len(cells) != layout.width or sum(map(bool, cells)) < 2
+def _is_title(cells: list[str] | None, dialect: _Dialect) -> bool:
+    """Whether a row above the header is a title. One that could be a pair is a reject instead."""
+    return cells is None or len(cells) != dialect.width or sum(map(bool, cells)) < 2
 
 
-def _choose_layout(path: str, sample: _Lines, usual: str, options: ReadOptions) -> _Layout:
+def _sniff_dialect(
+    path: str, sample: _NumberedLines, default_delimiter: str, options: ReadOptions
+) -> _Dialect:
+    """Try each delimiter on the sample, and return the dialect that fits it best."""
     delimiters = [options.delimiter] if options.delimiter else _DELIMITERS
-    layouts = [_layout(sample, delimiter, options) for delimiter in delimiters]
+    dialects = [_dialect_for(sample, delimiter, options) for delimiter in delimiters]
 
-    def merit(layout: _Layout) -> tuple[bool, bool, float, bool]:
-        tabs = layout.delimiter == "\t" and (usual == "\t" or layout.regularity > 0.5)
-        named = layout.header is not None
-        return named, tabs and layout.regularity > 0, layout.regularity, layout.width == 2
+    def rank(dialect: _Dialect) -> tuple[bool, bool, float, bool]:
+        tabs = dialect.delimiter == "\t" and (default_delimiter == "\t" or dialect.regularity > 0.5)
+        named = dialect.header is not None
+        return named, tabs and dialect.regularity > 0, dialect.regularity, dialect.width == 2
 
-    best, *others = sorted(layouts, key=merit, reverse=True)
+    best, *others = sorted(dialects, key=rank, reverse=True)
     # A few commas in a file of plain sentences do not make it a table.
-    least = 0 if best.header or best.delimiter in (usual, "\t") else _REGULAR
-    if best.regularity <= least and not options.delimiter:
+    threshold = 0 if best.header or best.delimiter in (default_delimiter, "\t") else _MIN_REGULARITY
+    if best.regularity <= threshold and not options.delimiter:
         raise UserError(
             f"{path} has no columns: no tab, comma or semicolon divides its first lines evenly. "
             "Give two files of one language each with --source and --target, or name the "
             "separator with --set input.delimiter=X."
         )
-    if others and merit(others[0]) == merit(best) and not best.header:
+    if others and rank(others[0]) == rank(best) and not best.header:
         raise UserError(
             f"{path}: both {best.delimiter!r} and {others[0].delimiter!r} could be what separates "
             "its columns. Say which with --set input.delimiter=X."
@@ -90,7 +93,7 @@ def _choose_layout(path: str, sample: _Lines, usual: str, options: ReadOptions) 
     return best
 
 
-def _layout(sample: _Lines, delimiter: str, options: ReadOptions) -> _Layout:
+def _dialect_for(sample: _NumberedLines, delimiter: str, options: ReadOptions) -> _Dialect:
     quoted = options.quoted
     if quoted is None:
         quoted = _quotes_are_syntax(sample) if delimiter == "\t" else "|" not in delimiter
@@ -98,55 +101,62 @@ def _layout(sample: _Lines, delimiter: str, options: ReadOptions) -> _Layout:
     widths = Counter(len(row.cells) for row in rows if row.cells and len(row.cells) > 1)
     width, count = max(widths.items(), key=lambda item: (item[1], -item[0]), default=(2, 0))
     for row in [row for row in rows if row.cells and any(row.cells)][:_HEADER_ROWS]:
-        if row.cells and find_columns(row.cells, _by_name(options)):
-            return _Layout(delimiter, quoted, row, len(row.cells), count / len(rows))
-    return _Layout(delimiter, quoted, None, width, count / max(1, len(rows)))
+        if row.cells and find_columns(row.cells, _without_column_numbers(options)):
+            return _Dialect(delimiter, quoted, row, len(row.cells), count / len(rows))
+    return _Dialect(delimiter, quoted, None, width, count / max(1, len(rows)))
 
 
-def _quotes_are_syntax(sample: _Lines) -> bool:
-    """Corpus tools write TSV without quoting, spreadsheets with: then every quote is in order."""
+def _quotes_are_syntax(sample: _NumberedLines) -> bool:
+    """Detect quoting in TSV, which spreadsheets use and corpus tools do not.
+
+    In a quoted file, nearly every row with quotes is well formed, and either some of the quoting
+    was needed or every row is quoted.
+    """
     rows = list(split_rows(sample, "\t", quoted=True))
     with_quotes = [row for row in rows if '"' in row.text]
-    escaping = orderly = 0
+    escaping = well_formed = 0
     for _, text, cells in with_quotes:
         special = [cell for cell in cells or () if any(mark in cell for mark in '"\t\n')]
         if any("\t" in cell and "\n" in cell for cell in special):
-            continue  # Whole rows between two stray quotes.
+            continue  # Two stray quotes enclose whole rows.
         if cells and all('"{}"'.format(cell.replace('"', '""')) in text for cell in special):
-            orderly += 1
+            well_formed += 1
             escaping += '""' in text or "\n" in text or len(cells) <= text.count("\t")
-    everywhere = len(rows) > 1 and all(
+    all_quoted = len(rows) > 1 and all(
         row.text.startswith('"') and row.text.endswith('"') for row in rows
     )
-    return orderly > 0.9 * len(with_quotes) and (escaping > 0 or everywhere)
+    return well_formed > 0.9 * len(with_quotes) and (escaping > 0 or all_quoted)
 
 
-def _by_name(options: ReadOptions) -> ReadOptions:
-    return replace(options, columns=None) if _numbers(options) else options
+def _without_column_numbers(options: ReadOptions) -> ReadOptions:
+    """Drop the `columns` setting if it gives numbers, which cannot match a header."""
+    return replace(options, columns=None) if _column_numbers(options) else options
 
 
-def _numbers(options: ReadOptions) -> tuple[int, int] | None:
+def _column_numbers(options: ReadOptions) -> tuple[int, int] | None:
     if options.columns and all(name.isdecimal() and int(name) for name in options.columns):
         return int(options.columns[0]) - 1, int(options.columns[1]) - 1
     return None
 
 
-def _columns(path: str, sample: _Lines, layout: _Layout, options: ReadOptions) -> tuple[int, int]:
-    if (numbers := _numbers(options)) and max(numbers) < layout.width:
+def _choose_columns(
+    path: str, sample: _NumberedLines, dialect: _Dialect, options: ReadOptions
+) -> tuple[int, int]:
+    if (numbers := _column_numbers(options)) and max(numbers) < dialect.width:
         return numbers
-    if layout.header and (named := find_columns(layout.header.cells or (), options)):
+    if dialect.header and (named := find_columns(dialect.header.cells or (), options)):
         return named
-    rows = split_rows(sample, layout.delimiter, layout.quoted)
-    full = [row.cells for row in rows if row.cells and len(row.cells) == layout.width]
+    rows = split_rows(sample, dialect.delimiter, dialect.quoted)
+    full = [row.cells for row in rows if row.cells and len(row.cells) == dialect.width]
     first = full[0] if full else []
     other_languages = len(set(map(primary_language, language_columns(first)))) > 1
     if not (options.columns or other_languages or any(any(cells[2:]) for cells in full)):
-        return _by_file_name(path, options)
-    raise unknown_columns(path, first, options)
+        return _columns_by_file_name(path, options)
+    raise unknown_columns_error(path, first, options)
 
 
-def _by_file_name(path: str, options: ReadOptions) -> tuple[int, int]:
-    """Without a header the source comes first, unless the file's name has it second."""
+def _columns_by_file_name(path: str, options: ReadOptions) -> tuple[int, int]:
+    """Without a header, the source is the first column, unless the file name says the reverse."""
     source, target = map(primary_language, options.languages)
     if tuple(map(primary_language, languages_in_name(path) or ())) != (target, source):
         return 0, 1
@@ -168,7 +178,7 @@ def _languages(path: str, encoding: str | None) -> list[str]:
 
 
 def _write_tsv(pairs: Iterable[tuple[str, str]], languages: tuple[str, str]) -> Iterator[str]:
-    """No header and no quoting, as corpus tools expect; a tab in the text becomes a space."""
+    """Write no header and no quoting, as corpus tools expect. A tab in the text becomes a space."""
     for pair in pairs:
         yield "\t".join(one_line(text).replace("\t", " ") for text in pair) + "\n"
 

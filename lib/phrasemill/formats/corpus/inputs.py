@@ -1,4 +1,4 @@
-"""From the files, folders and globs that the user named to inputs that can be read."""
+"""Resolves the files, folders and globs that the user named into readable corpus inputs."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,7 +10,7 @@ from phrasemill.formats.languages import pick_language
 
 
 class Input(NamedTuple):
-    """A file with both languages, or the source's file and the target's."""
+    """One file with both languages, or a source file and a target file."""
 
     path: str
     target_path: str | None = None
@@ -32,46 +32,50 @@ def paired_inputs(
 def corpus_inputs(
     locations: Sequence[str], languages: tuple[str, str] | None, format_given: bool
 ) -> tuple[list[Input], list[str]]:
-    """The inputs, and the files in folders that are none. `a.de` and `a.en` make one input."""
+    """Return the inputs, and the skipped files of folders. `a.de` and `a.en` form one input."""
     inputs: list[Input] = []
-    others = []
+    skipped = []
     for location in locations:
-        paths = _existing(location)
+        paths = _expand_existing(location)
         if paths == [location] or format_given:
             inputs += map(Input, paths)
             continue
         rest = [path for path in paths if not registry.has_corpus_suffix(path)]
-        found = [Input(path) for path in paths if registry.has_corpus_suffix(path)]
-        found += _siblings(rest, languages)
-        if not found and files.exists(location):
+        recognized = [Input(path) for path in paths if registry.has_corpus_suffix(path)]
+        recognized += _pair_by_name(rest, languages)
+        if not recognized and files.exists(location):
             raise UserError(
                 f"{location} holds no corpus file that can be told by its name. Name the format "
                 "with --set input.format=NAME, or the languages of paired files with --langs."
             )
-        inputs += sorted(found, key=lambda each: each.path) or map(Input, paths)
-        used = {path for each in inputs for path in each}
-        others += [path for path in rest if path not in used]
-    return list(dict.fromkeys(inputs)), others
+        inputs += sorted(recognized, key=lambda item: item.path) or map(Input, paths)
+        used = {path for corpus_input in inputs for path in corpus_input}
+        skipped += [path for path in rest if path not in used]
+    return list(dict.fromkeys(inputs)), skipped
 
 
-def tell_languages(
+def detect_languages(
     inputs: Sequence[Input], format_name: str | None, encoding: str | None
 ) -> tuple[str, str] | None:
-    """The languages that the first input's name gives, or else its content."""
+    """Detect the languages from the first input's file name, or else from its content."""
     path, target_path = inputs[0]
     if target_path is not None:
         source, target = names.language_in_name(path), names.language_in_name(target_path)
         return (source, target) if source and target else None
-    inside = registry.corpus_format(path, format_name, encoding).languages(path, encoding)
-    named = names.languages_in_name(path)
-    if named and (len(inside) < 2 or all(pick_language(code, inside) for code in named)):
-        return named
-    if len(inside) > 2:
-        raise UserError(f"{path} holds {', '.join(inside)}. Choose two with --langs SOURCE TARGET.")
-    return (inside[0], inside[1]) if len(inside) == 2 else None
+    in_content = registry.corpus_format(path, format_name, encoding).languages(path, encoding)
+    in_name = names.languages_in_name(path)
+    if in_name and (
+        len(in_content) < 2 or all(pick_language(code, in_content) for code in in_name)
+    ):
+        return in_name
+    if len(in_content) > 2:
+        raise UserError(
+            f"{path} holds {', '.join(in_content)}. Choose two with --langs SOURCE TARGET."
+        )
+    return (in_content[0], in_content[1]) if len(in_content) == 2 else None
 
 
-def _existing(location: str) -> list[str]:
+def _expand_existing(location: str) -> list[str]:
     if paths := names.expand(location):
         return paths
     raise UserError(f"{location}: no such file, or no file in it. Check the path.")
@@ -80,22 +84,26 @@ def _existing(location: str) -> list[str]:
 def _side_files(locations: Sequence[str], language: str | None) -> list[str]:
     chosen = []
     for location in locations:
-        paths = _existing(location)
-        in_language = [path for path in paths if language and _is_in(path, language)]
-        # The order of the names themselves can differ: a.de < a.extra.de, but a.extra.fr < a.fr.
+        paths = _expand_existing(location)
+        in_language = [path for path in paths if language and _named_for_language(path, language)]
+        # Whole names can sort differently: a.de < a.extra.de, but a.extra.fr < a.fr.
         chosen += sorted(in_language or paths, key=names.without_language)
     return chosen
 
 
-def _siblings(paths: Sequence[str], languages: tuple[str, str] | None) -> list[Input]:
+def _pair_by_name(paths: Sequence[str], languages: tuple[str, str] | None) -> list[Input]:
     if languages is None:
         return []
     sources, targets = (
-        {names.without_language(path): path for path in paths if _is_in(path, language)}
+        {
+            names.without_language(path): path
+            for path in paths
+            if _named_for_language(path, language)
+        }
         for language in languages
     )
     return [Input(path, targets[stem]) for stem, path in sources.items() if stem in targets]
 
 
-def _is_in(path: str, language: str) -> bool:
+def _named_for_language(path: str, language: str) -> bool:
     return pick_language(language, [names.language_in_name(path) or ""]) is not None

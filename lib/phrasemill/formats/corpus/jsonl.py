@@ -1,5 +1,8 @@
-"""JSON Lines: `{"de": ..., "en": ...}`, `{"source": ..., "target": ...}`, or either one inside
-`{"translation": ...}`."""
+"""Reads and writes JSON Lines.
+
+A record is `{"de": ..., "en": ...}`, `{"source": ..., "target": ...}`, or either of them inside
+`{"translation": ...}`.
+"""
 
 import json
 from collections.abc import Iterable, Iterator
@@ -13,7 +16,7 @@ from phrasemill.formats.corpus.base import (
     MISSING_LANGUAGE,
     UNTRANSLATED,
     CorpusFormat,
-    Pair,
+    RawPair,
     ReadOptions,
 )
 from phrasemill.formats.corpus.columns import find_columns, language_columns
@@ -22,11 +25,11 @@ from phrasemill.formats.text import numbered_lines
 _find_keys = lru_cache(256)(find_columns)
 
 
-def read_jsonl(path: str, options: ReadOptions) -> Iterator[Pair]:
+def read_jsonl(path: str, options: ReadOptions) -> Iterator[RawPair]:
     for number, line in _rows(path, options.encodings[0], options.languages):
         record = _parse(line)
         if record is None:
-            yield Pair(path, number, line, "", MALFORMED)
+            yield RawPair(path, number, line, "", MALFORMED)
         else:
             yield pair_from_record(path, number, record, options)
 
@@ -43,17 +46,17 @@ def _rows(path: str, encoding: str | None, languages: tuple[str, ...]) -> Iterat
     return chain(start, rows)
 
 
-def pair_from_record(path: str, line: int, record: dict[str, Any], options: ReadOptions) -> Pair:
+def pair_from_record(path: str, line: int, record: dict[str, Any], options: ReadOptions) -> RawPair:
     for fields in (_translations(record), record):
-        if found := _find_keys(tuple(fields), options):
+        if indexes := _find_keys(tuple(fields), options):
             values = list(fields.values())
-            source, target = values[found[0]], values[found[1]]
+            source, target = values[indexes[0]], values[indexes[1]]
             if isinstance(source, str) and isinstance(target, str):
-                return Pair(path, line, source, target)
+                return RawPair(path, line, source, target)
             if isinstance(source, str | None) and isinstance(target, str | None):
-                return Pair(path, line, source or "", target or "", UNTRANSLATED)
-            return Pair(path, line, _shown(record), "", MALFORMED)
-    return Pair(path, line, _shown(record), "", MISSING_LANGUAGE)
+                return RawPair(path, line, source or "", target or "", UNTRANSLATED)
+            return RawPair(path, line, _to_json(record), "", MALFORMED)
+    return RawPair(path, line, _to_json(record), "", MISSING_LANGUAGE)
 
 
 def record_languages(records: Iterable[dict[str, Any]]) -> list[str]:
@@ -69,13 +72,14 @@ def _translations(record: dict[str, Any]) -> dict[str, Any]:
 
 def _parse(line: str) -> dict[str, Any] | None:
     try:
-        record = json.loads(line.lstrip("\ufeff"), strict=False)  # a mark from a joined file
+        # Concatenated files can have a byte-order mark on any line.
+        record = json.loads(line.lstrip("\ufeff"), strict=False)
     except (ValueError, RecursionError):
         return None
     return record if isinstance(record, dict) else None
 
 
-def _shown(record: dict[str, Any]) -> str:
+def _to_json(record: dict[str, Any]) -> str:
     return json.dumps(record, ensure_ascii=False, default=str)
 
 
@@ -88,7 +92,7 @@ def _write(pairs: Iterable[tuple[str, str]], languages: tuple[str, str]) -> Iter
     keys = languages if languages[0] != languages[1] else ("source", "target")
     for pair in pairs:
         line = json.dumps({"translation": dict(zip(keys, pair, strict=True))}, ensure_ascii=False)
-        # Escaped, since some readers end a line at these.
+        # These characters are escaped, since some readers take them for line ends.
         for separator in "\x85\u2028\u2029":
             line = line.replace(separator, f"\\u{ord(separator):04x}")
         yield line + "\n"

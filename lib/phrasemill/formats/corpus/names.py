@@ -1,4 +1,4 @@
-"""What the names of input files stand for: globs and folders, and the languages in a name."""
+"""Expands the globs and folders of input paths, and finds language codes in file names."""
 
 import glob
 import re
@@ -16,30 +16,30 @@ _TWO_LANGUAGES = re.compile(rf"(?<![^\W_])(?=({_CODE})[-_2]({_CODE})(?![^\W_]))"
 
 
 def expand(location: str) -> list[str]:
-    """The files that a file, a folder or a glob stands for. A name that exists is not a glob."""
+    """List the files of a file name, a folder or a glob. A name that exists is not a glob."""
     if files.info(location).type == FileType.Directory:
         return _files_in(location)
     if files.exists(location):
         return [location]
-    return [path for match in _matches(location) for path in expand(match)]
+    return [path for match in _glob(location) for path in expand(match)]
 
 
 def language_in_name(path: str) -> str | None:
-    """`de` for `train.de.gz`, `news.de-en.de` and `train_de.txt`."""
-    found = _language_match(_base_name(path))
-    return found[1] if found else None
+    """Return the language in a file name: `de` in `train.de.gz`, `a.de-en.de`, `train_de.txt`."""
+    match = _language_match(_base_name(path))
+    return match[1] if match else None
 
 
 def without_language(path: str) -> str:
-    """What the two files of a pair have in common: `train.` for `train.de.gz`."""
+    """Return the part of the path that paired files share: `train.` for `train.de.gz`."""
     name = _base_name(path)
-    found = _language_match(name)
-    common = re.sub(r"-(src|ref)\.$", ".", name[: found.start()]) if found else name
+    match = _language_match(name)
+    common = re.sub(r"-(src|ref)\.$", ".", name[: match.start()]) if match else name
     return f"{path.rpartition('/')[0]}/{common}"
 
 
 def languages_in_name(path: str) -> tuple[str, str] | None:
-    """`de` and `en` for `news.de-en.tsv`."""
+    """Return the language pair in a file name: `de` and `en` in `news.de-en.tsv`."""
     for source, target in reversed(_TWO_LANGUAGES.findall(_base_name(path))):
         if (
             is_language(source)
@@ -51,9 +51,9 @@ def languages_in_name(path: str) -> tuple[str, str] | None:
 
 
 def _language_match(name: str) -> re.Match[str] | None:
-    for found in reversed(list(_ONE_LANGUAGE.finditer(name))):
-        if is_language(found[1]) or re.fullmatch(r"\.[a-z]{2}", name[found.start() - 1 :]):
-            return None if found[1] == "md" else found
+    for match in reversed(list(_ONE_LANGUAGE.finditer(name))):
+        if is_language(match[1]) or re.fullmatch(r"\.[a-z]{2}", name[match.start() - 1 :]):
+            return None if match[1] == "md" else match
     return None
 
 
@@ -62,7 +62,7 @@ def _base_name(path: str) -> str:
 
 
 def _files_in(folder: str) -> list[str]:
-    """Without hidden files, job markers such as `_SUCCESS`, and workspaces."""
+    """List files recursively, except hidden ones, job markers like `_SUCCESS`, and workspaces."""
     entries = files.listing(folder)
     if {f"{folder}/settings.json", f"{folder}/_manifests", f"{folder}/_staging"} & entries.keys():
         return []
@@ -74,8 +74,8 @@ def _files_in(folder: str) -> list[str]:
     ]
 
 
-def _matches(pattern: str) -> list[str]:
-    """The longest leading folder that exists is taken as it is written, brackets and all."""
+def _glob(pattern: str) -> list[str]:
+    """Expand a glob. The longest leading folder that exists is literal, even if it has brackets."""
     if not glob.has_magic(pattern):
         return []
     folder, _, rest = pattern.rpartition("/")
@@ -87,12 +87,12 @@ def _matches(pattern: str) -> list[str]:
 
 def _walk(folder: str, patterns: list[str]) -> list[str]:
     first, *rest = patterns
-    found = _walk(folder, rest) if first == "**" and rest else []
+    paths = _walk(folder, rest) if first == "**" and rest else []
     for path, entry in files.listing(folder).items():
         if entry.base_name.startswith(".") or not fnmatchcase(entry.base_name, first):
             continue
         if not rest:
-            found.append(path)
+            paths.append(path)
         elif not entry.is_file:
-            found += _walk(path, patterns if first == "**" else rest)
-    return found
+            paths += _walk(path, patterns if first == "**" else rest)
+    return paths

@@ -1,4 +1,4 @@
-"""Parquet, with the columns that JSON Lines has as keys. A pair's line is its row, from 1."""
+"""Reads Parquet whose columns are the keys of JSON Lines. A pair's line is its row, from 1."""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -9,12 +9,12 @@ import pyarrow.parquet as pq
 
 from phrasemill.errors import UserError
 from phrasemill.formats import encodings, files
-from phrasemill.formats.corpus.base import CorpusFormat, Pair, ReadOptions
-from phrasemill.formats.corpus.columns import find_columns, unknown_columns
+from phrasemill.formats.corpus.base import CorpusFormat, RawPair, ReadOptions
+from phrasemill.formats.corpus.columns import find_columns, unknown_columns_error
 from phrasemill.formats.corpus.jsonl import pair_from_record, record_languages
 
 
-def read_parquet(path: str, options: ReadOptions) -> Iterator[Pair]:
+def read_parquet(path: str, options: ReadOptions) -> Iterator[RawPair]:
     for number, record in enumerate(_records(path, options), 1):
         yield pair_from_record(path, number, record, options)
 
@@ -35,13 +35,13 @@ def _records(path: str, options: ReadOptions | None) -> Iterator[dict[str, Any]]
 def _needed_columns(path: str, schema: pa.Schema, options: ReadOptions) -> list[str]:
     if "translation" in schema.names and pa.types.is_nested(schema.field("translation").type):
         return ["translation"]
-    if found := find_columns(schema.names, options):
-        return [schema.names[index] for index in found]
-    raise unknown_columns(path, schema.names, options)
+    if indexes := find_columns(schema.names, options):
+        return [schema.names[index] for index in indexes]
+    raise unknown_columns_error(path, schema.names, options)
 
 
 def _values(column: pa.Array) -> list[Any]:
-    """Python values, with text stored as bytes decoded, and bad bytes marked."""
+    """Convert a column to Python values. Binary text is decoded, with undecodable bytes marked."""
     try:
         values = column.to_pylist(maps_as_pydicts="lossy")
     except UnicodeDecodeError:

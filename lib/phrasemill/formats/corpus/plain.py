@@ -1,4 +1,4 @@
-"""Plain text, one segment a line."""
+"""Reads plain text with one segment per line."""
 
 from collections.abc import Iterator
 
@@ -11,7 +11,7 @@ def read_plain(path: str, encoding: str | None, language: str) -> Iterator[Segme
 
 
 def one_line(text: str) -> str:
-    """The text as a line that reads back as one line."""
+    """Replace line ends with spaces, so that the text reads back as one line."""
     text = text.replace("\r\n", " ").replace("\n", " ")
     return f"{text[:-1]} " if text.endswith("\r") else text
 

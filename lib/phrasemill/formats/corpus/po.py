@@ -1,7 +1,8 @@
-"""Gettext PO. `msgid` is the source, unless the header's `Language` is the wanted source language.
-Where the header names none, the file's name (`de.po`) stands in for it.
+"""Reads gettext PO files.
 
-An entry with plural forms gives two pairs, singular and plural.
+`msgid` is the source, unless the header's `Language` is the wanted source language. If the header
+names no language, it is taken from the file name (`de.po`). An entry with plural forms gives two
+pairs, singular and plural.
 """
 
 import re
@@ -11,12 +12,12 @@ from dataclasses import dataclass, field
 from phrasemill.formats import encodings
 from phrasemill.formats.compression import read_blocks, without_suffix
 from phrasemill.formats.corpus import base
-from phrasemill.formats.corpus.base import CorpusFormat, Pair, ReadOptions, oriented
+from phrasemill.formats.corpus.base import CorpusFormat, RawPair, ReadOptions, orient_pair
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.languages import pick_language
 from phrasemill.formats.text import numbered_lines
 
-_DECLARED = re.compile(rb"charset=([\w.-]+)")
+_CHARSET = re.compile(rb"charset=([\w.-]+)")
 _KEYWORD = re.compile(r"msgctxt|msgid_plural|msgid|msgstr(?:\[\d+\])?")
 _STRING = re.compile(r'\s*"((?:[^"\\]|\\.)*+)"\s*', re.S)
 _ESCAPE = re.compile(r"((?:\\[0-3]?[0-7]{1,2}|\\x[0-9a-fA-F]{1,2})+)|\\(.)", re.S)
@@ -24,20 +25,20 @@ _CONTROLS = dict(zip("ntrabfv", "\n\t\r\a\b\f\v", strict=True))
 
 
 @dataclass
-class _Entry:
+class _PoEntry:
     line: int = 0
     strings: dict[str, str] = field(default_factory=dict)
     problem: str | None = None
 
     def header(self, name: str) -> str:
-        found = re.search(rf"^{name}: *(\S+)", self.strings.get("msgstr", ""), re.M | re.I)
-        return found[1] if found else ""
+        match = re.search(rf"^{name}: *(\S+)", self.strings.get("msgstr", ""), re.M | re.I)
+        return match[1] if match else ""
 
     def is_header(self) -> bool:
         return self.strings.get("msgid") == "" and "msgctxt" not in self.strings
 
 
-def read_po(path: str, options: ReadOptions) -> Iterator[Pair]:
+def read_po(path: str, options: ReadOptions) -> Iterator[RawPair]:
     stem = without_suffix(path).removesuffix(".po")
     named = pick_language(language_in_name(stem) or "", options.languages) or ""
     declared = "", named
@@ -56,23 +57,23 @@ def read_po(path: str, options: ReadOptions) -> Iterator[Pair]:
                 problem = base.MALFORMED
             elif not target and problem in (None, base.FUZZY):
                 problem = base.UNTRANSLATED
-            pair = Pair(path, entry.line, source or "", target or "", problem)
-            yield oriented(pair, declared, options.languages)
+            pair = RawPair(path, entry.line, source or "", target or "", problem)
+            yield orient_pair(pair, declared, options.languages)
 
 
-def _entries(path: str, encoding: str | None, languages: tuple[str, ...]) -> Iterator[_Entry]:
-    declared = encodings.declared_encoding(next(read_blocks(path), b"")[:8192], _DECLARED)
-    entry, keyword = _Entry(), ""
+def _entries(path: str, encoding: str | None, languages: tuple[str, ...]) -> Iterator[_PoEntry]:
+    declared = encodings.declared_encoding(next(read_blocks(path), b"")[:8192], _CHARSET)
+    entry, keyword = _PoEntry(), ""
     for number, line in numbered_lines(path, encoding, languages, declared):
         line = line.strip()
         obsolete = line.startswith("#~") and not line.startswith("#~|")
         line = line[2:].lstrip() if obsolete else line
-        found = _KEYWORD.match(line)
-        word = found[0] if found else ""
-        opens = line.startswith("#") or word in ("msgctxt", "msgid")
-        if opens and keyword and (keyword != "msgctxt" or word == "msgctxt"):
+        match = _KEYWORD.match(line)
+        word = match[0] if match else ""
+        starts_entry = line.startswith("#") or word in ("msgctxt", "msgid")
+        if starts_entry and keyword and (keyword != "msgctxt" or word == "msgctxt"):
             yield entry
-            entry, keyword = _Entry(), ""
+            entry, keyword = _PoEntry(), ""
         if line.startswith("#,") and "fuzzy" in re.split(r"[\s,]+", line):
             entry.problem = base.FUZZY
         if not line or line.startswith("#"):
@@ -90,17 +91,17 @@ def _entries(path: str, encoding: str | None, languages: tuple[str, ...]) -> Ite
         yield entry
 
 
-def _unescape(found: re.Match[str]) -> str:
-    if found[2] is not None:
-        return _CONTROLS.get(found[2], found[2] if found[2] in "\"'\\?" else found[0])
-    codes = found[1].split("\\")[1:]
+def _unescape(match: re.Match[str]) -> str:
+    if match[2] is not None:
+        return _CONTROLS.get(match[2], match[2] if match[2] in "\"'\\?" else match[0])
+    codes = match[1].split("\\")[1:]
     data = bytes(int(code[1:], 16) if code[0] == "x" else int(code, 8) for code in codes)
     return data.decode("utf-8", encodings.MARK_UNDECODABLE)
 
 
 def _languages(path: str, encoding: str | None) -> list[str]:
-    """By gettext's convention the messages are in English."""
-    entry = next(_entries(path, encoding, ()), _Entry())
+    """Return the header's languages. By gettext's convention, the source defaults to English."""
+    entry = next(_entries(path, encoding, ()), _PoEntry())
     language = entry.header("Language") if entry.is_header() else ""
     return [entry.header("X-Source-Language") or "en", language] if language else []
 

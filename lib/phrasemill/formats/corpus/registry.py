@@ -1,4 +1,4 @@
-"""The corpus formats, and which of them a file is in."""
+"""Lists the corpus formats, and detects the format of a file."""
 
 import os
 
@@ -30,7 +30,7 @@ CORPUS_FORMATS = (
     wmt_xml.FORMAT,
 )
 SIDE_FORMATS = (plain.FORMAT, wmt_sgml.FORMAT, conllu.FORMAT)
-FORMAT_NAMES = (*(each.name for each in CORPUS_FORMATS), *(each.name for each in SIDE_FORMATS))
+FORMAT_NAMES = (*(fmt.name for fmt in CORPUS_FORMATS), *(fmt.name for fmt in SIDE_FORMATS))
 
 
 def suffix(path: str) -> str:
@@ -38,24 +38,24 @@ def suffix(path: str) -> str:
 
 
 def has_corpus_suffix(path: str) -> bool:
-    return suffix(path) == ".xml" or any(suffix(path) in each.suffixes for each in CORPUS_FORMATS)
+    return suffix(path) == ".xml" or any(suffix(path) in fmt.suffixes for fmt in CORPUS_FORMATS)
 
 
 def corpus_format(path: str, name: str | None, encoding: str | None) -> CorpusFormat:
-    """The format named, else the one of the suffix, else the one that the file starts like."""
+    """Choose the format by `name`, else by the file's suffix, else by its first bytes."""
     if name is not None and name not in FORMAT_NAMES:
         raise unknown_name("input format", name, FORMAT_NAMES)
-    for each in CORPUS_FORMATS:
-        if each.name == name or (name is None and suffix(path) in each.suffixes):
-            return each
+    for fmt in CORPUS_FORMATS:
+        if fmt.name == name or (name is None and suffix(path) in fmt.suffixes):
+            return fmt
     if name is not None or side_format(path, None) is not plain.FORMAT:
         raise UserError(f"{path} holds one language. Give two files, with --source and --target.")
     start = next(read_blocks(path), b"")[:200].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe")
     if suffix(path) == ".xml" or start.lstrip().startswith((b"<?xml", b"<tmx", b"<xliff")):
         root = root_name(path, encoding)
-        for each in CORPUS_FORMATS:
-            if root is not None and each.root_element == root:
-                return each
+        for fmt in CORPUS_FORMATS:
+            if root is not None and fmt.root_element == root:
+                return fmt
         raise UserError(f"{path} is not TMX, XLIFF or a WMT test set. Convert it to one of them.")
     if start.startswith(b"PAR1"):
         return parquet.FORMAT
@@ -63,7 +63,7 @@ def corpus_format(path: str, name: str | None, encoding: str | None) -> CorpusFo
 
 
 def side_format(path: str, name: str | None) -> SideFormat:
-    for each in SIDE_FORMATS:
-        if each.name == name or (name is None and suffix(path) in each.suffixes):
-            return each
+    for fmt in SIDE_FORMATS:
+        if fmt.name == name or (name is None and suffix(path) in fmt.suffixes):
+            return fmt
     return plain.FORMAT

@@ -1,4 +1,7 @@
-"""TMX 1.1 (`lang`) and 1.4 (`xml:lang`). A unit may hold any number of languages."""
+"""Reads TMX 1.1 (`lang`) and 1.4 (`xml:lang`), and writes 1.4.
+
+A translation unit may hold any number of languages.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -10,19 +13,19 @@ from phrasemill.formats.corpus.base import (
     MISSING_LANGUAGE,
     UNTRANSLATED,
     CorpusFormat,
-    Pair,
+    RawPair,
     ReadOptions,
 )
-from phrasemill.formats.corpus.xml_units import Element, inline_text, read_units
+from phrasemill.formats.corpus.xml_units import XmlElement, inline_text, read_units
 from phrasemill.formats.languages import pick_language, pick_languages
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
-def read_tmx(path: str, options: ReadOptions) -> Iterator[Pair]:
+def read_tmx(path: str, options: ReadOptions) -> Iterator[RawPair]:
     for unit in read_units(path, "tmx", ("tu",), options.encodings[0], options.languages):
         if unit.element is None:
-            yield unit.rejected(path)
+            yield unit.as_reject(path)
             continue
         texts = _variants(unit.element)
         codes = pick_languages(options.languages, texts)
@@ -32,10 +35,10 @@ def read_tmx(path: str, options: ReadOptions) -> Iterator[Pair]:
             problem = UNTRANSLATED if any(codes) and len(texts) == 1 else MISSING_LANGUAGE
         else:
             problem = UNTRANSLATED if source.strip() and not target.strip() else None
-        yield Pair(path, unit.line, source, target, problem)
+        yield RawPair(path, unit.line, source, target, problem)
 
 
-def _variants(unit: Element) -> dict[str, str]:
+def _variants(unit: XmlElement) -> dict[str, str]:
     texts: dict[str, str] = {}
     for variant in unit.children("tuv"):
         code = variant.attributes.get("xml:lang") or variant.attributes.get("lang", "")
@@ -50,7 +53,7 @@ def _languages(path: str, encoding: str | None) -> list[str]:
         if unit.element is not None:
             source = source or unit.element.attributes.get("srclang", "")
             codes |= _variants(unit.element)
-    # Merged memories spell one language in several ways, and `de` stands for `de-DE` too.
+    # Merged translation memories use several codes for one language, such as `de` and `de-DE`.
     distinct: list[str] = []
     for code in sorted(filter(None, codes), key=len):
         if not pick_language(code, distinct):
@@ -62,7 +65,7 @@ def _languages(path: str, encoding: str | None) -> list[str]:
 
 
 def _write(pairs: Iterable[tuple[str, str]], languages: tuple[str, str]) -> Iterator[str]:
-    """A control character that XML cannot hold becomes a space."""
+    """Write TMX 1.4. A control character that XML cannot hold becomes a space."""
     codes = [quoteattr(code) for code in languages]
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n<tmx version="1.4">\n'

@@ -1,6 +1,6 @@
-"""The SGML of WMT test sets until 2020, a file a language: `<doc docid>` and `<seg id>`.
+"""Reads the SGML of WMT test sets up to 2020: `<doc docid>` and `<seg id>`, one file per language.
 
-It is not XML: `&` and `<` stand unescaped. Of several references the first is used.
+It is not XML: `&` and `<` appear unescaped. If there are several references, the first is used.
 """
 
 import re
@@ -20,40 +20,42 @@ def read_sgml(path: str, encoding: str | None, language: str) -> Iterator[Segmen
     systems: dict[str, str] = {}
     seen: Counter[tuple[str, str]] = Counter()
     document, wanted = "", True
-    for line, name, stated, text, closed in _elements(path, encoding, language):
+    for line, name, attrs, text, closed in _elements(path, encoding, language):
         if name == "doc":
-            document, system = stated.get("docid", ""), stated.get("sysid", "")
+            document, system = attrs.get("docid", ""), attrs.get("sysid", "")
             wanted = systems.setdefault(document, system) == system
         elif wanted:
-            place = document, stated.get("id", "")
-            seen[place] += 1
-            text = _ENTITY.sub(lambda found: _CHARACTERS[found[1]], text).strip(" \t")
-            yield Segment(line, text, None if closed else MALFORMED, (*place, str(seen[place])))
+            segment_id = document, attrs.get("id", "")
+            seen[segment_id] += 1
+            text = _ENTITY.sub(lambda match: _CHARACTERS[match[1]], text).strip(" \t")
+            yield Segment(
+                line, text, None if closed else MALFORMED, (*segment_id, str(seen[segment_id]))
+            )
 
 
 def _elements(
     path: str, encoding: str | None, language: str
 ) -> Iterator[tuple[int, str, dict[str, str], str, bool]]:
-    """Line, name, attributes, text and whether it was closed, of each `doc` tag and `seg`."""
-    opened: tuple[int, dict[str, str]] | None = None
+    """Yield (line, name, attributes, text, is closed) for each `doc` tag and `seg` element."""
+    open_segment: tuple[int, dict[str, str]] | None = None
     pieces: list[str] = []
     for number, line in numbered_lines(path, encoding, (language,)):
         position = 0
         for tag in _TAG.finditer(line):
             name, is_end = tag[2].lower(), bool(tag[1])
-            if opened:
+            if open_segment:
                 text = " ".join([*pieces, line[position : tag.start()]])
-                yield opened[0], "seg", opened[1], text, is_end and name == "seg"
-            opened, pieces, position = None, [], tag.end()
-            stated = {key.lower(): value for key, value in attributes(tag[3] or "").items()}
+                yield open_segment[0], "seg", open_segment[1], text, is_end and name == "seg"
+            open_segment, pieces, position = None, [], tag.end()
+            attrs = {key.lower(): value for key, value in attributes(tag[3] or "").items()}
             if name == "seg" and not is_end:
-                opened = number, stated
+                open_segment = number, attrs
             elif not is_end:
-                yield number, name, stated, "", True
-        if opened:
+                yield number, name, attrs, "", True
+        if open_segment:
             pieces.append(line[position:])
-    if opened:
-        yield opened[0], "seg", opened[1], " ".join(pieces), False
+    if open_segment:
+        yield open_segment[0], "seg", open_segment[1], " ".join(pieces), False
 
 
 FORMAT = SideFormat("wmt-sgml", (".sgm", ".sgml"), read_sgml)

@@ -1,6 +1,6 @@
-"""The XML of WMT test sets since 2021: `doc`s with a `src` and any number of `ref`s.
+"""Reads the XML of WMT test sets since 2021: each `doc` has a `src` and any number of `ref`s.
 
-The first reference in the wanted language is used; system outputs (`hyp`) are not.
+The first reference in the wanted language is used. System outputs (`hyp`) are ignored.
 """
 
 from collections.abc import Iterator
@@ -10,38 +10,48 @@ from phrasemill.formats.corpus.base import (
     MISSING_LANGUAGE,
     UNTRANSLATED,
     CorpusFormat,
-    Pair,
+    RawPair,
     ReadOptions,
 )
-from phrasemill.formats.corpus.xml_units import Element, Unit, attributes, inline_text, read_units
+from phrasemill.formats.corpus.xml_units import (
+    XmlElement,
+    XmlUnit,
+    attributes,
+    inline_text,
+    read_units,
+)
 from phrasemill.formats.languages import pick_languages
 
-_Sides = dict[str, dict[str, Unit]]
+_SegmentsByLanguage = dict[str, dict[str, XmlUnit]]
 
 
-def read_wmt_xml(path: str, options: ReadOptions) -> Iterator[Pair]:
+def read_wmt_xml(path: str, options: ReadOptions) -> Iterator[RawPair]:
     for sides in _documents(path, options.encodings[0], options.languages):
         codes = pick_languages(options.languages, sides)
         sources, targets = (sides[code] if code else {} for code in codes)
-        absent = (
+        problem_if_absent = (
             UNTRANSLATED if all(codes) or (any(codes) and len(sides) == 1) else MISSING_LANGUAGE
         )
         for key, first in (targets | sources or next(iter(sides.values()))).items():
             units = sources.get(key), targets.get(key)
             if broken := [unit for unit in units if unit and unit.element is None]:
-                yield broken[0].rejected(path)
+                yield broken[0].as_reject(path)
                 continue
             source, target = (_text(unit.element) if unit else "" for unit in units)
-            yield Pair(path, first.line, source, target, None if all(units) else absent)
+            yield RawPair(
+                path, first.line, source, target, None if all(units) else problem_if_absent
+            )
 
 
-def _text(segment: Element | None) -> str:
+def _text(segment: XmlElement | None) -> str:
     return inline_text(segment) if segment else ""
 
 
-def _documents(path: str, encoding: str | None, languages: tuple[str, ...]) -> Iterator[_Sides]:
-    """For each document, its segments by language and id."""
-    sides: _Sides = {}
+def _documents(
+    path: str, encoding: str | None, languages: tuple[str, ...]
+) -> Iterator[_SegmentsByLanguage]:
+    """Yield the segments of each document, by language and id."""
+    sides: _SegmentsByLanguage = {}
     document = None
     for unit in read_units(path, "dataset", ("seg",), encoding, languages):
         if unit.context.get("@doc") != document and sides:

@@ -1,4 +1,4 @@
-"""The entities that a DOCTYPE declares, expanded within limits. External ones are never read."""
+"""Expands the entities that a DOCTYPE declares, within limits. External ones are never read."""
 
 import re
 
@@ -8,7 +8,8 @@ MAX_ENTITY_NESTING = 20
 FREE_EXPANSION = 1_000_000
 MAX_EXPANSION_FACTOR = 10
 
-# What is never closed runs to the end, so that it is searched once and not from each opening.
+# An unclosed comment or CDATA section matches to the end of the text. It is therefore scanned
+# once, and not again from each opening.
 _COMMENT = r"<!--.*?(?:-->|\Z)"
 _DECLARATION = re.compile(rf"""{_COMMENT}|<!ENTITY\s+([^\s%<]+)\s+(?:"([^"]*)"|'([^']*)')""", re.S)
 _REFERENCE = re.compile(rf"<!\[CDATA\[.*?(?:\]\]>|\Z)|{_COMMENT}|&([^\s&;#<]+);", re.S)
@@ -16,30 +17,33 @@ _PREDEFINED = ("amp", "lt", "gt", "quot", "apos")
 
 
 class Entities:
-    """A reference to any other entity is left in place, and makes its unit malformed."""
+    """The internal entities of one file.
+
+    A reference to any other entity is left in place, and makes its unit malformed.
+    """
 
     def __init__(self, path: str, doctype: str) -> None:
         self._path = path
         self._values = {
-            found[1]: found[2] or found[3] or ""
-            for found in reversed(list(_DECLARATION.finditer(doctype)))
-            if found[1] and found[1] not in _PREDEFINED
+            match[1]: match[2] or match[3] or ""
+            for match in reversed(list(_DECLARATION.finditer(doctype)))
+            if match[1] and match[1] not in _PREDEFINED
         }
-        self._allowance = FREE_EXPANSION
+        self._budget = FREE_EXPANSION
 
     def expand(self, text: str, line: int) -> str:
         if not self._values:
             return text
-        self._allowance += MAX_EXPANSION_FACTOR * len(text)
+        self._budget += MAX_EXPANSION_FACTOR * len(text)
         return self._expand(text, line, 0)
 
     def _expand(self, text: str, line: int, depth: int) -> str:
-        def replacement(found: re.Match[str]) -> str:
-            value = self._values.get(found[1])
+        def replacement(match: re.Match[str]) -> str:
+            value = self._values.get(match[1])
             if value is None:
-                return found[0]
-            self._allowance -= len(value) + 1
-            if self._allowance < 0 or depth == MAX_ENTITY_NESTING:
+                return match[0]
+            self._budget -= len(value) + 1
+            if self._budget < 0 or depth == MAX_ENTITY_NESTING:
                 raise UserError(
                     f"{self._path}, line {line}: its entities expand past the limit "
                     f"({FREE_EXPANSION:,} characters plus {MAX_EXPANSION_FACTOR} times the text, "

@@ -1,4 +1,4 @@
-"""Finds the tags of an XML file, and the ends of its units, in a window that moves along it."""
+"""Finds the tags of an XML file, and the ends of its units, in a sliding window."""
 
 import re
 from functools import cache
@@ -9,7 +9,8 @@ from phrasemill.formats import encodings
 from phrasemill.formats.compression import read_blocks
 from phrasemill.formats.text import MAX_LINE_CHARACTERS, decode
 
-_DECLARED = re.compile(rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+_ENCODING_DECLARATION = re.compile(rb"""\A\s*<\?xml[^>]*encoding\s*=\s*["']([\w.-]+)""")
+# Comments, CDATA sections and processing instructions are opaque: tags inside them do not count.
 _OPAQUE = r"<!--.*?-->|<!\[CDATA\[.*?\]\]>|<\?.*?\?>"
 _QUOTED = r""""[^"]*"|'[^']*'"""
 _MARKUP = re.compile(
@@ -28,13 +29,13 @@ def _or_opaque(tags: re.Pattern[str]) -> re.Pattern[str]:
     return re.compile("|".join([*map(re.escape, _CLOSERS), tags.pattern]))
 
 
-class Scanner:
-    """A window on the file's text. `line` is that of the last markup found."""
+class XmlScanner:
+    """A sliding window on the file's text. `line` is the line number of the last markup found."""
 
     def __init__(self, path: str, encoding: str | None, languages: tuple[str, ...]) -> None:
         blocks = read_blocks(path)
         start = next(blocks, b"")
-        declared = encodings.declared_encoding(start, _DECLARED)
+        declared = encodings.declared_encoding(start, _ENCODING_DECLARATION)
         self._blocks = decode(chain([start], blocks), path, encoding, languages, declared)
         self._path = path
         self._text = ""
@@ -48,14 +49,14 @@ class Scanner:
             self._position = len(self._text) if start < 0 else start
             self.line += self._text.count("\n", self._counted, self._position)
             self._counted = self._position
-            if found := _MARKUP.match(self._text, self._position):
-                self._position = found.end()
-                return found
+            if match := _MARKUP.match(self._text, self._position):
+                self._position = match.end()
+                return match
             if not self._read_more():
                 return None
 
     def rest_of_unit(self, tags: re.Pattern[str]) -> str:
-        """Up to and with the unit's end tag or, if that is missing, up to the next unit."""
+        """Read through the unit's end tag or, if that is missing, up to the next unit."""
         more = True
         while (end := self._end_of_unit(tags, more)) < 0:
             if not more:
@@ -67,16 +68,19 @@ class Scanner:
         return self._text[start:end]
 
     def _end_of_unit(self, tags: re.Pattern[str], more: bool) -> int:
-        """A comment or CDATA section hides tags, unless it is never closed."""
+        """Return the position where the unit ends, or -1 if it is not in the window.
+
+        Tags inside a comment or a CDATA section are ignored, unless that is never closed.
+        """
         text, position, boundary = self._text, self._position, _or_opaque(tags)
-        while found := boundary.search(text, position):
-            position = found.end()
-            if found[1] == "":
-                return found.start()
-            if found[1]:
+        while match := boundary.search(text, position):
+            position = match.end()
+            if match[1] == "":
+                return match.start()
+            if match[1]:
                 return text.find(">", position) + 1 or -1
-            closed = text.find(_CLOSERS[found[0]], position, position + _LONGEST_OPAQUE)
-            if closed >= 0 and text.find(found[0], position, closed) < 0:
+            closed = text.find(_CLOSERS[match[0]], position, position + _LONGEST_OPAQUE)
+            if closed >= 0 and text.find(match[0], position, closed) < 0:
                 position = closed
             elif closed < 0 and more and len(text) < position + _LONGEST_OPAQUE:
                 return -1

@@ -1,8 +1,8 @@
-"""Streams an XML file as units (a `tu`, a `trans-unit`), each parsed by itself.
+"""Streams an XML file as translation units (`tu`, `trans-unit`), and parses each separately.
 
-An XML parser stops for good at the first stray `&` or control character, and translation memories
-are full of them. So the text is cut at the units' tags, and only then given to expat: a bad unit
-costs that unit. Expat never sees the DOCTYPE, so it has nothing to fetch.
+An XML parser cannot recover from a stray `&` or control character, and translation memories are
+full of them. So the text is cut at the units' tags before expat sees it, and a malformed unit
+affects no other. Expat never sees the DOCTYPE, so it has nothing to fetch.
 """
 
 import re
@@ -14,9 +14,9 @@ from xml.parsers import expat
 
 from phrasemill.errors import UserError
 from phrasemill.formats import encodings
-from phrasemill.formats.corpus.base import MALFORMED, UNDECODABLE, Pair, refuse_empty
+from phrasemill.formats.corpus.base import MALFORMED, UNDECODABLE, RawPair, require_nonempty
 from phrasemill.formats.corpus.xml_entities import Entities
-from phrasemill.formats.corpus.xml_scanner import Scanner
+from phrasemill.formats.corpus.xml_scanner import XmlScanner
 
 MAX_NESTING = 200
 
@@ -27,38 +27,41 @@ _ATTRIBUTE = re.compile(r"""([\w:.-]++)\s*=\s*("[^"]*"|'[^']*'|[^\s"'>]+)""")
 
 
 @dataclass(slots=True)
-class Element:
-    """`name` is without its namespace prefix; `content` is text and elements, in order."""
+class XmlElement:
+    """A parsed element. `name` has no namespace prefix; `content` is text and children in order."""
 
     name: str
     attributes: dict[str, str]
     line: int
-    content: list["Element | str"] = field(default_factory=list)
+    content: list["XmlElement | str"] = field(default_factory=list)
 
-    def children(self, *names: str) -> list["Element"]:
-        return [part for part in self.content if isinstance(part, Element) and part.name in names]
+    def children(self, *names: str) -> list["XmlElement"]:
+        return [
+            part for part in self.content if isinstance(part, XmlElement) and part.name in names
+        ]
 
 
-class Unit(NamedTuple):
-    """`element` is None if the unit is not well formed.
+class XmlUnit(NamedTuple):
+    """A translation unit. `element` is None if it is not well formed.
 
-    `context` has its ancestors' attributes, and under `@name` a serial number of each ancestor.
+    `context` holds the attributes of its ancestors, and each ancestor's serial number under
+    `@name`.
     """
 
     line: int
     text: str
-    element: Element | None
+    element: XmlElement | None
     context: dict[str, str]
 
-    def rejected(self, path: str) -> Pair:
+    def as_reject(self, path: str) -> RawPair:
         problem = UNDECODABLE if encodings.UNDECODABLE.search(self.text) else MALFORMED
-        return Pair(path, self.line, self.text, "", problem)
+        return RawPair(path, self.line, self.text, "", problem)
 
 
 def read_units(
     path: str, root: str, names: tuple[str, ...], encoding: str | None, languages: tuple[str, ...]
-) -> Iterator[Unit]:
-    scanner = Scanner(path, encoding, languages)
+) -> Iterator[XmlUnit]:
+    scanner = XmlScanner(path, encoding, languages)
     unit_tags = re.compile(rf"<(/?)(?:[\w.-]+:)?(?:{'|'.join(names)})(?=[\s>/])")
     entities = Entities(path, "")
     ancestors: list[tuple[str, dict[str, str]]] = []
@@ -77,9 +80,9 @@ def read_units(
             line = scanner.line
             text = tag[0] + ("" if tag["rest"].endswith("/") else scanner.rest_of_unit(unit_tags))
             element = _parse(entities.expand(text, line), path, line)
-            yield Unit(line, text, element, ancestors[-1][1])
-        elif name in names and ancestors:  # the end of a unit that has lost its start
-            yield Unit(scanner.line, tag[0], None, ancestors[-1][1])
+            yield XmlUnit(line, text, element, ancestors[-1][1])
+        elif name in names and ancestors:  # an end tag whose start tag is missing
+            yield XmlUnit(scanner.line, tag[0], None, ancestors[-1][1])
         elif name and tag["end"]:
             if name in (open_names := [ancestor[0] for ancestor in ancestors]):
                 del ancestors[len(open_names) - 1 - open_names[::-1].index(name) :]
@@ -90,7 +93,7 @@ def read_units(
             _check_nesting(len(ancestors), path, scanner.line)
         seen_root = seen_root or name == root
     if not seen_root:
-        refuse_empty(path)
+        require_nonempty(path)
     if ancestors or not seen_root:
         missing = f"</{root}>" if seen_root else f"<{root}>"
         raise UserError(
@@ -100,7 +103,7 @@ def read_units(
 
 
 def root_name(path: str, encoding: str | None) -> str | None:
-    scanner = Scanner(path, encoding, ())
+    scanner = XmlScanner(path, encoding, ())
     while tag := scanner.next_markup():
         if tag["name"]:
             return tag["name"]
@@ -111,11 +114,11 @@ def attributes(tag: str) -> dict[str, str]:
     return {name: value.strip("\"'") for name, value in _ATTRIBUTE.findall(tag)}
 
 
-def inline_text(element: Element, in_code: bool = False) -> str:
-    """The text without its inline markup, for TMX and XLIFF alike.
+def inline_text(element: XmlElement, in_code: bool = False) -> str:
+    """Return the text of a TMX or XLIFF element without its inline markup.
 
     `bpt`, `ept`, `ph`, `it` and `ut` hold the original document's markup, which is dropped too,
-    except for the translatable text in a `sub`. A line break there still divides two words.
+    except for the translatable text in a `sub`. A line break in that markup still separates words.
     """
     pieces, breaks = [], []
     for part in element.content:
@@ -141,18 +144,18 @@ def inline_text(element: Element, in_code: bool = False) -> str:
     return text
 
 
-def _is_break(code: Element) -> bool:
+def _is_break(code: XmlElement) -> bool:
     content = code.content
     return len(content) == 1 and isinstance(content[0], str) and bool(_BREAK.match(content[0]))
 
 
-def _parse(text: str, path: str, line: int) -> Element | None:
+def _parse(text: str, path: str, line: int) -> XmlElement | None:
     parser = expat.ParserCreate()
     parser.buffer_text = True
-    stack = [Element("", {}, line)]
+    stack = [XmlElement("", {}, line)]
 
     def start(name: str, values: dict[str, str]) -> None:
-        element = Element(name.rpartition(":")[2], values, line + parser.CurrentLineNumber - 1)
+        element = XmlElement(name.rpartition(":")[2], values, line + parser.CurrentLineNumber - 1)
         _check_nesting(len(stack), path, element.line)
         stack[-1].content.append(element)
         stack.append(element)
@@ -167,7 +170,7 @@ def _parse(text: str, path: str, line: int) -> Element | None:
     finally:
         parser.StartElementHandler = None  # It refers to the parser, which would outlive the call.
     unit = stack[0].content[0]
-    return unit if isinstance(unit, Element) else None
+    return unit if isinstance(unit, XmlElement) else None
 
 
 def _check_nesting(depth: int, path: str, line: int) -> None:

@@ -1,4 +1,4 @@
-"""From input files to the corpus, in four stages, so that a change redoes as little as it can.
+"""Builds the corpus from input files, in four stages so that a change rebuilds little.
 
 read      input files -> pairs, languages
 truecase  pairs -> truecase

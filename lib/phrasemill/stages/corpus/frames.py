@@ -1,4 +1,4 @@
-"""What the corpus stages share."""
+"""Helpers that the corpus stages share."""
 
 from collections import Counter
 from typing import Any
@@ -10,7 +10,7 @@ from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.parquet import read_part
 from phrasemill.workspace.table import Table
 
-SELDOM_REPEATED = (
+HIGH_CARDINALITY_COLUMNS = (
     "id",
     "line",
     "source",
@@ -20,10 +20,11 @@ SELDOM_REPEATED = (
     "source_cased",
     "target_cased",
 )
+"""Columns whose values seldom repeat, so that Parquet's dictionary encoding does not help."""
 
 
 def count_values(context: Context, table: Table, column: str) -> Counter[Any]:
-    """How often each value stands in a column of few values, streamed on the driver."""
+    """Count the values of a low-cardinality column, streaming the table on the driver."""
     counts: Counter[Any] = Counter()
     for part in context.parts(table):
         for batch in read_part(part, [column]):
@@ -32,6 +33,6 @@ def count_values(context: Context, table: Table, column: str) -> Counter[Any]:
     return counts
 
 
-def usable(pairs: DataFrame) -> DataFrame:
-    """The pairs that were read and have tokens on both sides."""
+def usable_pairs(pairs: DataFrame) -> DataFrame:
+    """Keep the pairs that were read without a problem and have tokens on both sides."""
     return pairs.where(F.col("problem").isNull() & (F.least("source_length", "target_length") > 0))

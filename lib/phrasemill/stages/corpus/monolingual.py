@@ -1,4 +1,4 @@
-"""Further text of one language, prepared as the corpus was."""
+"""Reads monolingual text, and tokenises and recases it in the same way as the corpus."""
 
 import logging
 from collections.abc import Iterator, Sequence
@@ -11,7 +11,7 @@ from phrasemill.formats import encodings
 from phrasemill.formats.corpus.batches import BATCH_ROWS
 from phrasemill.formats.corpus.registry import side_format
 from phrasemill.loaders.text import Side, load_pipeline
-from phrasemill.stages.corpus.read import PAIRS_A_TASK
+from phrasemill.stages.corpus.read import PAIRS_PER_TASK
 from phrasemill.stages.corpus.sources import named_files
 from phrasemill.stages.corpus.spool import map_chunks, spool
 from phrasemill.stages.engine.context import Context
@@ -28,42 +28,42 @@ def prepared_lines(
     side: Side = "target",
     pipeline: TextPipeline | None = None,
 ) -> DataFrame:
-    """(id, tokens) for each line of these files, folders or globs that has tokens.
+    """Return (id, tokens) for each line of these files, folders or globs that has tokens.
 
-    The stage must need `corpus`, or give a `pipeline`.
-    Lines that do not decode are left out, with a warning.
+    The calling stage must need `corpus`, or pass a `pipeline`.
+    Lines that do not decode are skipped, with a warning.
     """
     pipeline = pipeline or load_pipeline(context.workspace, side)
-    given = context.settings.input
-    encoding = getattr(given, f"{side}_encoding") or given.encoding
+    input_settings = context.settings.input
+    encoding = getattr(input_settings, f"{side}_encoding") or input_settings.encoding
     folder = context.scratch()
     chunks = [
         chunk
         for path in named_files(list(locations))
         for chunk in spool(_batches(path, encoding, pipeline.language), folder)
     ]
-    shared = context.spark.sparkContext.broadcast(pipeline)
+    broadcast = context.spark.sparkContext.broadcast(pipeline)
 
     def prepare(batch: pa.RecordBatch) -> pa.RecordBatch:
-        lines = [" ".join(shared.value.prepare(line)) for line in batch["text"].to_pylist()]
+        lines = [" ".join(broadcast.value.prepare(line)) for line in batch["text"].to_pylist()]
         return pa.record_batch([batch["id"], lines], schema=_SCHEMA)
 
-    tasks = context.partitions(sum(chunk.rows for chunk in chunks), 2 * PAIRS_A_TASK)
+    tasks = context.partitions(sum(chunk.rows for chunk in chunks), 2 * PAIRS_PER_TASK)
     return map_chunks(context.spark, chunks, tasks, prepare, _SCHEMA).where("tokens != ''")
 
 
 def _batches(path: str, encoding: str | None, language: str) -> Iterator[pa.RecordBatch]:
     segments = side_format(path, None).read(path, encoding, language)
-    left_out, first = 0, 0
+    skipped, first_skipped = 0, 0
     while rows := list(islice(segments, BATCH_ROWS)):
         lines = []
         for line, text, problem, _ in rows:
             if problem or (not text.isascii() and encodings.UNDECODABLE.search(text)):
-                left_out, first = left_out + 1, first or line
+                skipped, first_skipped = skipped + 1, first_skipped or line
             else:
                 lines.append(text)
         yield pa.record_batch({"text": pa.array(lines, pa.string())})
-    if left_out:
+    if skipped:
         log.warning(
-            "%s: left out %d unreadable lines, the first on line %d.", path, left_out, first
+            "%s: left out %d unreadable lines, the first on line %d.", path, skipped, first_skipped
         )

@@ -1,6 +1,8 @@
-"""Input files in; out, every pair numbered and tokenised, unreadable ones marked.
+"""Reads, numbers and tokenises the sentence pairs.
 
-Nothing is rejected here, so that no threshold causes the text to be read or tokenised again.
+Input: the input files. Output: `pairs`, in which unreadable pairs are marked, and `languages`.
+
+Nothing is rejected here, so that changing a threshold never reads or tokenises the text again.
 """
 
 import logging
@@ -20,9 +22,9 @@ from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.corpus.registry import corpus_format
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import SIDES
-from phrasemill.stages.corpus.frames import SELDOM_REPEATED, count_values
-from phrasemill.stages.corpus.sources import UNDETERMINED, Sources, find_sources, named_files
-from phrasemill.stages.corpus.spool import Chunk, chunk_reader, numbered, spool, task_numbers
+from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_values
+from phrasemill.stages.corpus.sources import UNDETERMINED, ResolvedInputs, find_sources, named_files
+from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers, with_ids
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.pipeline import TextPipeline
@@ -32,11 +34,11 @@ log = logging.getLogger(__name__)
 
 MAX_CHARACTERS = 100_000
 """A longer side is `too_long` without being tokenised."""
-PAIRS_A_TASK = 250_000
+PAIRS_PER_TASK = 250_000
 
 
 def tokenize_pairs(batch: pa.RecordBatch, pipelines: list[TextPipeline]) -> pa.RecordBatch:
-    """Rows as `_read` gives them, with ids, to rows of `pairs`."""
+    """Convert numbered rows from `_read` into rows of `pairs`."""
     columns = dict(zip(batch.schema.names, batch.columns, strict=True))
     longest = pc.max_element_wise(*(pc.utf8_length(columns[f"{side}_text"]) for side in SIDES))
     too_long = pc.if_else(pc.greater(longest, MAX_CHARACTERS), "too_long", None)
@@ -61,96 +63,98 @@ def tokenize_pairs(batch: pa.RecordBatch, pipelines: list[TextPipeline]) -> pa.R
     return pa.record_batch(columns).select(PAIRS.schema.names).cast(PAIRS.schema)
 
 
-def _read(source: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]:
-    given = tokenized_sides(source, options)
-    for batch in read_batches(source, options):
-        for side, tokenized in zip(SIDES, given, strict=True):
+def _read(corpus_input: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]:
+    tokenized_flags = tokenized_sides(corpus_input, options)
+    for batch in read_batches(corpus_input, options):
+        for side, tokenized in zip(SIDES, tokenized_flags, strict=True):
             batch = batch.append_column(f"{side}_tokenized", pa.repeat(tokenized, batch.num_rows))
         yield batch
 
 
 def _run(context: Context) -> None:
     settings = context.settings
-    sources = find_sources(settings.input)
-    languages = sources.options.languages
-    _announce(sources, languages_given=bool(settings.input.langs))
+    resolved = find_sources(settings.input)
+    languages = resolved.options.languages
+    _log_assumptions(resolved, languages_given=bool(settings.input.langs))
     pipelines = [
         TextPipeline(code, settings.input.tokenized, repair_mojibake=settings.text.repair_mojibake)
         for code in languages
     ]
     tokenize = partial(tokenize_pairs, pipelines=pipelines)
-    if settings.input.tokenized and not _executors_can_read(sources):
+    if settings.input.tokenized and not _executors_can_read(resolved):
         # Splitting on spaces costs less than handing the rows to Spark would.
-        context.write_arrow(PAIRS, map(tokenize, _numbered_batches(sources)))
+        context.write_arrow(PAIRS, map(tokenize, _numbered_batches(resolved)))
     else:
-        chunks = _spool(context, sources)
-        tasks = context.partitions(sum(chunk.rows for chunk in chunks), PAIRS_A_TASK)
+        chunks = _spool(context, resolved)
+        tasks = context.partitions(sum(chunk.rows for chunk in chunks), PAIRS_PER_TASK)
         reader = chunk_reader(chunks, tasks, tokenize)
-        context.write_mapped(PAIRS, task_numbers(context.spark, tasks), reader, SELDOM_REPEATED)
-    _refuse_absent_languages(context, sources)
+        context.write_mapped(
+            PAIRS, task_numbers(context.spark, tasks), reader, HIGH_CARDINALITY_COLUMNS
+        )
+    _require_languages(context, resolved)
     context.write_arrow(LANGUAGES, pa.table({"side": SIDES, "language": languages}))
     if settings.text.repair_mojibake:
         context.count(PAIRS, {"repaired": count_values(context, PAIRS, "repaired")[True]})
 
 
-def _announce(sources: Sources, languages_given: bool) -> None:
-    """Say what was taken for granted about the input."""
-    languages = sources.options.languages
+def _log_assumptions(resolved: ResolvedInputs, languages_given: bool) -> None:
+    """Log what was assumed about the input: its languages, and the files that are skipped."""
+    languages = resolved.options.languages
     if not languages_given and UNDETERMINED not in languages:
         log.info("The source is %s and the target %s; --langs changes that.", *languages)
     backwards = tuple(map(primary_language, reversed(languages)))
-    for path, target_path in sources.inputs:
-        codes = (language_in_name(each or "") or "" for each in (path, target_path))
+    for path, target_path in resolved.inputs:
+        codes = (language_in_name(name or "") or "" for name in (path, target_path))
         if tuple(map(primary_language, codes)) == backwards and len(set(backwards)) > 1:
             log.warning(
                 "%s is read as %s and %s as %s, though their names say the reverse. Check --langs.",
                 *(path, languages[0], target_path, languages[1]),
             )
-    if sources.skipped:
+    if resolved.skipped:
         log.warning(
             "Not read, since their names tell no format: %s%s",
-            ", ".join(sources.skipped[:5]),
-            f" and {len(sources.skipped) - 5} more" if len(sources.skipped) > 5 else "",
+            ", ".join(resolved.skipped[:5]),
+            f" and {len(resolved.skipped) - 5} more" if len(resolved.skipped) > 5 else "",
         )
 
 
-def _executors_can_read(sources: Sources) -> bool:
-    paths = [path for source in sources.inputs for path in source if path]
-    return len(sources.inputs) > 1 and not any(map(files.is_local, paths))
+def _executors_can_read(resolved: ResolvedInputs) -> bool:
+    paths = [path for corpus_input in resolved.inputs for path in corpus_input if path]
+    return len(resolved.inputs) > 1 and not any(map(files.is_local, paths))
 
 
-def _spool(context: Context, sources: Sources) -> list[Chunk]:
-    folder, options = context.scratch(), sources.options
+def _spool(context: Context, resolved: ResolvedInputs) -> list[Chunk]:
+    folder, options = context.scratch(), resolved.options
 
-    def spool_input(source: Input) -> list[Chunk]:
-        return spool(_read(source, options), folder)
+    def spool_input(corpus_input: Input) -> list[Chunk]:
+        return spool(_read(corpus_input, options), folder)
 
-    if _executors_can_read(sources):
-        inputs = context.spark.sparkContext.parallelize(sources.inputs, len(sources.inputs))
+    if _executors_can_read(resolved):
+        inputs = context.spark.sparkContext.parallelize(resolved.inputs, len(resolved.inputs))
         return inputs.flatMap(spool_input).collect()
-    return [chunk for source in sources.inputs for chunk in spool_input(source)]
+    return [chunk for corpus_input in resolved.inputs for chunk in spool_input(corpus_input)]
 
 
-def _numbered_batches(sources: Sources) -> Iterator[pa.RecordBatch]:
+def _numbered_batches(resolved: ResolvedInputs) -> Iterator[pa.RecordBatch]:
     first = 0
-    for source in sources.inputs:
-        for batch in _read(source, sources.options):
-            yield numbered(batch, first)
+    for corpus_input in resolved.inputs:
+        for batch in _read(corpus_input, resolved.options):
+            yield with_ids(batch, first)
             first += batch.num_rows
 
 
-def _refuse_absent_languages(context: Context, sources: Sources) -> None:
-    """Input that has the two languages nowhere is a mistake in the call, not in its rows."""
+def _require_languages(context: Context, resolved: ResolvedInputs) -> None:
+    """Raise if no pair has the two languages, since the settings are then wrong, not the rows."""
     problems = count_values(context, PAIRS, "problem")
     if problems[MISSING_LANGUAGE] and not problems[None]:
-        path, options = sources.inputs[0].path, sources.options
+        path, options = resolved.inputs[0].path, resolved.options
         encoding = options.encodings[0]
-        found = corpus_format(path, options.format, encoding).languages(path, encoding)
+        available = corpus_format(path, options.format, encoding).languages(path, encoding)
         raise UserError(
             f"{path} has no pair in {' and '.join(options.languages)}. "
             + (
-                f"It holds {', '.join(found)}: choose two with --langs."
-                if found
+                f"It holds {', '.join(available)}: choose two with --langs."
+                if available
                 else "Name its source and target keys with --set input.columns=NAME,NAME."
             )
         )

@@ -1,4 +1,7 @@
-"""Tokenised pairs in; out, what each filter that is on measures. No threshold is looked at."""
+"""Scores the pairs with each active cleaning filter. Thresholds are applied later, in `select`.
+
+Input: `pairs`. Output: `scores`.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -9,7 +12,7 @@ from pyspark.sql import DataFrame
 from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.filters.base import Scorer, Scores, SideBatch
 from phrasemill.stages.corpus.filters.registry import active_filters
-from phrasemill.stages.corpus.frames import usable
+from phrasemill.stages.corpus.frames import usable_pairs
 from phrasemill.stages.engine.context import Context, spark_schema
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.pipeline import TextPipeline
@@ -21,7 +24,7 @@ _REPAIR = TextPipeline("und", repair_mojibake=True).repair
 
 
 def score_pairs(pairs: DataFrame, scorers: Sequence[Scorer]) -> DataFrame:
-    """All the filters that look at each pair alone, in one pass; the other columns are null."""
+    """Run all per-pair scorers in one pass. The other columns of `scores` are null."""
 
     def score(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
@@ -37,24 +40,27 @@ def score_pairs(pairs: DataFrame, scorers: Sequence[Scorer]) -> DataFrame:
 
 
 def _text(batch: pa.RecordBatch, side: str) -> pa.Array:
+    """Return one side's raw text, with mojibake repaired in the rows where `read` repaired it."""
     text, repaired = batch[f"{side}_text"], batch["repaired"]
     if not repaired.true_count:
         return text
-    mended = pa.array(map(_REPAIR, text.filter(repaired).to_pylist()), pa.string())
-    return pc.replace_with_mask(text, repaired, mended)
+    fixed = pa.array(map(_REPAIR, text.filter(repaired).to_pylist()), pa.string())
+    return pc.replace_with_mask(text, repaired, fixed)
 
 
 def _run(context: Context) -> None:
     filters = active_filters(context.settings.cleaning)
-    pairs = usable(context.read(PAIRS, in_order=True))
+    pairs = usable_pairs(context.read(PAIRS, in_order=True))
     if not pairs.head(1):
         context.write_arrow(SCORES, SCORES.schema.empty_table())
         return
-    scores = score_pairs(pairs, [each.scorer(context) for each in filters if each.scorer])
-    whole = [each.score_corpus(context, pairs) for each in filters if each.score_corpus]
-    for further in whole:
-        scores = scores.drop(*further.drop("id").columns).join(further, "id", "left")
-    if whole:
+    scores = score_pairs(pairs, [filter_.scorer(context) for filter_ in filters if filter_.scorer])
+    corpus_scores = [
+        filter_.score_corpus(context, pairs) for filter_ in filters if filter_.score_corpus
+    ]
+    for extra in corpus_scores:
+        scores = scores.drop(*extra.drop("id").columns).join(extra, "id", "left")
+    if corpus_scores:
         context.write(SCORES, context.checkpoint(scores))
     else:
         context.write(SCORES, scores, presorted=True)
@@ -67,8 +73,8 @@ def _needs(settings: Settings) -> list[Table]:
 
 
 def _check(settings: Settings) -> None:
-    for each in active_filters(settings.cleaning):
-        each.check(settings)
+    for filter_ in active_filters(settings.cleaning):
+        filter_.check(settings)
 
 
 STAGE = Stage(
@@ -76,9 +82,9 @@ STAGE = Stage(
     needs=_needs,
     settings=lambda s: [
         "cleaning.filters",
-        *(name for each in active_filters(s.cleaning) for name in each.settings),
+        *(name for filter_ in active_filters(s.cleaning) for name in filter_.settings),
     ],
-    inputs=lambda s: [path for each in active_filters(s.cleaning) for path in each.inputs(s)],
+    inputs=lambda s: [path for filter_ in active_filters(s.cleaning) for path in filter_.inputs(s)],
     check=_check,
     run=_run,
 )

@@ -1,4 +1,8 @@
-"""Pairs and their scores in; out, each pair in `corpus` or, with its reason, in `rejects`."""
+"""Applies the length rules, the filters' thresholds and the dev/test split.
+
+Input: `pairs` and `scores`.
+Output: each pair is either in `corpus`, or in `rejects` with its reason.
+"""
 
 import logging
 from collections.abc import Mapping
@@ -10,7 +14,7 @@ from phrasemill.formats.corpus.base import PROBLEMS
 from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus import lengths, split
 from phrasemill.stages.corpus.filters.registry import active_filters
-from phrasemill.stages.corpus.frames import SELDOM_REPEATED, count_values
+from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_values
 from phrasemill.stages.corpus.truecase import recaser
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.parquet import Transform
@@ -21,7 +25,7 @@ from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES, PAIRS, REJECTS
 
 log = logging.getLogger(__name__)
 
-_MOST_BROADCAST_IDS = 1_000_000
+_MAX_BROADCAST_IDS = 1_000_000
 
 
 def _limits(settings: Settings) -> lengths.LengthLimits:
@@ -40,16 +44,18 @@ def first_reason(rules: Mapping[str, Column]) -> Column:
 def _run(context: Context) -> None:
     cleaning = context.settings.cleaning
     recase = recaser(context.spark, [load_pipeline(context.workspace, side) for side in SIDES])
-    alone = not (active_filters(cleaning) or cleaning.dev_size or cleaning.test_size)
-    _account(context, (_select_alone if alone else _select_with_joins)(context, recase))
+    row_by_row = not (active_filters(cleaning) or cleaning.dev_size or cleaning.test_size)
+    _report_counts(
+        context, (_select_row_by_row if row_by_row else _select_with_joins)(context, recase)
+    )
 
 
-def _select_alone(context: Context, recase: Transform) -> list[str]:
-    """Where each pair's own row decides, the text need not pass through the JVM."""
+def _select_row_by_row(context: Context, recase: Transform) -> list[str]:
+    """Select by each pair's own row only, so that the text need not pass through the JVM."""
     limits = _limits(context.settings)
     pairs = context.scan(PAIRS).map(limits.add_reason)
     kept = pairs.map(lambda batch: batch.filter(batch["reason"].is_null()))
-    context.write_mapped(CORPUS, kept, recase, SELDOM_REPEATED)
+    context.write_mapped(CORPUS, kept, recase, HIGH_CARDINALITY_COLUMNS)
     if context.rows(CORPUS) == context.rows(PAIRS):
         context.write_arrow(REJECTS, REJECTS.schema.empty_table())
     else:
@@ -65,19 +71,21 @@ def _select_with_joins(context: Context, recase: Transform) -> list[str]:
     rules = _limits(settings).rules(shorter, longer, lambda a, b: F.greatest(a, F.lit(b)))
     pairs = pairs.withColumn("reason", F.coalesce("problem", first_reason(rules)))
     steps = [*rules]
-    if filters := {each.name: each.rejects(cleaning) for each in active_filters(cleaning)}:
-        verdicts = context.read(SCORES).select("id", first_reason(filters).alias("reason"))
-        pairs, in_order = _add_reasons(pairs, in_order, verdicts.dropna())
+    if filters := {filter_.name: filter_.rejects(cleaning) for filter_ in active_filters(cleaning)}:
+        filter_reasons = context.read(SCORES).select("id", first_reason(filters).alias("reason"))
+        pairs, in_order = _add_reasons(pairs, in_order, filter_reasons.dropna())
         steps += filters
     if cleaning.dev_size or cleaning.test_size:
         keys = context.checkpoint(split.with_keys(pairs.where(F.col("reason").isNull())))
-        held = split.hold_out(keys, cleaning.dev_size, cleaning.test_size, cleaning.seed)
-        pairs, in_order = _add_reasons(pairs, in_order, context.checkpoint(held))
+        held_out = split.hold_out(keys, cleaning.dev_size, cleaning.test_size, cleaning.seed)
+        pairs, in_order = _add_reasons(pairs, in_order, context.checkpoint(held_out))
         steps += split.REASONS
 
     kept = pairs.where(F.col("reason").isNull())
     kept = kept.select([name for name in CORPUS.schema.names if name not in SIDES])
-    context.write_mapped(CORPUS, kept if in_order else kept.orderBy("id"), recase, SELDOM_REPEATED)
+    context.write_mapped(
+        CORPUS, kept if in_order else kept.orderBy("id"), recase, HIGH_CARDINALITY_COLUMNS
+    )
     if context.rows(CORPUS) == context.rows(PAIRS):
         context.write_arrow(REJECTS, REJECTS.schema.empty_table())
     else:
@@ -86,16 +94,19 @@ def _select_with_joins(context: Context, recase: Transform) -> list[str]:
 
 
 def _add_reasons(pairs: DataFrame, in_order: bool, reasons: DataFrame) -> tuple[DataFrame, bool]:
-    """Give a reason to pairs that have none. If there are few, the text need not be shuffled."""
-    few = reasons.count() <= _MOST_BROADCAST_IDS
-    further = reasons.withColumnRenamed("reason", "further")
-    joined = pairs.join(F.broadcast(further) if few else further, "id", "left")
-    joined = joined.withColumn("reason", F.coalesce("reason", "further")).drop("further")
-    return joined, in_order and few
+    """Join reject reasons to the pairs that have none yet, and say if they are still in order.
+
+    If the reasons are few, a broadcast join avoids shuffling the text.
+    """
+    can_broadcast = reasons.count() <= _MAX_BROADCAST_IDS
+    new_reasons = reasons.withColumnRenamed("reason", "new_reason")
+    joined = pairs.join(F.broadcast(new_reasons) if can_broadcast else new_reasons, "id", "left")
+    joined = joined.withColumn("reason", F.coalesce("reason", "new_reason")).drop("new_reason")
+    return joined, in_order and can_broadcast
 
 
-def _account(context: Context, steps: list[str]) -> None:
-    """Record and show how many pairs each step removed."""
+def _report_counts(context: Context, steps: list[str]) -> None:
+    """Record and log how many pairs each step removed."""
     removed = count_values(context, REJECTS, "reason")
     left = total = context.rows(PAIRS)
     if context.rows(CORPUS) + removed.total() != total:

@@ -1,11 +1,11 @@
-"""What the `input` settings come to: the inputs, their languages, and how to read them."""
+"""Resolves the `input` settings into the input files, their languages and their read options."""
 
 from typing import NamedTuple
 
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.formats.corpus import names
-from phrasemill.formats.corpus.base import ReadOptions, refuse_empty
-from phrasemill.formats.corpus.inputs import Input, corpus_inputs, paired_inputs, tell_languages
+from phrasemill.formats.corpus.base import ReadOptions, require_nonempty
+from phrasemill.formats.corpus.inputs import Input, corpus_inputs, detect_languages, paired_inputs
 from phrasemill.formats.corpus.registry import FORMAT_NAMES
 from phrasemill.formats.encodings import check_encoding
 from phrasemill.formats.languages import primary_language
@@ -15,7 +15,7 @@ from phrasemill.workspace.sections.input import InputSettings
 UNDETERMINED = "und"
 
 
-class Sources(NamedTuple):
+class ResolvedInputs(NamedTuple):
     inputs: list[Input]
     options: ReadOptions
     skipped: list[str]
@@ -23,18 +23,20 @@ class Sources(NamedTuple):
 
 
 def named_files(locations: list[str]) -> list[str]:
-    """The files to watch for changes; a location that stands for none is left for the check."""
+    """Expand locations into files. One that matches nothing is kept, to be reported later."""
     return [path for location in locations for path in names.expand(location) or [location]]
 
 
-def find_sources(settings: InputSettings) -> Sources:
+def find_sources(settings: InputSettings) -> ResolvedInputs:
     _check(settings)
     inputs = paired_inputs(settings.source, settings.target, settings.langs)
-    whole, skipped = corpus_inputs(settings.corpus, settings.langs, settings.format is not None)
-    inputs += whole
-    languages = settings.langs or tell_languages(inputs, settings.format, settings.encoding)
+    from_corpus, skipped = corpus_inputs(
+        settings.corpus, settings.langs, settings.format is not None
+    )
+    inputs += from_corpus
+    languages = settings.langs or detect_languages(inputs, settings.format, settings.encoding)
     if languages is None and not settings.tokenized:
-        refuse_empty(inputs[0].path)
+        require_nonempty(inputs[0].path)
         raise UserError(
             f"the languages cannot be told from the name or the content of {inputs[0].path}. "
             "Give them with --langs SOURCE TARGET, for example --langs de en."
@@ -53,7 +55,7 @@ def find_sources(settings: InputSettings) -> Sources:
         "\t" if settings.delimiter in ("tab", r"\t") else settings.delimiter,
         settings.quoted,
     )
-    return Sources(inputs, options, skipped)
+    return ResolvedInputs(inputs, options, skipped)
 
 
 def _check(settings: InputSettings) -> None:

@@ -1,4 +1,4 @@
-"""A seeded dev and test set, chosen by a hash of the text and so not by its position."""
+"""Holds out a dev set and a test set by a seeded hash of the text, regardless of its position."""
 
 from pyspark.sql import Column, DataFrame
 from pyspark.sql import functions as F
@@ -10,7 +10,7 @@ REASONS = (DEV_SET, TEST_SET, SPLIT_OVERLAP)
 
 
 def text_key(text: str | Column) -> Column:
-    """A hash that ignores case, spacing and punctuation, unless the text is nothing else."""
+    """Hash the text without case, spacing and punctuation, or as it is if nothing else is left."""
     letters = F.regexp_replace(F.lower(text), r"[^\p{L}\p{M}\p{N}]+", "")
     return F.xxhash64(F.coalesce(F.nullif(letters, F.lit("")), text))
 
@@ -22,32 +22,32 @@ def with_keys(pairs: DataFrame) -> DataFrame:
 
 
 def hold_out(keys: DataFrame, dev_size: float, test_size: float, seed: int) -> DataFrame:
-    """(id, reason) of the held-out pairs, and of all others that share a side with one.
+    """Return (id, reason) for the held-out pairs, and for all that share a side with one.
 
-    Each distinct source draws a number in [0, 1). The dev set is taken from the low end and the
-    test set from the high end, so neither changes with the other's size; a share does not change
-    with the rest of the corpus either.
+    Each distinct source is hashed to a number in [0, 1). The dev set is taken from the low end and
+    the test set from the high end, so neither changes with the other's size. If a size is a share,
+    the choice of a source does not depend on the rest of the corpus either.
     """
-    draw = F.shiftrightunsigned(F.xxhash64("source", F.lit(seed)), 11) / float(1 << 53)
+    uniform = F.shiftrightunsigned(F.xxhash64("source", F.lit(seed)), 11) / float(1 << 53)
     sources = (
         keys.groupBy("source")
         .agg(F.min(F.struct("target", "id")).alias("first"))
-        .select("source", "first.*", draw.alias("draw"))
+        .select("source", "first.*", uniform.alias("uniform"))
     )
-    dev = _take(sources, F.col("draw"), dev_size).withColumn("reason", F.lit(DEV_SET))
-    test = _take(sources, 1 - F.col("draw"), test_size).withColumn("reason", F.lit(TEST_SET))
-    held = dev.union(test.join(dev, "target", "left_anti").select(dev.columns))
-    sharing = [keys.join(held, side, "left_semi").select("id") for side in ("source", "target")]
+    dev = _take(sources, F.col("uniform"), dev_size).withColumn("reason", F.lit(DEV_SET))
+    test = _take(sources, 1 - F.col("uniform"), test_size).withColumn("reason", F.lit(TEST_SET))
+    held_out = dev.union(test.join(dev, "target", "left_anti").select(dev.columns))
+    sharing = [keys.join(held_out, side, "left_semi").select("id") for side in ("source", "target")]
     return (
         sharing[0]
         .union(sharing[1])
         .distinct()
-        .join(held.select("id", "reason"), "id", "left")
+        .join(held_out.select("id", "reason"), "id", "left")
         .fillna(SPLIT_OVERLAP, "reason")
     )
 
 
-def _take(sources: DataFrame, draw: Column, size: float) -> DataFrame:
+def _take(sources: DataFrame, uniform: Column, size: float) -> DataFrame:
     if size < 1:
-        return sources.where(draw < size)
-    return sources.orderBy(draw, "source").limit(int(size))
+        return sources.where(uniform < size)
+    return sources.orderBy(uniform, "source").limit(int(size))

@@ -1,7 +1,7 @@
-"""Hands rows that one process reads in order to as many tasks as there are.
+"""Distributes rows that one process reads in order among any number of Spark tasks.
 
-Gzip cannot be split, pairing needs line numbers, and the driver's disk is not the executors'. So an
-input is streamed once into chunks in the workspace, and each task takes a range of their rows.
+Gzip cannot be split, pairing needs line numbers, and executors cannot read the driver's disk. So an
+input is streamed once into chunk files in the workspace, and each task reads a range of their rows.
 """
 
 import uuid
@@ -17,7 +17,7 @@ from phrasemill.formats import files
 from phrasemill.stages.engine.context import spark_schema
 from phrasemill.stages.engine.parquet import Transform
 
-Step = Callable[[pa.RecordBatch], pa.RecordBatch]
+BatchFunction = Callable[[pa.RecordBatch], pa.RecordBatch]
 
 
 class Chunk(NamedTuple):
@@ -26,10 +26,11 @@ class Chunk(NamedTuple):
 
 
 def spool(batches: Iterable[pa.RecordBatch], folder: str) -> list[Chunk]:
+    """Write each batch to its own Arrow file in `folder`."""
     chunks = []
     options = pa.ipc.IpcWriteOptions(compression="lz4", use_threads=False)
     for batch in batches:
-        # A name of its own, since a task that is run again must not write over a finished one.
+        # The name is unique, so that a retried task cannot overwrite a finished chunk.
         chunks.append(Chunk(f"{folder}/{uuid.uuid4().hex}.arrow", batch.num_rows))
         with (
             files.open_output(chunks[-1].location) as file,
@@ -43,8 +44,11 @@ def task_numbers(spark: SparkSession, tasks: int) -> DataFrame:
     return spark.range(tasks, numPartitions=tasks)
 
 
-def chunk_reader(chunks: Sequence[Chunk], tasks: int, function: Step) -> Transform:
-    """Turns `task_numbers` into what `function` makes of the rows, in order and with an `id`."""
+def chunk_reader(chunks: Sequence[Chunk], tasks: int, function: BatchFunction) -> Transform:
+    """Return a transform from `task_numbers` to each task's rows, in order.
+
+    The rows are given an `id` column, and are then passed through `function`.
+    """
     starts = [0, *accumulate(chunk.rows for chunk in chunks)]
 
     def read(numbers: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -54,13 +58,17 @@ def chunk_reader(chunks: Sequence[Chunk], tasks: int, function: Step) -> Transfo
                 low, high = max(first, start), min(end, start + chunk.rows)
                 if low < high:
                     batch = pa.ipc.open_stream(files.read_bytes(chunk.location)).read_next_batch()
-                    yield function(numbered(batch[low - start : high - start], low))
+                    yield function(with_ids(batch[low - start : high - start], low))
 
     return read
 
 
 def map_chunks(
-    spark: SparkSession, chunks: Sequence[Chunk], tasks: int, function: Step, schema: pa.Schema
+    spark: SparkSession,
+    chunks: Sequence[Chunk],
+    tasks: int,
+    function: BatchFunction,
+    schema: pa.Schema,
 ) -> DataFrame:
     reader = chunk_reader(chunks, tasks, function)
     return task_numbers(spark, tasks).mapInArrow(
@@ -68,5 +76,5 @@ def map_chunks(
     )
 
 
-def numbered(batch: pa.RecordBatch, first: int) -> pa.RecordBatch:
+def with_ids(batch: pa.RecordBatch, first: int) -> pa.RecordBatch:
     return batch.add_column(0, "id", pa.array(np.arange(first, first + batch.num_rows)))

@@ -1,4 +1,7 @@
-"""The truecasing model from tokenised pairs, and its use on them."""
+"""Trains the truecasing model, and applies it to pairs.
+
+Input: `pairs`. Output: `truecase`.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
 
@@ -8,7 +11,7 @@ from pyspark.sql import functions as F
 
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import SIDES, load_languages
-from phrasemill.stages.corpus.frames import usable
+from phrasemill.stages.corpus.frames import usable_pairs
 from phrasemill.stages.engine.context import Context, spark_schema
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
@@ -18,8 +21,8 @@ from phrasemill.text.truecase import count_cases
 from phrasemill.workspace.tables.corpus import LANGUAGES, PAIRS, TRUECASE
 
 
-def truecase_model(pairs: DataFrame, sides: Sequence[str], most_words: int) -> DataFrame:
-    """For each side, the most frequent words that are usually in lower case."""
+def truecase_model(pairs: DataFrame, sides: Sequence[str], max_words: int) -> DataFrame:
+    """Find, for each side, the most frequent words that are usually in lower case."""
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
@@ -42,18 +45,18 @@ def truecase_model(pairs: DataFrame, sides: Sequence[str], most_words: int) -> D
         .agg(F.sum(lower).alias("lowercase_count"), F.sum(capitalized).alias("capitalized_count"))
         .where(lower >= capitalized)
         .withColumn("rank", rank)
-        .where(F.col("rank") <= most_words)
+        .where(F.col("rank") <= max_words)
         .drop("rank")
     )
 
 
 def recaser(spark: SparkSession, pipelines: Sequence[TextPipeline]) -> Transform:
-    """Adds `source` and `target`, made from `source_cased` and `target_cased`."""
-    shared = spark.sparkContext.broadcast(pipelines)
+    """Return a transform that adds `source` and `target` by recasing the `_cased` columns."""
+    broadcast = spark.sparkContext.broadcast(pipelines)
 
     def recase(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
-            for side, pipeline in zip(SIDES, shared.value, strict=True):
+            for side, pipeline in zip(SIDES, broadcast.value, strict=True):
                 tokens = batch[f"{side}_cased"]
                 if not pipeline.keeps_case:
                     lines = [" ".join(pipeline.recase(x.split(" "))) for x in tokens.to_pylist()]
@@ -71,7 +74,7 @@ def _run(context: Context) -> None:
     if settings.input.tokenized or settings.text.casing != "truecase" or not sides:
         context.write_arrow(TRUECASE, TRUECASE.schema.empty_table())
         return
-    model = truecase_model(usable(context.read(PAIRS)), sides, settings.text.truecase_words)
+    model = truecase_model(usable_pairs(context.read(PAIRS)), sides, settings.text.truecase_words)
     context.write_arrow(TRUECASE, model.toArrow())
 
 

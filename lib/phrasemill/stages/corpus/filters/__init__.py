@@ -1,1 +1,1 @@
-"""The cleaning filters, a module each. `registry` lists them."""
+"""The cleaning filters, one per module. `registry` lists them."""

@@ -1,4 +1,4 @@
-"""Pairs whose words do not translate each other, by an aligner trained on the pairs themselves."""
+"""Rejects pairs with a low word alignment score, from an aligner trained on the same pairs."""
 
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F

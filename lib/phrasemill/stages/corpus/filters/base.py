@@ -1,4 +1,4 @@
-"""What a filter is: something that scores, and apart from it a condition on the scores."""
+"""Defines a cleaning filter: a function that scores pairs, and a separate condition on scores."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ SHARE: dict[str, int | float] = {"ge": 0, "le": 1}
 """The limits of an option that is a share."""
 
 
-class Words(NamedTuple):
+class LowercasedIds(NamedTuple):
     """Sentences as ids into a lower-cased vocabulary."""
 
     sentences: Ragged
@@ -35,15 +35,15 @@ class SideBatch:
 
     name: str
     text: pa.Array
-    """As read, with mojibake repaired if that is on."""
+    """The raw text, with mojibake repaired if `text.repair_mojibake` is set."""
     tokens: pa.Array
-    """Joined by spaces, in their original case."""
+    """The space-joined tokens, in their original case."""
 
     @cached_property
-    def words(self) -> Words:
+    def words(self) -> LowercasedIds:
         sentences, vocabulary = encode(pc.utf8_lower(self.tokens))
         has_letter = np.array(pc.match_substring_regex(vocabulary, r"\pL"), bool)
-        return Words(sentences, vocabulary, has_letter)
+        return LowercasedIds(sentences, vocabulary, has_letter)
 
 
 Scores = dict[str, np.ndarray | pa.Array | list[float]]
@@ -53,15 +53,15 @@ Scorer = Callable[[SideBatch, SideBatch], Scores]
 
 @dataclass(frozen=True)
 class Filter:
-    """A filter has a `scorer` if it looks at each pair alone, and else `score_corpus`."""
+    """A cleaning filter. It has a `scorer` if it scores each pair alone, else `score_corpus`."""
 
     declaration: Declaration
     rejects: Callable[[CleaningSettings], Column]
     """The condition on the columns of `scores`; null keeps the pair."""
     scorer: Callable[[Context], Scorer] | None = None
-    """Called on the driver; what it returns runs on the executors."""
+    """This is called on the driver. The function that it returns runs on the executors."""
     score_corpus: Callable[[Context, DataFrame], DataFrame] | None = None
-    """From rows of `pairs` to `id` and scores, for all of them or some."""
+    """Takes rows of `pairs`, and returns `id` and score columns for some or all of them."""
     settings: tuple[str, ...] = ()
     """The settings that decide its scores. Thresholds are not among them."""
     inputs: Callable[[Settings], Sequence[str]] = lambda settings: ()

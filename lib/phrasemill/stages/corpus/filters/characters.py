@@ -1,4 +1,7 @@
-"""Sides of very different length, measured so that Chinese and Japanese compare with English."""
+"""Rejects pairs by their length ratio in characters.
+
+Characters are weighted, so that Chinese and Japanese are comparable with English.
+"""
 
 import numpy as np
 from pyspark.sql import functions as F
@@ -7,12 +10,12 @@ from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
 from phrasemill.text.characters import weighted_count
 from phrasemill.workspace.filters import Declaration, Option, Score
 
-_SLACK = 10
+_SMOOTHING = 10
 """Added to both lengths, since short sentences differ more by chance."""
 
 
 def score(source: SideBatch, target: SideBatch) -> Scores:
-    lengths = [weighted_count(side.text, r"[^\s\p{M}]") + _SLACK for side in (source, target)]
+    lengths = [weighted_count(side.text, r"[^\s\p{M}]") + _SMOOTHING for side in (source, target)]
     return {"character_ratio": np.maximum(*lengths) / np.minimum(*lengths)}
 
 

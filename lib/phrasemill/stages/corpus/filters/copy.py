@@ -1,4 +1,4 @@
-"""Untranslated copies: Dice's coefficient of the two sides' sets of words."""
+"""Rejects untranslated copies, by the Dice coefficient of the two sides' sets of words."""
 
 import numpy as np
 import pyarrow.compute as pc
@@ -6,7 +6,7 @@ from pyspark.sql import functions as F
 
 from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
-from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scores, SideBatch, Words
+from phrasemill.stages.corpus.filters.base import SHARE, Filter, LowercasedIds, Scores, SideBatch
 from phrasemill.text.tokens import look_up
 from phrasemill.workspace.filters import Declaration, Option, Score
 
@@ -14,29 +14,32 @@ from phrasemill.workspace.filters import Declaration, Option, Score
 def score(source: SideBatch, target: SideBatch) -> Scores:
     left, right = source.words, target.words
     in_source = look_up(right.vocabulary, left.vocabulary)
-    shares = np.zeros(len(source.text))
-    _share_words(_marks(left), _marks(right), in_source, shares)
+    dice = np.zeros(len(source.text))
+    _dice_coefficients(_with_last_seen(left), _with_last_seen(right), in_source, dice)
     # Two languages' tokenisers may split one text differently.
     same = pc.equal(
         *(pc.replace_substring(pc.utf8_lower(s.tokens), " ", "") for s in (source, target))
     )
-    return {"copy": np.where(np.array(same), 1.0, shares)}
+    return {"copy": np.where(np.array(same), 1.0, dice)}
 
 
-def _marks(words: Words) -> tuple[Ragged, np.ndarray]:
-    """With, for each word, the last row that it was seen in; punctuation is never new."""
+def _with_last_seen(words: LowercasedIds) -> tuple[Ragged, np.ndarray]:
+    """Return the sentences, and an array for the last row in which each word was seen.
+
+    Tokens without a letter start past the last row, so that they are never counted.
+    """
     return words.sentences, np.where(words.has_letter, -1, len(words.sentences.offsets))
 
 
 @kernel
-def _share_words(
+def _dice_coefficients(
     source: tuple[Ragged, np.ndarray],
     target: tuple[Ragged, np.ndarray],
     in_source: np.ndarray,
-    shares: np.ndarray,
+    dice: np.ndarray,
 ) -> None:
     (sources, source_seen), (targets, target_seen) = source, target
-    for row in range(len(shares)):
+    for row in range(len(dice)):
         distinct = shared = 0
         for word in sources.values[sources.offsets[row] : sources.offsets[row + 1]]:
             if source_seen[word] < row:
@@ -47,7 +50,7 @@ def _share_words(
                 target_seen[word] = row
                 distinct += 1
                 shared += in_source[word] >= 0 and source_seen[in_source[word]] == row
-        shares[row] = 2 * shared / max(1, distinct)
+        dice[row] = 2 * shared / max(1, distinct)
 
 
 DECLARATION = Declaration(

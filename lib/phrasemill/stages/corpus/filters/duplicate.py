@@ -1,4 +1,4 @@
-"""Exact duplicates: pairs with the same tokens on both sides. The first one is kept."""
+"""Rejects exact duplicates: pairs with the same tokens on both sides. The first one is kept."""
 
 from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
@@ -8,7 +8,7 @@ from phrasemill.workspace.filters import Declaration, Score
 
 
 def find_duplicates(pairs: DataFrame) -> DataFrame:
-    """(id, duplicate_of) of each later copy. Only ids and 128-bit hashes are shuffled."""
+    """Return (id, duplicate_of) for each later copy. Only ids and 128-bit hashes are shuffled."""
     tokens = F.concat_ws("\n", "source_cased", "target_cased")
     keyed = pairs.select("id", F.unhex(F.md5(tokens)).alias("key"))
     first = F.min("id").over(Window.partitionBy("key"))

@@ -1,4 +1,4 @@
-"""A side that breaks off: the other ends as a sentence does, and this one does not."""
+"""Rejects truncated pairs: one side ends with punctuation, and the other does not."""
 
 import pyarrow.compute as pc
 from pyspark.sql import functions as F

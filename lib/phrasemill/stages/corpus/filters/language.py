@@ -1,4 +1,4 @@
-"""A side that is in another language."""
+"""Rejects pairs with a side in the wrong language, by language identification."""
 
 import logging
 from functools import partial

@@ -1,4 +1,4 @@
-"""Left-over HTML or XML: tags, comments and entities, but not `a < b` or `R&D`."""
+"""Rejects left-over HTML or XML: tags, comments and entities, but not `a < b` or `R&D`."""
 
 import pyarrow.compute as pc
 from pyspark.sql import functions as F

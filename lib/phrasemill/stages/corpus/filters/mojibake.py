@@ -1,4 +1,4 @@
-"""Text that was once decoded wrongly, and that `text.repair_mojibake` did not or could not mend."""
+"""Rejects wrongly decoded text that `text.repair_mojibake` did not or could not repair."""
 
 import numpy as np
 import pyarrow.compute as pc
@@ -7,7 +7,7 @@ from pyspark.sql import functions as F
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
 from phrasemill.workspace.filters import Declaration, Option, Score
 
-# Wrong decoding turns one character into several outside ASCII. ftfy need see only such text.
+# Wrong decoding turns one character into several non-ASCII ones. Only such text is passed to ftfy.
 _SUSPECT = r"[\x{80}-\x{4ff}][^\x00-\x7f]|[^\x00-\x7f][\x{80}-\x{4ff}]|[ÂÃâ]"
 
 

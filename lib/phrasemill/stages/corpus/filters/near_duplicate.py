@@ -1,7 +1,7 @@
-"""Near duplicates: pairs whose shingle sets are alike, found by banded MinHash and then verified.
+"""Rejects near duplicates: pairs with similar shingle sets, found by MinHash LSH and verified.
 
-The work is linear however many pairs are alike. Equal sets are folded into one first, and within a
-bucket a pair is compared with the bucket's first pair and with a few before it, never with all.
+The work is linear however many pairs are similar. Equal sets are deduplicated first. Within an LSH
+bucket, a pair is compared only with the bucket's first pair and with the `NEIGHBOURS` before it.
 """
 
 from collections.abc import Callable, Iterable, Iterator
@@ -23,20 +23,20 @@ NEIGHBOURS = 8
 def find_near_duplicates(
     pairs: DataFrame, checkpoint: Callable[[DataFrame], DataFrame]
 ) -> DataFrame:
-    """(id, similarity, similar_to): the most similar earlier pair found, by exact Jaccard."""
+    """Return (id, similarity, similar_to): the closest earlier pair found, by exact Jaccard."""
     sketches = checkpoint(
         pairs.select("id", "source_cased", "target_cased")
         .mapInArrow(_sketch, "id long, shingles array<int>, bands array<long>")
         .where(F.size("shingles") > 0)
     )
     same_set = Window.partitionBy(F.xxhash64("shingles"), F.element_at("bands", 1))
-    folded = checkpoint(
+    with_first_copy = checkpoint(
         sketches.select("id", "bands", F.min("id").over(same_set).alias("similar_to"))
     )
-    copies = folded.where("similar_to < id").select(
+    copies = with_first_copy.where("similar_to < id").select(
         "id", F.lit(1.0).alias("similarity"), "similar_to"
     )
-    candidates = _candidates(folded.where("similar_to = id"))
+    candidates = _candidates(with_first_copy.where("similar_to = id"))
 
     earlier = sketches.select(F.col("id").alias("similar_to"), F.col("shingles").alias("others"))
     shared = F.size(F.array_intersect("shingles", "others"))

@@ -1,4 +1,4 @@
-"""Numbers that are on one side only, whichever way each language writes them."""
+"""Rejects pairs whose sides have different numbers, however each language formats them."""
 
 import re
 import unicodedata
@@ -20,17 +20,20 @@ _SMALL = frozenset(map(str, range(13)))
 
 
 def numbers_in(text: str) -> set[str]:
-    """In ASCII digits, without the separators of thousands and without leading zeros."""
-    found = set()
+    """Return the numbers in ASCII digits, without thousands separators and leading zeros."""
+    numbers = set()
     for digits in _NUMBER.findall(text):
         if not (digits.isascii() and digits.isdigit()):
-            digits = "".join(str(unicodedata.decimal(each, "")) for each in digits)
-        found.add(digits.lstrip("0"))
-    return found - {""}
+            digits = "".join(str(unicodedata.decimal(digit, "")) for digit in digits)
+        numbers.add(digits.lstrip("0"))
+    return numbers - {""}
 
 
 def agreement(source: str, target: str) -> float:
-    """Dice's coefficient. Small numbers that only one side has in figures are taken as words."""
+    """Return the Dice coefficient of the two sides' sets of numbers.
+
+    If one side only has extra numbers up to 12, the other is assumed to write them as words.
+    """
     left, right = numbers_in(source), numbers_in(target)
     if (left <= right or right <= left) and left ^ right <= _SMALL:
         return 1.0
@@ -41,10 +44,10 @@ def agreement(source: str, target: str) -> float:
 
 def score(source: SideBatch, target: SideBatch) -> Scores:
     digits = [pc.match_substring_regex(side.text, r"\p{Nd}") for side in (source, target)]
-    chosen: pa.Array = pc.or_(*digits)
-    texts = (side.text.filter(chosen).to_pylist() for side in (source, target))
-    scores = np.ones(len(chosen))
-    scores[np.array(chosen)] = list(map(agreement, *texts))
+    has_digits: pa.Array = pc.or_(*digits)
+    texts = (side.text.filter(has_digits).to_pylist() for side in (source, target))
+    scores = np.ones(len(has_digits))
+    scores[np.array(has_digits)] = list(map(agreement, *texts))
     return {"numbers": scores}
 
 

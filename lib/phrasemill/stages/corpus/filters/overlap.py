@@ -1,4 +1,4 @@
-"""Pairs with a side that is in a dev or test set, whatever its case, spacing and punctuation."""
+"""Rejects pairs with a side in a dev or test set, ignoring case, spacing and punctuation."""
 
 import logging
 from collections.abc import Iterator
@@ -13,7 +13,7 @@ from phrasemill.formats.corpus.base import ReadOptions
 from phrasemill.formats.corpus.batches import BATCH_ROWS, read_pairs
 from phrasemill.formats.corpus.inputs import Input
 from phrasemill.formats.corpus.names import language_in_name
-from phrasemill.formats.encodings import printable
+from phrasemill.formats.encodings import escape_undecodable
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.stages.corpus.filters.base import Filter
 from phrasemill.stages.corpus.sources import named_files
@@ -28,9 +28,9 @@ log = logging.getLogger(__name__)
 _SCHEMA = pa.schema({"id": pa.int64(), "text": pa.string()})
 
 
-def count_overlap(pairs: DataFrame, protected: DataFrame) -> DataFrame:
-    """(id, overlap): how many of each pair's sides are among the protected `text`."""
-    keys = protected.select(text_key("text").alias("key"), F.lit(1).alias("found")).distinct()
+def count_overlap(pairs: DataFrame, held_out: DataFrame) -> DataFrame:
+    """Return (id, overlap): how many of each pair's sides are in the `text` of `held_out`."""
+    keys = held_out.select(text_key("text").alias("key"), F.lit(1).alias("found")).distinct()
     counted = pairs.select(
         "id", F.lit(0).alias("overlap"), *(text_key(f"{side}_text").alias(side) for side in SIDES)
     )
@@ -44,10 +44,14 @@ def count_overlap(pairs: DataFrame, protected: DataFrame) -> DataFrame:
 
 
 def _score(context: Context, pairs: DataFrame) -> DataFrame:
-    if not _files(context.settings):
+    if not _held_out_files(context.settings):
         log.warning("The overlap filter has no files. Name them in cleaning.overlap_files.")
     options = ReadOptions(load_languages(context.workspace), (context.settings.input.encoding,) * 2)
-    texts = (printable(text) for path in _files(context.settings) for text in _texts(path, options))
+    texts = (
+        escape_undecodable(text)
+        for path in _held_out_files(context.settings)
+        for text in _texts(path, options)
+    )
     blocks = iter(lambda: list(islice(texts, BATCH_ROWS)), [])
     chunks = spool((pa.record_batch({"text": block}) for block in blocks), context.scratch())
     return count_overlap(pairs, map_chunks(context.spark, chunks, 1, lambda batch: batch, _SCHEMA))
@@ -64,7 +68,7 @@ def _texts(path: str, options: ReadOptions) -> Iterator[str]:
         yield from (segment.text for segment in segments)
 
 
-def _files(settings: Settings) -> list[str]:
+def _held_out_files(settings: Settings) -> list[str]:
     dev = [path for path in (settings.tuning.dev_source, settings.tuning.dev_target) if path]
     return named_files([*settings.cleaning.overlap_files, *dev])
 
@@ -98,5 +102,5 @@ FILTER = Filter(
     rejects=lambda settings: F.col("overlap") > settings.max_overlap,
     score_corpus=_score,
     settings=("cleaning.overlap_files", "tuning.dev_source", "tuning.dev_target"),
-    inputs=_files,
+    inputs=_held_out_files,
 )

@@ -1,4 +1,4 @@
-"""Text that the user's own KenLM model finds unlikely."""
+"""Rejects pairs with a high perplexity under the user's own KenLM models."""
 
 import shutil
 import tempfile
@@ -25,14 +25,14 @@ _CASINGS = {
 
 
 def perplexities(model: Any, side: SideBatch, pipeline: TextPipeline | None) -> list[float]:
-    """Of the tokens as the pipeline cases them, or without one of the text as it is."""
+    """Score the tokens as `pipeline` recases them or, without a pipeline, the raw text."""
     lines = (side.tokens if pipeline else side.text).to_pylist()
     sentences = (pipeline.recase(line.split(" ")) if pipeline else line.split() for line in lines)
     return [model.perplexity(" ".join(map(escape_token, tokens))) for tokens in sentences]
 
 
 @lru_cache(2)
-def _load(location: str, name: str) -> Any:
+def _load_model(location: str, name: str) -> Any:
     import kenlm
 
     config = kenlm.Config()
@@ -63,7 +63,7 @@ def _scorer(context: Context) -> Scorer:
 
     def score(*sides: SideBatch) -> Scores:
         return {
-            f"{side.name}_perplexity": perplexities(_load(*model[:2]), side, model[2])
+            f"{side.name}_perplexity": perplexities(_load_model(*model[:2]), side, model[2])
             for side in sides
             if (model := models.get(side.name))
         }
@@ -72,7 +72,7 @@ def _scorer(context: Context) -> Scorer:
 
 
 def _shared_copy(context: Context, location: str) -> str:
-    """Where the executors can read the model, unpacked."""
+    """Decompress the model to a location that the executors can read, and return that location."""
     shared = f"{context.scratch()}/model"
     with files.open_output(shared) as copy:
         for block in read_blocks(location):
@@ -80,12 +80,12 @@ def _shared_copy(context: Context, location: str) -> str:
     return shared
 
 
-def _models(settings: Settings) -> list[str]:
+def _model_paths(settings: Settings) -> list[str]:
     return [path for path in (settings.cleaning.source_lm, settings.cleaning.target_lm) if path]
 
 
 def _check(settings: Settings) -> None:
-    if not _models(settings):
+    if not _model_paths(settings):
         raise UserError(
             "the perplexity filter has no model. Give one with --set cleaning.target_lm=FILE or "
             "--set cleaning.source_lm=FILE."
@@ -127,6 +127,6 @@ FILTER = Filter(
     rejects=lambda s: F.greatest("source_perplexity", "target_perplexity") > s.max_perplexity,
     scorer=_scorer,
     settings=("cleaning.source_lm", "cleaning.target_lm", "cleaning.lm_text"),
-    inputs=_models,
+    inputs=_model_paths,
     check=_check,
 )

@@ -1,6 +1,6 @@
-"""All cleaning filters, in the order in which they may give a reject its reason.
+"""Lists all cleaning filters in order. The first one that rejects a pair gives it its reason.
 
-As a program, this writes their declarations to `workspace/filters.json`.
+Run as a program, this module writes their declarations to the file named: `workspace/filters.json`.
 """
 
 import importlib
@@ -34,11 +34,11 @@ FILTERS: list[Filter] = [
 
 
 def active_filters(settings: CleaningSettings) -> list[Filter]:
-    return [each for each in FILTERS if each.name in settings.filters]
+    return [filter_ for filter_ in FILTERS if filter_.name in settings.filters]
 
 
 def declarations_json() -> str:
-    declarations = Declarations(filters=[each.declaration for each in FILTERS])
+    declarations = Declarations(filters=[filter_.declaration for filter_ in FILTERS])
     return declarations.model_dump_json(indent=2, exclude_defaults=True) + "\n"
 
 

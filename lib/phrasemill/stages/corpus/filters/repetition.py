@@ -1,4 +1,4 @@
-"""A word or phrase that stands several times in a row, as in a machine translation that looped."""
+"""Rejects pairs that repeat a word or phrase many times in a row, as a looping MT system does."""
 
 import numpy as np
 from pyspark.sql import functions as F
@@ -8,22 +8,26 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
 from phrasemill.workspace.filters import Declaration, Option, Score
 
-_LONGEST_PHRASE = 20
+_MAX_PHRASE_LENGTH = 20
 
 
 def score(source: SideBatch, target: SideBatch) -> Scores:
-    most = np.ones(len(source.text))
+    max_repeats = np.ones(len(source.text))
     for side in (source, target):
-        _raise_to_repeats(side.words.sentences, side.words.has_letter, most)
-    return {"repetition": most}
+        _update_max_repeats(side.words.sentences, side.words.has_letter, max_repeats)
+    return {"repetition": max_repeats}
 
 
 @kernel
-def _raise_to_repeats(sentences: Ragged, has_letter: np.ndarray, most: np.ndarray) -> None:
-    """A phrase of n tokens stands k times where (k - 1) n tokens in a row equal those n before."""
-    for row in range(len(most)):
+def _update_max_repeats(sentences: Ragged, has_letter: np.ndarray, max_repeats: np.ndarray) -> None:
+    """Raise each row of `max_repeats` to the most consecutive occurrences of any phrase.
+
+    A phrase of n tokens occurs k times in a row if (k - 1) * n consecutive tokens each equal the
+    token n positions earlier.
+    """
+    for row in range(len(max_repeats)):
         words = sentences.values[sentences.offsets[row] : sentences.offsets[row + 1]]
-        for size in range(1, min(_LONGEST_PHRASE, len(words) // 2) + 1):
+        for size in range(1, min(_MAX_PHRASE_LENGTH, len(words) // 2) + 1):
             run, letters = 0, False
             for position in range(size, len(words)):
                 if words[position] != words[position - size]:
@@ -32,7 +36,7 @@ def _raise_to_repeats(sentences: Ragged, has_letter: np.ndarray, most: np.ndarra
                 run += 1
                 letters |= has_letter[words[position]]
                 if letters:
-                    most[row] = max(most[row], 1 + run // size)
+                    max_repeats[row] = max(max_repeats[row], 1 + run // size)
 
 
 DECLARATION = Declaration(

@@ -1,4 +1,4 @@
-"""Letters of another script than the language is written in."""
+"""Rejects pairs with a side whose letters are not in the script of its language."""
 
 from functools import partial
 
@@ -15,7 +15,7 @@ from phrasemill.text.characters import weighted_count
 from phrasemill.workspace.filters import Declaration, Option, Score
 from phrasemill.workspace.settings import Settings
 
-_LANGUAGES = {
+_LANGUAGES_BY_SCRIPT = {
     "Arabic": "ar ckb fa ps sd ug ur",
     "Armenian": "hy",
     "Bengali": "as bn",
@@ -43,7 +43,9 @@ _LANGUAGES = {
     "Thai": "th",
     "Tibetan": "bo dz",
 }
-_SCRIPTS = {code: names.split() for names, codes in _LANGUAGES.items() for code in codes.split()}
+_SCRIPTS = {
+    code: names.split() for names, codes in _LANGUAGES_BY_SCRIPT.items() for code in codes.split()
+}
 
 
 def scripts_of(language: str) -> list[str]:
@@ -54,13 +56,18 @@ def score(scripts: list[list[str]], *sides: SideBatch) -> Scores:
     scores: Scores = {}
     for side, names in zip(sides, scripts, strict=True):
         letters = weighted_count(side.text, r"\p{L}")
-        own = weighted_count(side.text, _letters_of(names))
-        scores[f"{side.name}_script"] = np.where(letters > 0, own / np.maximum(letters, 1), 1.0)
+        in_script = weighted_count(side.text, _letters_of(names))
+        scores[f"{side.name}_script"] = np.where(
+            letters > 0, in_script / np.maximum(letters, 1), 1.0
+        )
     return scores
 
 
 def _letters_of(names: list[str]) -> str:
-    """By script extensions, so that the long-vowel mark counts as kana."""
+    """Return a pattern for these scripts' letters.
+
+    It uses Unicode script extensions, so that the long-vowel mark counts as kana.
+    """
     return r"[\p{L}&&[" + "".join(rf"\p{{scx={name}}}" for name in names) + "]]"
 
 
