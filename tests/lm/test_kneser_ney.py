@@ -1,4 +1,4 @@
-"""The sharded estimator's algorithms, driven without Spark and compared with the definition."""
+"""Runs the sharded estimator's algorithms without Spark, and compares them with the definition."""
 
 import math
 from collections import Counter, defaultdict
@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 from phrasemill.lm import blocks, kneser_ney
 from phrasemill.lm.counting import count_sentences, count_words, parse_counts
-from phrasemill.lm.grams import merge
+from phrasemill.lm.grams import sort_and_sum
 from phrasemill.lm.markers import escape_token, unescape_token
-from phrasemill.lm.sharding import home_shards, split_by_context, split_in_table_order
-from phrasemill.lm.vocabulary import build_vocabulary, encode, escape_tokens, spell
+from phrasemill.lm.sharding import owner_shards, split_by_context, split_in_table_order
+from phrasemill.lm.vocabulary import build_vocabulary, encode, escape_tokens, ids_to_text
 
 WORDS = ["a", "a", "a", "ab", "b", "<s>", "</s>", "\\<unk>", "ü", "|||"]
 corpora = st.lists(st.lists(st.sampled_from(WORDS), max_size=8), min_size=1, max_size=12)
@@ -49,9 +49,11 @@ def slow_probability(counts, order, thresholds):
         seen = followers.get(context)
         if not seen:
             return lower
-        own = {w: n - DISCOUNTS[min(n, 3) - 1] for w, n in seen.items() if kept((*context, w))}
+        discounted = {
+            w: n - DISCOUNTS[min(n, 3) - 1] for w, n in seen.items() if kept((*context, w))
+        }
         total = sum(seen.values())
-        return (own.get(word, 0) + (total - sum(own.values())) * lower) / total
+        return (discounted.get(word, 0) + (total - sum(discounted.values())) * lower) / total
 
     return words, probability
 
@@ -73,8 +75,10 @@ def table_of(all_grams, vocabulary, order, shards):
     rows = []
     for shard, received in shuffle(pieces).items():
         assert 0 <= shard < shards
-        for grams in map(merge, received.values()):
-            rows += zip(spell(grams.words, vocabulary).to_pylist(), *grams.values, strict=True)
+        for grams in map(sort_and_sum, received.values()):
+            rows += zip(
+                ids_to_text(grams.words, vocabulary).to_pylist(), *grams.values, strict=True
+            )
     return rows
 
 
@@ -87,19 +91,21 @@ def estimate(counts, order, thresholds, shards):
         for grams in parse_counts(ngrams[half], numbers[half], vocabulary)
         for piece in split_by_context(grams, vocabulary, shards)
     )
-    homes = home_shards(np.arange(vocabulary.size), vocabulary, shards)
-    linked = [kneser_ney.link_levels(routed[s], order, vocabulary, homes == s) for s in routed]
+    owners = owner_shards(np.arange(vocabulary.size), vocabulary, shards)
+    linked = [kneser_ney.adjust_counts(routed[s], order, vocabulary, owners == s) for s in routed]
     adjusted = vocabulary.counts * (order == 1)
     for bigrams in (levels[0] for levels in linked if levels):
         adjusted += np.bincount(bigrams.suffixes[bigrams.owned], minlength=vocabulary.size)
     adjusted[vocabulary.begin] = 0
-    unigrams = kneser_ney.smooth_unigrams(adjusted, DISCOUNTS, thresholds[0], vocabulary)
-    smoothing = kneser_ney.Smoothing([DISCOUNTS] * order, thresholds, unigrams)
-    entries = [grams for levels in linked for grams in kneser_ney.score_levels(levels, smoothing)]
+    unigrams = kneser_ney.interpolate_unigrams(adjusted, DISCOUNTS, thresholds[0], vocabulary)
+    smoothing = kneser_ney.SmoothingParameters([DISCOUNTS] * order, thresholds, unigrams)
+    entries = [
+        grams for levels in linked for grams in kneser_ney.interpolate_orders(levels, smoothing)
+    ]
     entries += [
-        kneser_ney.score_unigrams(each[1], smoothing, vocabulary)
-        for each in routed.values()
-        if 1 in each
+        kneser_ney.unigram_entries(shard[1], smoothing, vocabulary)
+        for shard in routed.values()
+        if 1 in shard
     ]
     rows = table_of(entries, vocabulary, order, shards)
     return {tuple(ngram.split(" ")): numbers for ngram, *numbers in rows}
@@ -138,22 +144,22 @@ def test_model_equals_the_definition_and_sums_to_one(corpus, thresholds, shards)
     assert set(model) == kept | {("<s>",), ("</s>",), ("<unk>",)}
     words, probability = slow_probability(counts, order, thresholds)
     for context in [(), ("<unk>",)[: order - 1], *(gram for gram in counts if len(gram) < order)]:
-        found = [10 ** float(backed_off(model, context, word)) for word in words]
-        assert math.fsum(found) == pytest.approx(1, abs=1e-5)
-        assert found == pytest.approx([probability(context, word) for word in words], rel=1e-5)
+        actual = [10 ** float(backed_off(model, context, word)) for word in words]
+        assert math.fsum(actual) == pytest.approx(1, abs=1e-5)
+        assert actual == pytest.approx([probability(context, word) for word in words], rel=1e-5)
 
 
 @given(st.lists(st.lists(st.text("ab\0!\xa0ü", max_size=20), max_size=20), min_size=1, max_size=5))
-def test_words_of_any_length_are_counted_numbered_and_spelled(corpus):
+def test_words_of_any_length_are_counted_and_converted_to_ids_and_back(corpus):
     """An empty word stands for a surplus space."""
     sentences = pa.array(["skipped", *map(" ".join, corpus)])[1:]
     tokens = [word for sentence in corpus for word in sentence if word]
     words, counts = count_words(sentences).columns
-    found = dict(zip(words.to_pylist(), counts.to_pylist(), strict=True))
-    assert found == Counter(tokens + ["<s>", "</s>"] * len(corpus))
+    actual = dict(zip(words.to_pylist(), counts.to_pylist(), strict=True))
+    assert actual == Counter(tokens + ["<s>", "</s>"] * len(corpus))
     vocabulary = build_vocabulary(words, counts.to_numpy())
     ids, starts = encode(sentences, vocabulary)
-    assert spell(ids[None], vocabulary).to_pylist() == tokens
+    assert ids_to_text(ids[None], vocabulary).to_pylist() == tokens
     assert np.diff(starts).tolist() == [sum(map(bool, sentence)) for sentence in corpus]
     with pytest.raises(ValueError, match="not counted"):
         encode(pa.array([f"{words[0]}c"]), vocabulary)

@@ -1,15 +1,17 @@
-"""The paper's definitions in plain Python, with an explicit list of gaps, to check the kernels."""
+"""Implements the paper's definitions in plain Python, with a list of gaps, to check the kernels."""
 
 import pyarrow as pa
 
 from phrasemill.osm.conversion import convert
-from phrasemill.osm.counts import TALLY, index_counts
+from phrasemill.osm.counts import COUNTS_SCHEMA, index_counts
 
 
 def counts_table(source=(), target=()):
     rows = [("source", *row) for row in dict(source).items()]
     rows += [("target", *row) for row in dict(target).items()]
-    return pa.Table.from_pylist([dict(zip(TALLY.names, row, strict=True)) for row in rows], TALLY)
+    return pa.Table.from_pylist(
+        [dict(zip(COUNTS_SCHEMA.names, row, strict=True)) for row in rows], COUNTS_SCHEMA
+    )
 
 
 def as_batch(pairs):
@@ -28,17 +30,20 @@ def paired(flat):
 
 
 def converted(pairs, counts=None):
-    """The product's (edited links, operations) for (source, target, links) triples."""
+    """Run `convert` on (source, target, links) triples. Return (edited links, operations) pairs."""
     counts = counts_table() if counts is None else counts
     links, operations = convert(as_batch(pairs), index_counts(counts))
     return [
-        (paired(flat), [tuple(v for v in each.values() if v is not None) for each in sequence])
+        (
+            paired(flat),
+            [tuple(v for v in operation.values() if v is not None) for operation in sequence],
+        )
         for flat, sequence in zip(links.to_pylist(), operations.to_pylist(), strict=True)
     ]
 
 
 def cepts(links):
-    """The connected (source positions, target positions), in target order."""
+    """Return the connected (source positions, target positions), in target order."""
     groups = []
     for source, target in links:
         touching = [g for g in groups if source in g[0] or target in g[1]]
@@ -56,7 +61,7 @@ class Gap:
 
 
 def replay(operations):
-    """Tell the generative story of section 3.
+    """Execute the operations as the generative story of section 3 describes.
 
     Returns both sentences, the cepts, and for each translation operation its kind, its source
     position and the starts of the gaps that were open.
@@ -106,7 +111,7 @@ def replay(operations):
 
 
 def algorithm_1(source, target, links, is_singleton=lambda word: True):
-    """Line by line."""
+    """Follow Algorithm 1 of Durrani, Schmid and Fraser (2011) line by line."""
     operations, generated, gaps, units = [], set(), [], cepts(links)
     unaligned = set(range(len(source))) - {position for position, _ in links}
 

@@ -4,8 +4,8 @@ from hypothesis import strategies as st
 
 from osm.by_the_book import algorithm_1, as_batch, cepts, converted, counts_table, paired, replay
 from phrasemill.osm.conversion import convert, list_tuples
-from phrasemill.osm.counts import index_counts, tally
-from phrasemill.osm.spelling import read_tuples, spell_sequences
+from phrasemill.osm.counts import count_words_and_bigrams, index_counts
+from phrasemill.osm.spelling import operations_to_text, read_tuples
 
 TABLE_2 = (
     ["dann", "hat", "er", "ein", "buch", "gelesen"],
@@ -23,7 +23,7 @@ def aligned_pairs(draw):
 
 
 def own_counts(pairs):
-    return tally(as_batch(pairs))
+    return count_words_and_bigrams(as_batch(pairs))
 
 
 def test_table_2():
@@ -110,13 +110,13 @@ def test_tuples_are_the_connected_words(pairs):
             sides = " ".join(source[p] for p in f), " ".join(target[p] for p in e)
             expected.append((sides[0], gaps, sides[1], inner))
     rows = list_tuples(as_batch(pairs)).to_pylist()
-    found = [(row["source"], row["gaps"], row["target"], paired(row["links"])) for row in rows]
-    assert sorted(found) == sorted(expected)
+    actual = [(row["source"], row["gaps"], row["target"], paired(row["links"])) for row in rows]
+    assert sorted(actual) == sorted(expected)
 
 
-def test_spelling():
+def test_operations_are_written_as_tokens():
     _, operations = convert(as_batch([TABLE_2] * 2), index_counts(counts_table()))
-    assert spell_sequences(operations[1:]).to_pylist() == [
+    assert operations_to_text(operations[1:]).to_pylist() == [
         "G(dann,then) GAP G(er,he) B(1) G(hat_gelesen,read) F GAP C B(1) G(ein,a) G(buch,book)"
     ]
 
@@ -124,11 +124,15 @@ def test_spelling():
 @given(st.lists(aligned_pairs(), min_size=1, max_size=8))
 def test_different_operations_have_different_tokens_and_keys(pairs):
     _, operations = convert(as_batch(pairs), index_counts(counts_table()))
-    tokens = " ".join(spell_sequences(operations).to_pylist()).split(" ")
+    tokens = " ".join(operations_to_text(operations).to_pylist()).split(" ")
     meanings = [
-        ("generate_identical",) if each["kind"] == "generate_identical" else tuple(each.values())
-        for each in operations.flatten().to_pylist()
+        ("generate_identical",)
+        if operation["kind"] == "generate_identical"
+        else tuple(operation.values())
+        for operation in operations.flatten().to_pylist()
     ]
     assert len(set(zip(tokens, meanings, strict=True))) == len(set(tokens)) == len(set(meanings))
-    with_words = {each for each in meanings if each[0] in ("generate", "generate_source_only")}
+    with_words = {
+        operation for operation in meanings if operation[0] in ("generate", "generate_source_only")
+    }
     assert len(set(read_tuples(pa.array(sorted(set(tokens)))).keys)) == len(with_words)

@@ -1,4 +1,4 @@
-"""Both decoders on small random corpora, against conversion from scratch and enumeration."""
+"""Checks both decoders on small random corpora, against conversion from scratch and enumeration."""
 
 import math
 import random
@@ -31,7 +31,7 @@ from phrasemill.decoder.sentence import Sentence, Supplied
 from phrasemill.lm.lookup_build import build_lookup
 from phrasemill.osm.conversion import TUPLE, convert, list_tuples
 from phrasemill.osm.counts import index_counts
-from phrasemill.osm.spelling import spell_sequences
+from phrasemill.osm.spelling import operations_to_text
 from phrasemill.translate.loading import decoder_from_arrow
 from phrasemill.workspace.sections.decoder import DecoderSettings
 from phrasemill.workspace.sections.osm import OsmSettings
@@ -42,16 +42,16 @@ LOG_10 = math.log(10)
 seeds = st.integers(0, 10**6)
 
 
-class Models(NamedTuple):
+class ToyModels(NamedTuple):
     lm: dict
     operations: dict
     prior: dict
     tuples: list
 
 
-def spelled(source, target, links):
+def operation_tokens(source, target, links):
     operations = convert(as_batch([(source, target, links)]), index_counts(COUNTS))[1]
-    return spell_sequences(operations)[0].as_py().split(" ")
+    return operations_to_text(operations)[0].as_py().split(" ")
 
 
 def seen_ngrams(rng, sentences, order):
@@ -74,9 +74,9 @@ def train(rng):
     rows = list_tuples(as_batch(pairs)).to_pylist()
     distinct = {(row["source"], tuple(row["gaps"]), row["target"]): row for row in rows}
     names = ("p_target_given_source", "lex_source_given_target", "lex_target_given_source")
-    return Models(
+    return ToyModels(
         lm=random_ngrams(rng, "xyz", 2),
-        operations=seen_ngrams(rng, [spelled(*pair) for pair in pairs], 4),
+        operations=seen_ngrams(rng, [operation_tokens(*pair) for pair in pairs], 4),
         prior=seen_ngrams(rng, [target for _, target, _ in pairs], 4),
         tuples=[
             distinct[key] | {name: rng.uniform(0.1, 1) for name in names}
@@ -131,7 +131,7 @@ def from_scratch(models, source, target, links):
     """The features of section 4 that follow from the operations of a finished translation."""
     [(edited, operations)] = converted([(source, target, links)], COUNTS)
     assert edited == sorted(links)
-    tokens = spelled(source, target, links)
+    tokens = operation_tokens(source, target, links)
     *_, steps = replay(operations)
     units = []
     for kind, position, _ in steps:
@@ -160,11 +160,11 @@ def from_scratch(models, source, target, links):
 
 
 def check_against_scratch(decoder, models, tokens):
-    found = decoder.decode(tokens, nbest=8)
-    assert found.scores == pytest.approx(found.features @ decoder.weights)
-    for rank in range(len(found)):
-        values = decoder.features.to_dict(found.features[rank])
-        expected = from_scratch(models, tokens, found.tokens(rank), found.links(rank))
+    result = decoder.decode(tokens, nbest=8)
+    assert result.scores == pytest.approx(result.features @ decoder.weights)
+    for rank in range(len(result)):
+        values = decoder.features.to_dict(result.features[rank])
+        expected = from_scratch(models, tokens, result.tokens(rank), result.links(rank))
         for name in expected.keys() & values.keys():
             assert values[name] == pytest.approx(expected[name]), name
 
@@ -175,8 +175,8 @@ def check_best(decoder, tokens, scored):
         known = {name: values[name] for name in decoder.features.names}
         score = decoder.features.to_vector(known) @ decoder.weights
         best[text] = max(score, best.get(text, -math.inf))
-    found = decoder.decode(tokens, nbest=10**6)
-    assert dict(zip(found.texts(), found.scores, strict=True)) == pytest.approx(best, abs=1e-4)
+    result = decoder.decode(tokens, nbest=10**6)
+    assert dict(zip(result.texts(), result.scores, strict=True)) == pytest.approx(best, abs=1e-4)
 
 
 @settings(max_examples=20)
@@ -319,5 +319,5 @@ def test_empty_input_unknown_words_and_supplied_translations():
         expected = LOG_10 * sentence_probability(models.operations, ["I"])
         assert values["OperationModel0"] == pytest.approx([expected])
         supplied = [Supplied(0, 2, ["p", "q"]), Supplied(2, 3, []), Supplied(3, 4, ["r"], links=[])]
-        found = decoder.decode(Sentence(list("abca"), supplied), 10)
-        assert sorted(found.texts()) == ["p q r", "r p q"]
+        result = decoder.decode(Sentence(list("abca"), supplied), 10)
+        assert sorted(result.texts()) == ["p q r", "r p q"]

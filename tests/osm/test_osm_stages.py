@@ -35,7 +35,7 @@ def test_the_table_holds_every_linked_pair_as_one_task_would_convert_it(workspac
     assert workspace.require(OPERATIONS).counters == {"pairs_without_links": len(pairs) - len(rows)}
     assert [row["id"] for row in rows] == sorted(row["id"] for row in rows)
     for row, pair, (links, operations) in zip(rows, linked, expected, strict=True):
-        stored = [tuple(v for v in each.values() if v is not None) for each in row["operations"]]
+        stored = [tuple(v for v in op.values() if v is not None) for op in row["operations"]]
         assert (paired(row["links"]), stored) == (links, operations)
         assert replay(stored)[:2] == pair[:2]
 
@@ -57,15 +57,17 @@ def test_too_many_counts_are_cut_between_two_frequencies(spark):
 
 
 def test_tuples_have_their_counts_and_koehns_lexical_weights(workspace):
-    seen, together = Counter(), Counter()
+    seen, cooccurrences = Counter(), Counter()
     for source, target, links in triples(workspace, OPERATIONS):
         deleted = [word for i, word in enumerate(source) if i not in dict(links)]
-        together.update([(source[i], target[j]) for i, j in links] + [(f, None) for f in deleted])
+        cooccurrences.update(
+            [(source[i], target[j]) for i, j in links] + [(f, None) for f in deleted]
+        )
         seen.update((word, "") for word in deleted)
         for f, e in cepts(links):
             seen[" ".join(source[i] for i in f), " ".join(target[j] for j in e)] += 1
     totals = [Counter(), Counter()]
-    for (f, e), count in together.items():
+    for (f, e), count in cooccurrences.items():
         totals[0][f] += count
         totals[1][e] += count
 
@@ -75,15 +77,17 @@ def test_tuples_have_their_counts_and_koehns_lexical_weights(workspace):
         shares[row["source"], tuple(row["gaps"])] += row["p_target_given_source"]
         f, e, links = row["source"].split(" "), row["target"].split(" "), paired(row["links"])
         if not links:
-            expected = [together[f[0], None] / totals[1][None], 1]
+            expected = [cooccurrences[f[0], None] / totals[1][None], 1]
         else:
             expected = []
             for side, words in enumerate((f, e)):
-                shown = [[] for _ in words]
+                link_probabilities = [[] for _ in words]
                 for link in links:
                     pair = f[link[0]], e[link[1]]
-                    shown[link[side]].append(together[pair] / totals[1 - side][pair[1 - side]])
-                expected.append(math.prod(sum(each) / len(each) for each in shown))
+                    link_probabilities[link[side]].append(
+                        cooccurrences[pair] / totals[1 - side][pair[1 - side]]
+                    )
+                expected.append(math.prod(sum(word) / len(word) for word in link_probabilities))
         weights = [row["lex_source_given_target"], row["lex_target_given_source"]]
         assert weights == pytest.approx(expected)
     assert stored == seen

@@ -45,7 +45,7 @@ def test_a_gain_is_the_change_of_the_corpus_bleu():
     assert gains[1::2] - gains[::2] == pytest.approx(changes, abs=2e-5)
 
 
-def test_listnet_learns_the_feature_that_tells_quality():
+def test_listnet_learns_the_feature_that_predicts_quality():
     candidates = noisy_lists()
     weights = trainer_named("listnet").train(Examples(candidates, np.zeros(480), np.zeros(2)), 1.0)
     assert weights[0] < -3 * abs(weights[1])

@@ -11,20 +11,20 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.rerank.features.sdwl import score_lists
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.sdwl import maxent
-from phrasemill.sdwl.classes import Classes
+from phrasemill.sdwl.classes import TranslationClasses
 from phrasemill.sdwl.features import feature_set
-from phrasemill.sdwl.lexicon import Lexicon, flattened
+from phrasemill.sdwl.lexicon import Lexicon, flatten_weights
 from phrasemill.sdwl.sentences import OTHER, Sentences
-from phrasemill.sdwl.training import Trainer
-from phrasemill.sdwl.vectors import standardized
+from phrasemill.sdwl.training import SdwlTrainer
+from phrasemill.sdwl.vectors import normalize_vectors
 from phrasemill.syntax.schemes import scheme_named
 from phrasemill.syntax.tree import Tree
 
 SCORES = ["absolute", "relative", "probability", "rank"]
-VECTORS = standardized(
+VECTORS = normalize_vectors(
     ["cat", "mouse", "dog", "wolf"], np.array([[1, 0.1], [1, 0], [0, 1], [0.1, 1]])
 )
-CLASSES = Classes(
+CLASSES = TranslationClasses(
     pa.table(
         {
             "word": ["cat", "the"],
@@ -43,10 +43,10 @@ def pairs(times=1):
 
 
 def trained(*names):
-    trainer = Trainer(CLASSES, feature_set(names), VECTORS, 100, 1.0)
+    trainer = SdwlTrainer(CLASSES, feature_set(names), VECTORS, 100, 1.0)
     examples = pa.table(trainer.examples(pairs())).sort_by("word").to_batches(7)
     rows = pa.concat_batches(list(trainer.train(examples)))
-    return Lexicon(CLASSES, trainer.features, VECTORS, dict(flattened([rows])))
+    return Lexicon(CLASSES, trainer.features, VECTORS, dict(flatten_weights([rows])))
 
 
 def predicted(lexicon, text):
@@ -65,10 +65,10 @@ def test_the_solver_finds_the_minimum_that_scipy_finds():
     ids[:, 1] += 3
     labels = ((ids[:, 0] + (words[:, 0] > 1)) % 3).astype(np.int32)
     offsets, counts = np.arange(size + 1) * 2, np.bincount(labels)
-    inputs = maxent.Inputs(
+    inputs = maxent.MaxentInputs(
         Ragged(ids.ravel(), offsets), Ragged(slots.ravel(), offsets), words.ravel(), VECTORS.matrix
     )
-    found = maxent.fit(inputs, labels, counts, penalty, tolerance=0)
+    fitted = maxent.fit(inputs, labels, counts, penalty, tolerance=0)
 
     blocks = np.einsum("eps,epd->esd", np.eye(2)[slots], VECTORS.matrix[words])
     dense = np.hstack([np.ones((size, 1)), np.eye(6)[ids].sum(axis=1), blocks.reshape(size, -1)])
@@ -80,9 +80,9 @@ def test_the_solver_finds_the_minimum_that_scipy_finds():
             return penalty / 2 * weights @ weights - likelihood
 
         ours = [
-            found.biases[label] - prior,
-            *found.of_ids[:, label],
-            *found.of_slots[:, label].flat,
+            fitted.biases[label] - prior,
+            *fitted.feature_weights[:, label],
+            *fitted.slot_weights[:, label].flat,
         ]
         assert ours == pytest.approx(minimize(loss, np.zeros(len(ours))).x, abs=0.01)
 
@@ -101,8 +101,10 @@ def test_vectors_carry_over_to_a_word_that_was_never_in_the_context():
 
 
 def test_only_a_frequent_word_is_sampled():
-    many = Classes(CLASSES.table.set_column(2, "counts", pa.array([[300], [3000, 2000, 200]])))
-    examples = Trainer(many, feature_set(["context"]), VECTORS, 500, 1.0).examples(pairs(100))
+    many = TranslationClasses(
+        CLASSES.table.set_column(2, "counts", pa.array([[300], [3000, 2000, 200]]))
+    )
+    examples = SdwlTrainer(many, feature_set(["context"]), VECTORS, 500, 1.0).examples(pairs(100))
     cats, articles = np.bincount(examples["word"])
     assert cats == 3000
     assert 430 < articles < 570
@@ -110,7 +112,7 @@ def test_only_a_frequent_word_is_sampled():
 
 def test_the_four_sentence_scores():
     lexicon, both = trained("context"), [(0, 0), (1, 1)]
-    found = candidates(
+    nbest = candidates(
         "the cat",
         ("die Katze", both),
         ("der Katze", both),
@@ -119,7 +121,7 @@ def test_the_four_sentence_scores():
         ("", []),
     )
     die, der, other, _ = predicted(lexicon, "the cat").probabilities
-    values = np.hstack(list(score_lists(lexicon, SCORES, [found]).values()))
+    values = np.hstack(list(score_lists(lexicon, SCORES, [nbest]).values()))
     expected = [
         [2, 1, die + 1, 2],
         [1, 1 / 2, der + 1, 3],

@@ -3,7 +3,7 @@ import pyarrow as pa
 import pytest
 
 from phrasemill.errors import UserError
-from phrasemill.sdwl.features import extract, feature_set
+from phrasemill.sdwl.features import extract_features, feature_set
 from phrasemill.sdwl.sentences import NULL, Sentences, find_cases, paired_links
 
 WORDS = ["well", "it", "obviously", "is", "not", "."]
@@ -24,8 +24,10 @@ SENTENCES = Sentences.from_columns(
 
 
 def features_of(token, *names):
-    found = extract(SENTENCES, np.array([0, token, 9]), feature_set(names), pa.array(WORDS))
-    ids, slots, vectors = (column[1].as_py() for column in found.values())
+    columns = extract_features(
+        SENTENCES, np.array([0, token, 9]), feature_set(names), pa.array(WORDS)
+    )
+    ids, slots, vectors = (column[1].as_py() for column in columns.values())
     return sorted(ids), sorted(zip(slots, (WORDS[row] for row in vectors), strict=True))
 
 
@@ -81,5 +83,5 @@ def test_a_misspelt_feature_is_named():
 def test_each_link_and_each_unlinked_word_is_a_case():
     links = paired_links(pa.array([[0, 0, 0, 1], [1, 0]], pa.list_(pa.int16())))
     cases = find_cases(np.array([0, 2, 4]), pa.array(["to the", "x"]), links)
-    found = zip(cases.tokens, cases.vocabulary.take(cases.translations).to_pylist(), strict=True)
-    assert sorted(found) == [(0, "the"), (0, "to"), (1, NULL), (2, NULL), (3, "x")]
+    actual = zip(cases.tokens, cases.vocabulary.take(cases.translations).to_pylist(), strict=True)
+    assert sorted(actual) == [(0, "the"), (0, "to"), (1, NULL), (2, NULL), (3, "x")]

@@ -46,17 +46,19 @@ def test_the_classes_are_the_frequent_translations_null_and_other(built):
             counts[word].update(linked or [NULL])
     expected = {}
     for word in sorted(word for word in counts if counts[word].total() >= 5):
-        ranked = sorted(counts[word].keys() - {NULL}, key=lambda each: (-counts[word][each], each))
+        ranked = sorted(
+            counts[word].keys() - {NULL}, key=lambda option: (-counts[word][option], option)
+        )
         classes = Counter()
-        for each, count in counts[word].items():
-            classes[OTHER if each in ranked[TRANSLATIONS:] else each] += count
+        for option, count in counts[word].items():
+            classes[OTHER if option in ranked[TRANSLATIONS:] else option] += count
         expected[word] = sorted(classes.items(), key=lambda item: (-item[1], item[0]))
-    found = {
+    actual = {
         row["word"]: list(zip(row["translations"], row["counts"], strict=True))
         for row in rows_of(built, "sdwl")
     }
-    assert list(found.items()) == list(expected.items())
-    assert {NULL, OTHER} <= {name for classes in found.values() for name, _ in classes}
+    assert list(actual.items()) == list(expected.items())
+    assert {NULL, OTHER} <= {name for classes in actual.values() for name, _ in classes}
 
 
 def test_one_process_trains_the_classifiers_that_spark_does(built):
@@ -97,7 +99,7 @@ def test_analyze_compares_with_the_most_frequent_translation(built, cli, example
     assert "20 lines" in unequal.err
 
 
-def test_subjects_verbs_and_pronouns_are_told_by_the_tree():
+def test_subjects_verbs_and_pronouns_are_found_in_the_tree():
     from phrasemill.analysis.sdwl import HeldOut
     from phrasemill.syntax.schemes import scheme_named
     from phrasemill.syntax.tree import Tree

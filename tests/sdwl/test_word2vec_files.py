@@ -6,7 +6,7 @@ import pytest
 
 from phrasemill.errors import UserError
 from phrasemill.formats.word2vec import read_vectors
-from phrasemill.sdwl.vectors import standardized
+from phrasemill.sdwl.vectors import normalize_vectors
 
 WORDS, MATRIX = ["für", "Bus", "bus"], np.array([[1, -2.5, 0], [3, 0.25, 1], [0, 1, 1]], "<f4")
 LINES = "für 1 -2.5 0\nBus 3 0.25 1 \nbus 0 1e0 1\n"
@@ -69,7 +69,7 @@ def test_a_faulty_file_is_refused(tmp_path, content, message):
 
 
 def test_vectors_are_lowercased_centred_and_of_length_one():
-    vectors = standardized(WORDS, MATRIX)
+    vectors = normalize_vectors(WORDS, MATRIX)
     assert vectors.words.to_pylist() == ["für", "bus"]
     difference = MATRIX[1] - MATRIX[0]
     assert vectors.matrix[1] == pytest.approx(difference / np.linalg.norm(difference))

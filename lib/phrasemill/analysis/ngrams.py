@@ -1,4 +1,4 @@
-"""How many of some phrases' n-grams have been seen; Koehn (2003), Tables 4.4 and 4.5."""
+"""Measures how many n-grams of some phrases have been seen; Koehn (2003), Tables 4.4 and 4.5."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -11,10 +11,10 @@ from phrasemill.workspace import Workspace
 from phrasemill.workspace.frames import read_frames
 from phrasemill.workspace.tables.corpus import CORPUS
 
-_SENTENCES_AT_A_TIME = 200_000
+_SENTENCES_PER_BATCH = 200_000
 
 
-class Coverage(NamedTuple):
+class NgramCoverage(NamedTuple):
     unit: str
     """`full` for whole phrases, or `2-gram` and so on."""
     total: int
@@ -23,33 +23,39 @@ class Coverage(NamedTuple):
     """None where the large table has no n-grams of this order."""
 
 
-def seen_coverage(workspace: Workspace, phrases: Sequence[str]) -> list[Coverage]:
-    """Of phrases as space-joined tokens: occurrences in the target side, and in the large table."""
+def seen_coverage(workspace: Workspace, phrases: Sequence[str]) -> list[NgramCoverage]:
+    """Count the phrases and their n-grams that occur in the target side, and in the large table.
+
+    Each phrase is given as space-joined tokens.
+    """
     seen = load_seen(workspace, workspace.settings())
-    tally = seen.tally(phrases)
+    matches = seen.tally(phrases)
     lowered = pl.Series(phrases, dtype=pl.String).str.to_lowercase().to_list()
-    units, large = {"full": lowered}, [int(tally.whole.sum())]
+    units, in_large = {"full": lowered}, [int(matches.whole.sum())]
     for order in range(2, MAX_ORDER + 1):
         units[f"{order}-gram"] = [
             " ".join(words[start : start + order])
             for words in (phrase.split(" ") for phrase in lowered)
             for start in range(len(words) - order + 1)
         ]
-        large.append(int(tally.counts[:, order - 1, UNSEEN + 1 :].sum()))
-    found = _in_corpus(workspace, {text for texts in units.values() for text in texts})
+        in_large.append(int(matches.counts[:, order - 1, UNSEEN + 1 :].sum()))
+    in_corpus = _in_corpus(workspace, {text for texts in units.values() for text in texts})
     return [
-        Coverage(unit, len(texts), sum(text in found for text in texts), count if known else None)
-        for (unit, texts), count, known in zip(
-            units.items(), large, [True, *seen.orders[1:]], strict=True
+        NgramCoverage(
+            unit, len(texts), sum(text in in_corpus for text in texts), count if has_order else None
+        )
+        for (unit, texts), count, has_order in zip(
+            units.items(), in_large, [True, *seen.orders[1:]], strict=True
         )
     ]
 
 
 def _in_corpus(workspace: Workspace, wanted: set[str]) -> set[str]:
+    """Return the texts of `wanted` that occur in the corpus's lowercased target side."""
     patterns = [f" {text} " for text in sorted(wanted)]
-    found: set[str] = set()
+    seen: set[str] = set()
     padded = pl.format(" {} ", pl.col("target").str.to_lowercase())
     matches = padded.str.extract_many(patterns, overlapping=True).explode().drop_nulls().unique()
-    for frame in read_frames(workspace, CORPUS, ["target"], _SENTENCES_AT_A_TIME):
-        found.update(text[1:-1] for text in frame.select(matches).to_series())
-    return found
+    for frame in read_frames(workspace, CORPUS, ["target"], _SENTENCES_PER_BATCH):
+        seen.update(text[1:-1] for text in frame.select(matches).to_series())
+    return seen

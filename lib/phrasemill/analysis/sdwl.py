@@ -1,4 +1,7 @@
-"""How often the word lexicon predicts the translations of held-out text; Tables 1 to 3."""
+"""Measures the accuracy of the word lexicon on held-out text.
+
+The figures correspond to Tables 1 to 3 of Herrmann et al. (2015).
+"""
 
 import os
 from collections.abc import Iterator, Sequence
@@ -10,13 +13,13 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.loaders.parsed_pairs import BLOCK_ROWS
-from phrasemill.loaders.sdwl import load_vectors, require_current, training_pairs
-from phrasemill.sdwl.classes import NONE, Classes
+from phrasemill.loaders.sdwl import load_training_pairs, load_vectors, require_current
+from phrasemill.sdwl.classes import NONE, TranslationClasses
 from phrasemill.sdwl.features import feature_set
-from phrasemill.sdwl.lexicon import ARRAYS, Lexicon, flattened
+from phrasemill.sdwl.lexicon import WEIGHT_ARRAYS, Lexicon, flatten_weights
 from phrasemill.sdwl.scores import judge
 from phrasemill.sdwl.sentences import Cases, Sentences, find_cases, paired_links
-from phrasemill.sdwl.training import Trainer
+from phrasemill.sdwl.training import SdwlTrainer
 from phrasemill.syntax.tree import Tree
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
@@ -27,14 +30,14 @@ TABLE_1 = (
     *("parentWordVec", "parentWordVec+DepRel", "contextVec,depVec"),
 )
 _PERSONAL_TAGS = {"PRP", "PRP$", "PPER", "PPOSAT", "PPOSS", "PRF", "PN"}
-_MOST_THREADS = 4
+_MAX_THREADS = 4
 
 
 class HeldOut(NamedTuple):
     sentences: Sentences
     cases: Cases
     groups: dict[str, np.ndarray]
-    """For all words, and with trees for pronouns, subjects and verbs: which cases are theirs."""
+    """A mask over the cases for all words and, given trees, for pronouns, subjects and verbs."""
 
     @classmethod
     def of(
@@ -42,13 +45,13 @@ class HeldOut(NamedTuple):
         pairs: Sequence[tuple[list[str], list[str], list[tuple[int, int]]]],
         trees: Sequence[Tree | None],
     ) -> "HeldOut":
-        """From each pair's source tokens, target tokens and links."""
+        """Build from each pair's source tokens, target tokens and links."""
         sources, targets, links = zip(*pairs, strict=True)
         sentences = Sentences.from_lists(sources, trees)
-        flat = [[position for link in each for position in link] for each in links]
+        flat = [[position for link in row for position in link] for row in links]
         cases = find_cases(
             sentences.offsets,
-            pa.array([" ".join(each) for each in targets]),
+            pa.array([" ".join(target) for target in targets]),
             paired_links(pa.array(flat, pa.list_(pa.int32()))),
         )
         members: dict[str, list[int]] = {}
@@ -59,13 +62,13 @@ class HeldOut(NamedTuple):
         return cls(sentences, cases, {"all_words": np.ones(len(cases.tokens), bool), **groups})
 
     def correct(self, lexicon: Lexicon) -> tuple[np.ndarray, np.ndarray]:
-        """For each case, whether the most frequent class is right, and whether the predicted is."""
+        """Return where the most frequent class is right, and where the predicted class is."""
         outcomes = judge(lexicon.classes, lexicon.predict(self.sentences), self.cases)
         return outcomes.most_frequent, outcomes.ranks == 1
 
-    def known_to(self, classes: Classes) -> "HeldOut":
-        """Without the cases of words that have no classifiers."""
-        known = classes.number(self.sentences.tokens)[self.cases.tokens] != NONE
+    def known_to(self, classes: TranslationClasses) -> "HeldOut":
+        """Drop the cases of words that have no classifiers."""
+        known = classes.word_ids(self.sentences.tokens)[self.cases.tokens] != NONE
         groups = {name: members[known] for name, members in self.groups.items()}
         return HeldOut(self.sentences, self.cases.take(known), groups)
 
@@ -77,7 +80,10 @@ class HeldOut(NamedTuple):
 
 
 def _word_groups(tree: Tree) -> dict[str, list[int]]:
-    """As in 5.1.2, a verb is whatever has a subject."""
+    """Find the pronouns, subjects and verbs.
+
+    As in section 5.1.2, a verb is a word with a subject.
+    """
     subjects = [word for word, role in enumerate(tree.roles) if role == "subject"]
     pronouns = [
         word
@@ -88,38 +94,44 @@ def _word_groups(tree: Tree) -> dict[str, list[int]]:
 
 
 def retrained(
-    workspace: Workspace, classes: Classes, words: pa.Array, feature_lists: Sequence[Sequence[str]]
+    workspace: Workspace,
+    classes: TranslationClasses,
+    words: pa.Array,
+    feature_lists: Sequence[Sequence[str]],
 ) -> Iterator[Lexicon]:
-    """For each list of features, classifiers for these words, trained as a build would train them
-    but in this process's memory."""
+    """Yield a lexicon of `words` for each list of features.
+
+    The classifiers are trained as a build would train them, but in this process's memory.
+    """
     require_current(workspace, ALIGNMENTS)
     settings = workspace.settings_of(SDWL).sdwl
-    numbers = np.unique(classes.number(words))
-    classes = Classes(classes.table.take(numbers[numbers != NONE]))
+    numbers = np.unique(classes.word_ids(words))
+    classes = TranslationClasses(classes.table.take(numbers[numbers != NONE]))
     prepared = [
-        (features, load_vectors(workspace, features), training_pairs(workspace, features))
+        (features, load_vectors(workspace, features), load_training_pairs(workspace, features))
         for features in map(feature_set, feature_lists)
     ]
 
     def train(number: int) -> Lexicon:
         features, vectors, pairs = prepared[number]
-        trainer = Trainer(
+        trainer = SdwlTrainer(
             classes, features, vectors, settings.max_examples, settings.regularization
         )
         examples = pa.Table.from_batches(
             trainer.examples(pairs.read(start, start + BLOCK_ROWS))
             for start in range(0, pairs.size, BLOCK_ROWS)
         ).sort_by([("word", "ascending"), ("draw", "ascending")])
-        pieces: dict[str, list[np.ndarray]] = {name: [] for name in ARRAYS}
-        for name, piece in flattened(_together(trainer.train(examples.to_batches()))):
+        pieces: dict[str, list[np.ndarray]] = {name: [] for name in WEIGHT_ARRAYS}
+        for name, piece in flatten_weights(_in_row_groups(trainer.train(examples.to_batches()))):
             pieces[name].append(piece)
-        arrays = {name: np.concatenate(each) for name, each in pieces.items()}
+        arrays = {name: np.concatenate(parts) for name, parts in pieces.items()}
         return Lexicon(classes, features, vectors, arrays)
 
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)) as threads:
         yield from threads.map(train, range(len(prepared)))
 
 
-def _together(rows: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    while some := list(islice(rows, SDWL.row_group_rows)):
-        yield pa.concat_batches(some)
+def _in_row_groups(rows: Iterator[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    """Join single rows into batches of one row group."""
+    while group := list(islice(rows, SDWL.row_group_rows)):
+        yield pa.concat_batches(group)

@@ -1,4 +1,4 @@
-"""N-grams on their way between tasks: a row holds a block of them, as raw arrays."""
+"""Serialises n-grams for a Spark shuffle: one row holds a block of them as raw arrays."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -6,17 +6,17 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.lm.grams import Grams, concatenate
+from phrasemill.lm.grams import NgramArrays, concatenate
 
-BLOCK = "shard int, order int, value_type string, words binary, values binary"
-GRAMS_PER_BLOCK = 250_000
+BLOCK_SCHEMA = "shard int, order int, value_type string, words binary, values binary"
+NGRAMS_PER_BLOCK = 250_000
 
 
-def pack(pieces: Iterable[tuple[int, Grams]]) -> Iterator[pa.RecordBatch]:
-    """Rows of `BLOCK` for (shard, n-grams) pairs."""
+def pack(pieces: Iterable[tuple[int, NgramArrays]]) -> Iterator[pa.RecordBatch]:
+    """Turn (shard, n-grams) pairs into rows of `BLOCK_SCHEMA`."""
     for shard, grams in pieces:
-        for start in range(0, grams.size, GRAMS_PER_BLOCK):
-            words, values = (array[:, start : start + GRAMS_PER_BLOCK] for array in grams)
+        for start in range(0, grams.size, NGRAMS_PER_BLOCK):
+            words, values = (array[:, start : start + NGRAMS_PER_BLOCK] for array in grams)
             yield pa.record_batch(
                 {
                     "shard": pa.array([shard], pa.int32()),
@@ -28,26 +28,26 @@ def pack(pieces: Iterable[tuple[int, Grams]]) -> Iterator[pa.RecordBatch]:
             )
 
 
-def unpack(batches: Iterable[pa.RecordBatch]) -> dict[int, Grams]:
-    """All n-grams of a task's blocks, by rising order."""
-    parts: dict[int, list[Grams]] = defaultdict(list)
+def unpack(batches: Iterable[pa.RecordBatch]) -> dict[int, NgramArrays]:
+    """Join the blocks that a task received. The keys are the n-gram orders, ascending."""
+    parts: dict[int, list[NgramArrays]] = defaultdict(list)
     for batch in batches:
         for row in batch.to_pylist():
             words = np.frombuffer(row["words"], np.int32).reshape(row["order"], -1)
             values = np.frombuffer(row["values"], row["value_type"]).reshape(-1, words.shape[1])
-            parts[row["order"]].append(Grams(words, values))
+            parts[row["order"]].append(NgramArrays(words, values))
     return {order: concatenate(parts.pop(order)) for order in sorted(parts)}
 
 
-def chunks(batches: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.RecordBatch]:
-    """Join small batches until they have `size` bytes, so that blocks do not come out tiny."""
-    waiting: list[pa.RecordBatch] = []
-    held = 0
+def coalesce_batches(batches: Iterable[pa.RecordBatch], size: int) -> Iterator[pa.RecordBatch]:
+    """Join small batches until they have `size` bytes, so that the blocks are not tiny."""
+    pending: list[pa.RecordBatch] = []
+    pending_bytes = 0
     for batch in batches:
-        waiting.append(batch)
-        held += batch.nbytes
-        if held >= size:
-            yield pa.concat_batches(waiting)
-            waiting, held = [], 0
-    if waiting:
-        yield pa.concat_batches(waiting)
+        pending.append(batch)
+        pending_bytes += batch.nbytes
+        if pending_bytes >= size:
+            yield pa.concat_batches(pending)
+            pending, pending_bytes = [], 0
+    if pending:
+        yield pa.concat_batches(pending)

@@ -1,4 +1,8 @@
-"""From Arrow columns to counted n-grams: out of sentences, or out of rows counted before."""
+"""Counts n-grams within one task.
+
+Input: an Arrow column of sentences, or of n-grams with their counts. Output: arrays of word ids
+with counts.
+"""
 
 from collections.abc import Iterator
 
@@ -6,12 +10,14 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.lm.grams import Grams, Integers, sort_into_runs
+from phrasemill.lm.grams import Integers, NgramArrays, sort_into_runs
 from phrasemill.lm.markers import BEGIN, END, LOOKALIKE
-from phrasemill.lm.vocabulary import Vocabulary, encode, escape_tokens
+from phrasemill.lm.vocabulary import NgramVocabulary, encode, escape_tokens
 
 
-def count_sentences(sentences: pa.Array, order: int, vocabulary: Vocabulary) -> Iterator[Grams]:
+def count_sentences(
+    sentences: pa.Array, order: int, vocabulary: NgramVocabulary
+) -> Iterator[NgramArrays]:
     """Count the n-grams of `<s> sentence </s>`, for each order from 1 to `order`."""
     tokens, starts = encode(_escape_sentences(sentences), vocabulary)
     starts = starts + 2 * np.arange(len(starts))
@@ -19,39 +25,41 @@ def count_sentences(sentences: pa.Array, order: int, vocabulary: Vocabulary) -> 
     stream[starts[:-1]] = vocabulary.begin
     stream[starts[1:] - 1] = vocabulary.end
     stream[stream < 0] = tokens
-    # One sort serves all orders: that of the longest n-grams, padded with `</s>`.
-    following = np.arange(len(stream)) + (stream != vocabulary.end)
+    # Sorting the longest n-grams, padded with `</s>`, also sorts their prefixes of every order.
+    next_positions = np.arange(len(stream)) + (stream != vocabulary.end)
     windows = [stream]
     while len(windows) < order:
-        windows.append(windows[-1].take(following))
+        windows.append(windows[-1].take(next_positions))
     words, _, _ = sort_into_runs(np.stack(windows))
     starts_run = np.arange(len(stream)) == 0
     for length, column in enumerate(words, start=1):
         starts_run[1:] |= column[1:] != column[:-1]
-        firsts = np.flatnonzero(starts_run)
-        counts = np.diff(firsts, append=len(stream))
+        run_starts = np.flatnonzero(starts_run)
+        counts = np.diff(run_starts, append=len(stream))
         if length > 1:
-            unpadded = words[length - 2].take(firsts) != vocabulary.end
-            firsts, counts = firsts[unpadded], counts[unpadded]
-        yield Grams(words[:length].take(firsts, axis=1), counts[None])
+            unpadded = words[length - 2].take(run_starts) != vocabulary.end
+            run_starts, counts = run_starts[unpadded], counts[unpadded]
+        yield NgramArrays(words[:length].take(run_starts, axis=1), counts[None])
 
 
-def parse_counts(ngrams: pa.Array, counts: Integers, vocabulary: Vocabulary) -> Iterator[Grams]:
-    """Turn spelled n-grams and their counts into ids, one `Grams` for each order among them."""
+def parse_counts(
+    ngrams: pa.Array, counts: Integers, vocabulary: NgramVocabulary
+) -> Iterator[NgramArrays]:
+    """Convert n-grams from text to word ids, and yield them with their counts, order by order."""
     ids, starts = encode(ngrams, vocabulary)
     lengths = np.diff(starts)
     if len(lengths) and lengths.min() == lengths.max():
-        yield Grams(np.ascontiguousarray(ids.reshape(len(lengths), -1).T), counts[None])
+        yield NgramArrays(np.ascontiguousarray(ids.reshape(len(lengths), -1).T), counts[None])
         return
     for length in np.flatnonzero(np.bincount(lengths)):
         rows = np.flatnonzero(lengths == length)
         firsts = starts[rows]
         words = np.stack([ids[firsts + position] for position in range(length)])
-        yield Grams(words, counts[rows][None])
+        yield NgramArrays(words, counts[rows][None])
 
 
 def count_words(sentences: pa.Array) -> pa.RecordBatch:
-    """Each distinct `word` with its `count`, in the spelling of n-grams and with both markers."""
+    """Count each distinct `word`, escaped as in the `ngrams` table, and `<s>` and `</s>`."""
     counted = pc.split_pattern(sentences.cast(pa.large_string()), " ").flatten().value_counts()
     words, counts = counted.filter(pc.not_equal(counted.field("values"), "")).flatten()
     words = pa.concat_arrays([escape_tokens(words).cast(pa.string()), pa.array([BEGIN, END])])
@@ -59,6 +67,7 @@ def count_words(sentences: pa.Array) -> pa.RecordBatch:
 
 
 def _escape_sentences(sentences: pa.Array) -> pa.Array:
+    """Apply `markers.escape_token` to every token. The result may have double spaces."""
     if not pc.any(pc.match_substring_regex(sentences, LOOKALIKE)).as_py():
         return sentences
     # Matches may not overlap, so each token needs a space of its own on either side.

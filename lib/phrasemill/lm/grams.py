@@ -1,4 +1,4 @@
-"""N-grams of one order as arrays of word ids, with one way to sort, merge and split them."""
+"""Holds n-grams of one order as arrays of word ids, and sorts, sums and splits them."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -15,8 +15,11 @@ Ids = NDArray[np.int32]
 Integers = NDArray[np.int64]
 
 
-class Grams(NamedTuple):
-    """`words[position, gram]` and `values[kind, gram]`. Values of equal n-grams add up."""
+class NgramArrays(NamedTuple):
+    """N-grams of one order: `words[position, ngram]` and `values[column, ngram]`.
+
+    The values of equal n-grams can be added up.
+    """
 
     words: Ids
     values: NDArray[Any]
@@ -29,77 +32,90 @@ class Grams(NamedTuple):
     def size(self) -> int:
         return int(self.words.shape[1])
 
-    def take(self, chosen: NDArray[np.integer[Any]]) -> "Grams":
-        return Grams(self.words.take(chosen, axis=1), self.values.take(chosen, axis=1))
+    def take(self, chosen: NDArray[np.integer[Any]]) -> "NgramArrays":
+        return NgramArrays(self.words.take(chosen, axis=1), self.values.take(chosen, axis=1))
 
 
 @njit(cache=True, nogil=True)
 def _radix_sort(words: Ids, id_limit: int) -> Ids:
+    """Return the permutation that sorts the n-grams: a stable LSD radix sort by word id."""
     order, size = words.shape
-    ranking = np.empty(size, np.int32)
-    spare = np.empty(size, np.int32)
+    permutation = np.empty(size, np.int32)
+    buffer = np.empty(size, np.int32)
     keys = np.empty(size, np.int32)
-    next_place = np.empty(id_limit + 1, np.int32)
-    for gram in range(size):
-        ranking[gram] = gram
+    next_index = np.empty(id_limit + 1, np.int32)
+    for ngram in range(size):
+        permutation[ngram] = ngram
     for position in range(order - 1, -1, -1):
         for word in range(id_limit + 1):
-            next_place[word] = 0
-        for place in range(size):
-            keys[place] = words[position, ranking[place]]
-        for place in range(size):
-            next_place[keys[place] + 1] += 1
+            next_index[word] = 0
+        for index in range(size):
+            keys[index] = words[position, permutation[index]]
+        for index in range(size):
+            next_index[keys[index] + 1] += 1
         for word in range(id_limit):
-            next_place[word + 1] += next_place[word]
-        for place in range(size):
-            spare[next_place[keys[place]]] = ranking[place]
-            next_place[keys[place]] += 1
-        ranking, spare = spare, ranking
-    return ranking
+            next_index[word + 1] += next_index[word]
+        for index in range(size):
+            buffer[next_index[keys[index]]] = permutation[index]
+            next_index[keys[index]] += 1
+        permutation, buffer = buffer, permutation
+    return permutation
 
 
 def sort_into_runs(words: Ids) -> tuple[Ids, Ids, NDArray[np.bool_]]:
-    """The n-grams in lexicographic order, their old indexes, and where a new n-gram starts."""
-    ranking = _radix_sort(np.ascontiguousarray(words, np.int32), int(words.max(initial=0)) + 1)
-    ranked = words.take(ranking, axis=1)
-    starts_run = np.ones(len(ranking), np.bool_)
-    starts_run[1:] = (ranked[:, 1:] != ranked[:, :-1]).any(axis=0)
-    return ranked, ranking, starts_run
+    """Sort lexicographically.
+
+    Return the sorted n-grams, their old indexes, and a flag at the start of each run of equal ones.
+    """
+    permutation = _radix_sort(np.ascontiguousarray(words, np.int32), int(words.max(initial=0)) + 1)
+    sorted_words = words.take(permutation, axis=1)
+    starts_run = np.ones(len(permutation), np.bool_)
+    starts_run[1:] = (sorted_words[:, 1:] != sorted_words[:, :-1]).any(axis=0)
+    return sorted_words, permutation, starts_run
 
 
 def number_distinct(words: Ids) -> tuple[Ids, Ids]:
-    """Number the distinct n-grams as they first appear: each one's number, each number's first."""
+    """Number the distinct n-grams in order of first appearance.
+
+    Return the number of each n-gram, and for each number the index where it first appears.
+    """
     size = words.shape[1]
     numbers, firsts = np.empty((2, size), np.int32)
     slots = np.full(1 << (2 * size).bit_length(), -1, np.int32)
-    return numbers, firsts[: _number(np.ascontiguousarray(words, np.int32), slots, numbers, firsts)]
+    return numbers, firsts[
+        : _assign_numbers(np.ascontiguousarray(words, np.int32), slots, numbers, firsts)
+    ]
 
 
 @kernel
-def _number(words: Ids, slots: Ids, numbers: Ids, firsts: Ids) -> int:
-    """`slots` is a hash table of each n-gram's first index. `numbers` first holds their slots."""
+def _assign_numbers(words: Ids, slots: Ids, numbers: Ids, firsts: Ids) -> int:
+    """Fill `numbers` and `firsts`, and return how many n-grams are distinct.
+
+    `slots` is a hash table of each n-gram's first index. Until an n-gram is numbered, `numbers`
+    holds its slot.
+    """
     order, size = words.shape
-    for gram in range(size):
+    for ngram in range(size):
         digest = HASH_SEED
         for position in range(order):
-            digest = mix(digest, words[position, gram])
-        numbers[gram] = slot_of(digest, len(slots))
+            digest = mix(digest, words[position, ngram])
+        numbers[ngram] = slot_of(digest, len(slots))
     distinct = 0
-    for gram in range(size):
-        if gram + 2 * AHEAD < size:
-            prefetch(slots, numbers[gram + 2 * AHEAD])
-            likely = slots[numbers[gram + AHEAD]]
-            prefetch(numbers, likely)
+    for ngram in range(size):
+        if ngram + 2 * AHEAD < size:
+            prefetch(slots, numbers[ngram + 2 * AHEAD])
+            candidate = slots[numbers[ngram + AHEAD]]
+            prefetch(numbers, candidate)
             for position in range(order):
-                prefetch(words, position * size + likely)
-        slot = np.int64(numbers[gram])
-        while slots[slot] >= 0 and _differ(words, slots[slot], gram):
+                prefetch(words, position * size + candidate)
+        slot = np.int64(numbers[ngram])
+        while slots[slot] >= 0 and _differ(words, slots[slot], ngram):
             slot = (slot + 1) & (len(slots) - 1)
         if slots[slot] < 0:
-            slots[slot], numbers[gram], firsts[distinct] = gram, distinct, gram
+            slots[slot], numbers[ngram], firsts[distinct] = ngram, distinct, ngram
             distinct += 1
         else:
-            numbers[gram] = numbers[slots[slot]]
+            numbers[ngram] = numbers[slots[slot]]
     return distinct
 
 
@@ -111,38 +127,40 @@ def _differ(words: Ids, one: int, other: int) -> bool:
     return bits != 0
 
 
-def concatenate(parts: Sequence[Grams]) -> Grams:
-    return Grams(np.hstack([part.words for part in parts]), np.hstack([p.values for p in parts]))
+def concatenate(parts: Sequence[NgramArrays]) -> NgramArrays:
+    return NgramArrays(
+        np.hstack([part.words for part in parts]), np.hstack([p.values for p in parts])
+    )
 
 
-def merge(grams: Grams) -> Grams:
+def sort_and_sum(grams: NgramArrays) -> NgramArrays:
     """Sort, and add up the values of equal n-grams."""
     if not grams.size:
         return grams
-    ranked, ranking, starts_run = sort_into_runs(grams.words)
+    sorted_words, permutation, starts_run = sort_into_runs(grams.words)
     starts = np.flatnonzero(starts_run)
     sums = np.zeros((len(grams.values), len(starts)), grams.values.dtype)
-    _add_runs(np.ascontiguousarray(grams.values), ranking, starts_run, sums)
-    return Grams(ranked.take(starts, axis=1), sums)
+    _sum_runs(np.ascontiguousarray(grams.values), permutation, starts_run, sums)
+    return NgramArrays(sorted_words.take(starts, axis=1), sums)
 
 
 @kernel
-def _add_runs(
-    values: NDArray[Any], ranking: Ids, starts_run: NDArray[np.bool_], sums: NDArray[Any]
+def _sum_runs(
+    values: NDArray[Any], permutation: Ids, starts_run: NDArray[np.bool_], sums: NDArray[Any]
 ) -> None:
-    for kind in range(len(values)):
+    for column in range(len(values)):
         run = -1
-        for place in range(len(ranking)):
-            run += starts_run[place]
-            sums[kind, run] += values[kind, ranking[place]]
+        for index in range(len(permutation)):
+            run += starts_run[index]
+            sums[column, run] += values[column, permutation[index]]
 
 
-def split(grams: Grams, shards: Integers) -> Iterator[tuple[int, Grams]]:
-    """Yield each shard that occurs in `shards` with its n-grams, in the order that they had."""
+def split_by_shard(grams: NgramArrays, shards: Integers) -> Iterator[tuple[int, NgramArrays]]:
+    """Yield each shard that occurs in `shards` with its n-grams, keeping their order."""
     sizes = np.bincount(shards)
     if (shards[1:] < shards[:-1]).any():
         grams = grams.take(_radix_sort(shards.astype(np.int32)[None], len(sizes)))
     ends = np.cumsum(sizes)
     for shard in np.flatnonzero(sizes):
-        some = slice(ends[shard] - sizes[shard], ends[shard])
-        yield int(shard), Grams(grams.words[:, some], grams.values[:, some])
+        span = slice(ends[shard] - sizes[shard], ends[shard])
+        yield int(shard), NgramArrays(grams.words[:, span], grams.values[:, span])

@@ -1,6 +1,6 @@
-"""Between our rows and an ARPA file's: spellings, and what a foreign model must have to be used.
+"""Converts between the rows of the `lm` table and those of an ARPA file, and checks an import.
 
-In a file, words carry Moses' escapes, as in the exported phrase table, so that both fit together.
+In a file, words carry Moses' escapes, so that they match those of the exported phrase table.
 """
 
 import logging
@@ -18,38 +18,42 @@ from phrasemill.lm.markers import BEGIN, END, MARKERS, UNKNOWN, escape_token, un
 
 logger = logging.getLogger(__name__)
 
-MISSING_UNKNOWN = -100.0
+MISSING_UNKNOWN_LOG10 = -100.0
 _SEPARATORS = {"\t": "&#9;", "\r": "&#13;", "\n": "&#10;"}
 
 
 def spell_for_file(ngrams: pa.Array) -> pa.Array:
-    def word(spelling: str) -> str:
-        if spelling in MARKERS:
-            return spelling
-        return moses_text.escape(unescape_token(spelling)).translate(str.maketrans(_SEPARATORS))
+    """Convert n-grams from the table's escapes to those of an ARPA file."""
 
-    return _respell(ngrams, r"[&|<>\[\]\t\r\n]", word)
+    def convert(token: str) -> str:
+        if token in MARKERS:
+            return token
+        return moses_text.escape(unescape_token(token)).translate(str.maketrans(_SEPARATORS))
+
+    return _map_words(ngrams, r"[&|<>\[\]\t\r\n]", convert)
 
 
-def spell_from_file(ngrams: pa.Array, escaped: bool) -> pa.Array:
-    def word(spelling: str) -> str:
-        if spelling in (*MARKERS, "<UNK>"):
-            return spelling.lower()
+def unescape_from_arpa(ngrams: pa.Array, escaped: bool) -> pa.Array:
+    """Convert n-grams of an ARPA file to the table's escapes; if `escaped`, undo Moses' first."""
+
+    def convert(token: str) -> str:
+        if token in (*MARKERS, "<UNK>"):
+            return token.lower()
         if escaped:
             for character, entity in _SEPARATORS.items():
-                spelling = spelling.replace(entity, character)
-            spelling = moses_text.unescape(spelling)
-        return escape_token(spelling)
+                token = token.replace(entity, character)
+            token = moses_text.unescape(token)
+        return escape_token(token)
 
-    return _respell(ngrams, r"&|\\<|<UNK>", word)
+    return _map_words(ngrams, r"&|\\<|<UNK>", convert)
 
 
 def import_arpa(location: str, escaped: bool = True) -> Iterator[pa.Table]:
-    """The file's rows in our spelling, one sorted table an order."""
+    """Yield the file's rows in the form of the `lm` table, as one sorted table for each order."""
     words = None
     for order, batches in groupby(read_arpa(location), lambda batch: batch["order"][0].as_py()):
         rows = pa.Table.from_batches(
-            batch.set_column(1, "ngram", spell_from_file(batch["ngram"], escaped))
+            batch.set_column(1, "ngram", unescape_from_arpa(batch["ngram"], escaped))
             for batch in batches
         )
         rows = rows.set_column(1, "ngram", rows["ngram"].cast(pa.large_string()))
@@ -57,7 +61,7 @@ def import_arpa(location: str, escaped: bool = True) -> Iterator[pa.Table]:
             rows = _with_markers(rows, location)
             words = rows["ngram"].combine_chunks()
         elif words is not None:
-            _require_known(rows, words, location)
+            _require_unigrams(rows, words, location)
         else:
             break
         yield _sorted_distinct(rows, location)
@@ -65,21 +69,22 @@ def import_arpa(location: str, escaped: bool = True) -> Iterator[pa.Table]:
         raise UserError(f"{location} has no 1-grams. Give a whole model.")
 
 
-def _respell(ngrams: pa.Array, pattern: str, respell: Callable[[str], str]) -> pa.Array:
-    """Apply `respell` once to each distinct word in which `pattern` is found."""
-    touched = pc.match_substring_regex(ngrams, pattern)
-    if not pc.any(touched).as_py():
+def _map_words(ngrams: pa.Array, pattern: str, convert: Callable[[str], str]) -> pa.Array:
+    """Apply `convert` once to each distinct word that matches `pattern`."""
+    affected = pc.match_substring_regex(ngrams, pattern)
+    if not pc.any(affected).as_py():
         return ngrams
-    lists = pc.split_pattern(ngrams.filter(touched), " ")
+    lists = pc.split_pattern(ngrams.filter(affected), " ")
     words = lists.flatten().dictionary_encode()
     chosen = pc.match_substring_regex(words.dictionary, pattern)
-    changed = pa.array([respell(word) for word in words.dictionary.filter(chosen).to_pylist()])
-    spellings = pc.replace_with_mask(words.dictionary, chosen, changed).take(words.indices)
-    joined = pc.binary_join(pa.ListArray.from_arrays(lists.offsets, spellings), " ")
-    return pc.replace_with_mask(ngrams, touched, joined)
+    changed = pa.array([convert(word) for word in words.dictionary.filter(chosen).to_pylist()])
+    converted = pc.replace_with_mask(words.dictionary, chosen, changed).take(words.indices)
+    joined = pc.binary_join(pa.ListArray.from_arrays(lists.offsets, converted), " ")
+    return pc.replace_with_mask(ngrams, affected, joined)
 
 
 def _with_markers(unigrams: pa.Table, location: str) -> pa.Table:
+    """Require `<s>` and `</s>`, and add `<unk>` if it is missing."""
     missing = [marker for marker in MARKERS if pc.index(unigrams["ngram"], marker).as_py() < 0]
     if BEGIN in missing or END in missing:
         raise UserError(
@@ -88,25 +93,27 @@ def _with_markers(unigrams: pa.Table, location: str) -> pa.Table:
     if not missing:
         return unigrams
     logger.warning(
-        "%s has no %s; it gets log10 probability %g.", location, UNKNOWN, MISSING_UNKNOWN
+        "%s has no %s; it gets log10 probability %g.", location, UNKNOWN, MISSING_UNKNOWN_LOG10
     )
-    added = pa.table([[1], [UNKNOWN], [MISSING_UNKNOWN], [0.0]], schema=unigrams.schema)
+    added = pa.table([[1], [UNKNOWN], [MISSING_UNKNOWN_LOG10], [0.0]], schema=unigrams.schema)
     return pa.concat_tables([unigrams, added])
 
 
-def _require_known(rows: pa.Table, words: pa.Array, location: str) -> None:
+def _require_unigrams(rows: pa.Table, words: pa.Array, location: str) -> None:
+    """Refuse n-grams with a word that is not among the unigrams."""
     for start in range(0, len(rows), 1_000_000):
         used = pc.unique(
             pc.list_flatten(pc.split_pattern(rows["ngram"].slice(start, 1_000_000), " "))
         )
-        if len(strange := used.filter(pc.invert(pc.is_in(used, words)))):
+        if len(unlisted := used.filter(pc.invert(pc.is_in(used, words)))):
             raise UserError(
-                f"{location}: '{strange[0]}' is in a {rows['order'][0]}-gram but not among the "
+                f"{location}: '{unlisted[0]}' is in a {rows['order'][0]}-gram but not among the "
                 "1-grams. Add it there, or write the model again."
             )
 
 
 def _sorted_distinct(rows: pa.Table, location: str) -> pa.Table:
+    """Sort by n-gram, and keep the most probable entry of a repeated one."""
     rows = rows.sort_by([("ngram", "ascending"), ("log10_probability", "descending")])
     repeated = np.append(False, np.asarray(pc.equal(rows["ngram"][1:], rows["ngram"][:-1]), bool))
     if not repeated.any():

@@ -1,9 +1,11 @@
-"""Scoring with a back-off n-gram model of any order, from one array that can be memory-mapped.
+"""Scores words with a backoff n-gram model of any order, held in one memory-mappable array.
 
-The array holds an entry for each n-gram: the unigrams first, at their word's id, then an open
-hash table keyed by (entry of the context, last word). A *state* is the entry of the longest end
-of the history that can still change a later probability, so it is one integer whatever the order,
-and two histories with the same state score every continuation alike.
+The array has an entry for each n-gram. The unigrams come first, indexed by word id. A linear
+probing hash table follows, keyed by (entry of the context, last word).
+
+A *state* is the entry of the longest suffix of the history that can still change a later
+probability. It is one integer at any order. Two histories with the same state score every
+continuation alike, which allows the decoder's recombination.
 """
 
 from collections.abc import Iterable, Sequence
@@ -29,7 +31,7 @@ ENTRY = np.dtype(
         ("probability", np.float32),  # log10
         ("backoff", np.float32),  # log10
         ("shorter", np.int32),  # the state to back off to
-        ("followers", np.uint32),  # a Bloom filter of the next words; 0: this entry is no state
+        ("followers", np.uint32),  # a Bloom filter of the next words; 0 if this is not a state
     ],
     align=True,
 )
@@ -39,7 +41,7 @@ BEGIN, END, UNKNOWN = range(3)
 
 
 class Ngrams(NamedTuple):
-    """A model as kernels take it."""
+    """The model in the form that kernels take: the `ENTRY` array and the number of unigrams."""
 
     entries: np.ndarray
     unigrams: int
@@ -47,12 +49,13 @@ class Ngrams(NamedTuple):
 
 @inlined
 def follower_bit(word: int) -> Any:
+    """Return the word's bit in the Bloom filter `followers`."""
     return np.uint32(1 << (((word * 0x9E3779B1) >> 27) & 31))
 
 
 @inlined
 def find_slot(model: Ngrams, context: int, word: int) -> int:
-    """The slot that holds this n-gram of two or more words, or else the free slot where it goes."""
+    """Return the slot of an n-gram of two or more words, or the free slot where it belongs."""
     entries = model.entries
     digest = mix(mix(HASH_SEED, context), word)
     slot = model.unigrams + slot_of(digest, len(entries) - model.unigrams)
@@ -65,7 +68,10 @@ def find_slot(model: Ngrams, context: int, word: int) -> int:
 
 @inlined
 def match(model: Ngrams, state: int, word: int) -> tuple[float, int]:
-    """log10 p(word | state), and the entry of the longest n-gram that ends in the word."""
+    """Return log10 p(word | state), and the entry of the longest n-gram that ends in the word.
+
+    Each context that the word does not follow adds its backoff weight.
+    """
     entries = model.entries
     backoff = 0.0
     bit = follower_bit(word)
@@ -82,19 +88,20 @@ def match(model: Ngrams, state: int, word: int) -> tuple[float, int]:
 
 @inlined
 def state_after(model: Ngrams, entry: int) -> int:
+    """Return the state of a history whose longest matching n-gram is `entry`."""
     return entry if model.entries[entry].followers else model.entries[entry].shorter
 
 
 @inlined
 def step(model: Ngrams, state: int, word: int) -> tuple[float, int]:
-    """log10 p(word | state), and the next state."""
+    """Return log10 p(word | state), and the next state."""
     probability, entry = match(model, np.int64(state), np.int64(word))  # type: ignore[arg-type]
     return probability, state_after(model, entry)
 
 
 @inlined
 def walk(model: Ngrams, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
-    """log10 p(words[start:end] | state), and the state after them."""
+    """Return log10 p(words[start:end] | state), and the state after these words."""
     total = 0.0
     for position in range(start, end):
         probability, state = step(model, state, words[position])
@@ -103,14 +110,16 @@ def walk(model: Ngrams, state: int, words: np.ndarray, start: int, end: int) -> 
 
 
 @kernel
-def _score_runs(
-    model: Ngrams, words: np.ndarray, offsets: np.ndarray, whole: bool, scores: np.ndarray
+def _score_sequences(
+    model: Ngrams, words: np.ndarray, offsets: np.ndarray, sentences: bool, scores: np.ndarray
 ) -> None:
-    first = state_after(model, np.int64(BEGIN)) if whole else EMPTY  # type: ignore[arg-type]
-    for run in range(len(scores)):
-        scores[run], state = walk(model, first, words, offsets[run], offsets[run + 1])
-        if whole:
-            scores[run] += step(model, state, END)[0]
+    initial_state = state_after(model, np.int64(BEGIN)) if sentences else EMPTY  # type: ignore[arg-type]
+    for sequence in range(len(scores)):
+        scores[sequence], state = walk(
+            model, initial_state, words, offsets[sequence], offsets[sequence + 1]
+        )
+        if sentences:
+            scores[sequence] += step(model, state, END)[0]
 
 
 class NgramLookup:
@@ -121,12 +130,12 @@ class NgramLookup:
         entries.flags.writeable = False  # one type for the kernels, mapped or not
         self.ngrams = Ngrams(entries, len(vocabulary))
         self.vocabulary = vocabulary
-        """The words by id, spelled as in the table."""
+        """The words by id, escaped as in the table."""
         self.order = order
 
     @classmethod
     def open(cls, folder: Path) -> "NgramLookup":
-        """Map the files that `build_lookup` wrote."""
+        """Memory-map the files that `build_lookup` wrote."""
         order = int(load_array(folder / "order.npy")[0])
         return cls(load_array(folder / "entries.npy"), load_strings(folder / "words.arrow"), order)
 
@@ -135,23 +144,24 @@ class NgramLookup:
         return {word: number for number, word in enumerate(self.vocabulary.to_pylist())}
 
     def word_ids(self, tokens: Iterable[str]) -> np.ndarray:
-        """The ids of ordinary tokens (`<s>` is just text here); `UNKNOWN` for unseen ones."""
+        """Return the id of each token, or `UNKNOWN`. A token `<s>` is a word, not the marker."""
         ids = self._ids
         return np.array([ids.get(escape_token(token), UNKNOWN) for token in tokens], np.int32)
 
     def score_words(
         self, words: np.ndarray, offsets: np.ndarray, *, sentences: bool = True
     ) -> np.ndarray:
-        """log10 probability of each `words[offsets[i]:offsets[i + 1]]`.
+        """Return the log10 probability of each `words[offsets[i]:offsets[i + 1]]`.
 
-        Sentences start after `<s>` and pay for `</s>`; other runs of words have no context.
+        With `sentences`, each sequence starts after `<s>` and its score includes `</s>`. Otherwise
+        it starts with no context.
         """
         scores = np.empty(len(offsets) - 1)
         words = np.require(words, np.int32, ["C", "W"])
         offsets = np.require(offsets, np.int64, ["C", "W"])
-        _score_runs(self.ngrams, words, offsets, sentences, scores)
+        _score_sequences(self.ngrams, words, offsets, sentences, scores)
         return scores
 
     def score(self, tokens: Sequence[str]) -> float:
-        """log10 probability of one sentence."""
+        """Return the log10 probability of one sentence."""
         return float(self.score_words(self.word_ids(tokens), np.array([0, len(tokens)]))[0])

@@ -1,7 +1,9 @@
-"""Building the arrays of `lookup.py` from the rows of an `lm` table, in any order.
+"""Builds the arrays that `lm.lookup` reads.
 
-One pass turns the words into ids and files the rows by order. The orders are then inserted from
-the lowest up. All but a batch of rows and the vocabulary stays on disk.
+Input: the rows of an `lm` table, in any order. Output: a folder of memory-mappable files.
+
+One pass converts the words to ids and spills the rows to files by n-gram order. The orders are then
+inserted from the lowest up. Only the vocabulary and one batch of rows are held in memory.
 """
 
 from collections.abc import Iterable, Sequence
@@ -33,8 +35,9 @@ from phrasemill.text import tokens
 BATCH_ROWS = 1 << 17
 _SLOTS_PER_NGRAM = 1.5
 _UNLINKED = -2
-_MISSING = -100.0
-"""log10 probability of a word without a unigram, and of `<unk>` in a model that has none."""
+_LOG10_FLOOR = -100.0
+"""The floor of all log10 scores. It is also the log10 probability of `<unk>` in a model that has
+none. A word without a unigram gets the probability of `<unk>`."""
 
 
 class GrowingVocabulary:
@@ -60,7 +63,7 @@ def build_lookup(
     vocabulary = GrowingVocabulary(MARKERS)
     batches = rows.to_batches(BATCH_ROWS) if isinstance(rows, pa.Table) else rows
     with TemporaryDirectory(dir=folder, ignore_cleanup_errors=True) as spill:
-        counts = _file_by_order(batches, vocabulary, Path(spill))
+        counts = _spill_by_order(batches, vocabulary, Path(spill))
         if 1 not in counts:
             raise UserError("The language model has no unigrams. Build it from some text.")
         words = list(vocabulary.ids)
@@ -87,16 +90,16 @@ def build_lookup(
     return NgramLookup.open(folder)
 
 
-def _file_by_order(
+def _spill_by_order(
     batches: Iterable[pa.RecordBatch], vocabulary: GrowingVocabulary, folder: Path
 ) -> dict[int, int]:
-    """Write the word ids and the two scores of each order; return the numbers of rows."""
+    """Write the word ids, probabilities and backoffs of each order. Return the rows per order."""
     writers: dict[int, tuple[ArrayWriter, ArrayWriter]] = {}
     with ExitStack() as stack:
         for batch in batches:
             words, offsets = vocabulary.encode(batch["ngram"])
             columns = [batch["log10_probability"], batch["log10_backoff"].fill_null(0)]
-            scores = np.maximum(np.column_stack(columns), _MISSING)
+            scores = np.maximum(np.column_stack(columns), _LOG10_FLOOR)
             orders = np.diff(offsets)
             for order in np.flatnonzero(np.bincount(orders)).tolist():
                 if order not in writers:
@@ -117,7 +120,7 @@ def _insert_unigrams(model: Ngrams, folder: Path) -> None:
     unigrams = model.entries[: model.unigrams]
     unigrams["context"] = unigrams["shorter"] = EMPTY
     unigrams["word"] = np.arange(model.unigrams)
-    unigrams["probability"] = scores[words == UNKNOWN, 0].max(initial=_MISSING)
+    unigrams["probability"] = scores[words == UNKNOWN, 0].max(initial=_LOG10_FLOOR)
     unigrams["probability"][words] = scores[:, 0]
     unigrams["backoff"][words] = scores[:, 1]
     unigrams["followers"] = unigrams["backoff"] != 0
@@ -125,7 +128,7 @@ def _insert_unigrams(model: Ngrams, folder: Path) -> None:
 
 @kernel
 def _insert(model: Ngrams, ngrams: np.ndarray, scores: np.ndarray) -> int:
-    """Insert all n-grams of one order. Return the row of one without its context, or -1."""
+    """Insert all n-grams of one order. Return the row of one whose context is missing, or -1."""
     entries = model.entries
     last = ngrams.shape[1] - 1
     for row in range(len(ngrams)):
@@ -147,9 +150,10 @@ def _insert(model: Ngrams, ngrams: np.ndarray, scores: np.ndarray) -> int:
         entry.probability = scores[row, 0]
         entry.backoff = scores[row, 1]
         entry.shorter = _UNLINKED
-        # A back-off weight still has to be paid when every continuation has been pruned.
+        # An n-gram with a backoff weight is a state even if all its continuations are pruned.
         entry.followers = scores[row, 1] != 0
-    # Only now is it known which n-grams of the order below are states.
+    # Set the states to back off to. Only now is it known which n-grams of the next lower order
+    # are states.
     for slot in range(model.unigrams, len(entries)):
         entry = entries[slot]
         if entry.shorter == _UNLINKED:

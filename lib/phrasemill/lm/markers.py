@@ -1,4 +1,4 @@
-r"""The three markers of a language model, and the spelling that keeps real tokens apart from them.
+r"""Defines the markers `<s>`, `</s>` and `<unk>`, and escapes real tokens that look like them.
 
 A token that looks like a marker, after any number of backslashes, gets one more backslash:
 the word `<s>` is stored as `\<s>`, and the word `\<s>` as `\\<s>`.
@@ -16,10 +16,10 @@ _lookalike = re.compile(LOOKALIKE)
 
 
 def escape_token(token: str) -> str:
-    """Spell a real token as the `ngrams` and `lm` tables do."""
+    """Escape a real token as the `ngrams` and `lm` tables do."""
     return "\\" + token if _lookalike.fullmatch(token) else token
 
 
-def unescape_token(spelling: str) -> str:
+def unescape_token(escaped: str) -> str:
     """Undo `escape_token`. A marker stays as it is."""
-    return spelling.removeprefix("\\") if _lookalike.fullmatch(spelling) else spelling
+    return escaped.removeprefix("\\") if _lookalike.fullmatch(escaped) else escaped

@@ -1,7 +1,7 @@
-"""Whether n-grams are in a table like `ngrams`, asked for many texts at once.
+"""Looks up whether the n-grams of many texts occur in a table of counts such as `ngrams`.
 
-The table is streamed once into a hash table on disk, which later runs map into memory. A slot has
-62 bits of an n-gram's hash, and whether it is rare or frequent.
+The table is streamed once into a hash table on disk, which later runs memory-map. A slot holds 62
+bits of an n-gram's hash, and two bits for its frequency class: rare or frequent.
 """
 
 from collections.abc import Iterable, Sequence
@@ -27,28 +27,32 @@ UNSEEN, RARE, FREQUENT = range(3)
 Slots = NDArray[np.uint64]
 
 _SPACE = 32
-_KIND = np.uint64(3)
+_CLASS_BITS = np.uint64(3)
 
 
 class Tally(NamedTuple):
+    """The result of looking up all n-grams of some texts."""
+
     counts: NDArray[np.int32]
-    """By text, order minus one and UNSEEN, RARE or FREQUENT. Orders the table lacks have none."""
+    """`counts[text, order - 1, c]` is the number of n-grams in class c: UNSEEN, RARE or FREQUENT.
+    It is zero for an order that the table lacks."""
     whole: NDArray[np.bool_]
-    """Whether the text is seen; if it is longer than the table's n-grams, all its longest parts."""
+    """Whether the whole text is in the table. A text that is longer than the table's n-grams
+    counts as seen if all its n-grams of the highest order are."""
 
 
 class SeenNgrams(NamedTuple):
     slots: Slots
     orders: NDArray[np.bool_]
-    """For each order from 1, whether the table has any."""
+    """For each order from 1, whether the table has n-grams of it."""
     lowercase: bool
 
     def tally(self, texts: Sequence[str]) -> Tally:
-        """`texts` are tokens joined by a space."""
-        spelt = pa.array([_escaped(text) if "<" in text else text for text in texts], pa.string())
+        """Look up every n-gram of each text, given as tokens joined by a space."""
+        escaped = pa.array([_escaped(text) if "<" in text else text for text in texts], pa.string())
         counts = np.zeros((len(texts), MAX_ORDER, 3), np.int32)
-        spelling = tokens.from_strings(pc.utf8_lower(spelt) if self.lowercase else spelt)
-        _tally(spelling, self.slots, self.orders, counts)
+        utf8 = tokens.from_strings(pc.utf8_lower(escaped) if self.lowercase else escaped)
+        _count_matches(utf8, self.slots, self.orders, counts)
         longest = MAX_ORDER - 1 - (counts[:, ::-1].sum(axis=2) > 0).argmax(axis=1)
         at_longest = counts[np.arange(len(texts)), longest]
         return Tally(counts, (at_longest[:, UNSEEN] == 0) & at_longest.any(axis=1))
@@ -61,8 +65,8 @@ def build_index(batches: Iterable[pa.RecordBatch], rows: int, folder: Path) -> N
     for batch in batches:
         kept = batch.filter(pc.less_equal(batch["order"], MAX_ORDER))
         orders[kept["order"].to_numpy() - 1] = True
-        kinds = np.where(kept["count"].to_numpy() < FREQUENT_COUNT, RARE, FREQUENT)
-        _insert(tokens.from_strings(kept["ngram"]), kinds.astype(np.uint64), slots)
+        frequency_classes = np.where(kept["count"].to_numpy() < FREQUENT_COUNT, RARE, FREQUENT)
+        _insert(tokens.from_strings(kept["ngram"]), frequency_classes.astype(np.uint64), slots)
     np.save(folder / "orders.npy", orders)
 
 
@@ -76,47 +80,49 @@ def _escaped(text: str) -> str:
 
 
 @njit(cache=True, nogil=True)
-def _key(state: np.uint64) -> np.uint64:
-    return state & ~_KIND
+def _key(digest: np.uint64) -> np.uint64:
+    return digest & ~_CLASS_BITS
 
 
 @njit(cache=True, nogil=True)
-def _place(key: np.uint64, slots: Slots) -> int:
-    """The key's slot, or the empty one where it belongs."""
-    place = int(np.int64((key >> np.uint64(2)) % np.uint64(len(slots))))
-    while slots[place] and slots[place] & ~_KIND != key:
-        place = next_slot(place, len(slots))
-    return place
+def _find_slot(key: np.uint64, slots: Slots) -> int:
+    """Return the key's slot, or the free slot where it belongs."""
+    slot = int(np.int64((key >> np.uint64(2)) % np.uint64(len(slots))))
+    while slots[slot] and slots[slot] & ~_CLASS_BITS != key:
+        slot = next_slot(slot, len(slots))
+    return slot
 
 
 @njit(cache=True, nogil=True)
-def _insert(ngrams: Ragged, kinds: Slots, slots: Slots) -> None:
-    keys = np.empty(len(kinds), np.uint64)
-    for row in range(len(kinds)):
+def _insert(ngrams: Ragged, frequency_classes: Slots, slots: Slots) -> None:
+    keys = np.empty(len(frequency_classes), np.uint64)
+    for row in range(len(frequency_classes)):
         start, end = ngrams.offsets[row], ngrams.offsets[row + 1]
         keys[row] = _key(mix_bytes(HASH_SEED, ngrams.values, start, end))
-    # A loop of its own lets the processor wait for several slots at once.
-    for row in range(len(kinds)):
-        slots[_place(keys[row], slots)] = keys[row] | kinds[row]
+    # A separate loop lets the processor overlap the cache misses of several slots.
+    for row in range(len(frequency_classes)):
+        slots[_find_slot(keys[row], slots)] = keys[row] | frequency_classes[row]
 
 
 @njit(cache=True, nogil=True)
-def _tally(
+def _count_matches(
     texts: Ragged, slots: Slots, orders: NDArray[np.bool_], counts: NDArray[np.int32]
 ) -> None:
-    spelling, offsets = texts
+    utf8, offsets = texts
     for text in range(len(counts)):
         first, stop = offsets[text], offsets[text + 1]
         for start in range(first, stop):
-            if start > first and spelling[start - 1] != _SPACE:
+            if start > first and utf8[start - 1] != _SPACE:
                 continue
-            state, order = HASH_SEED, 0
-            for at in range(start, stop + 1):
-                if at == stop or spelling[at] == _SPACE:
+            digest, order = HASH_SEED, 0
+            for position in range(start, stop + 1):
+                if position == stop or utf8[position] == _SPACE:
                     if orders[order]:
-                        kind = np.int64(slots[_place(_key(state), slots)] & _KIND)
-                        counts[text, order, kind] += 1
+                        frequency_class = np.int64(
+                            slots[_find_slot(_key(digest), slots)] & _CLASS_BITS
+                        )
+                        counts[text, order, frequency_class] += 1
                     order += 1
-                    if at == stop or order == MAX_ORDER:
+                    if position == stop or order == MAX_ORDER:
                         break
-                state = mix(state, spelling[at])
+                digest = mix(digest, utf8[position])

@@ -1,6 +1,6 @@
-"""Word ids for n-gram work: from text to ids and back.
+"""Converts between words and the ids that n-gram counting and estimation use.
 
-Ids follow the order of the spellings, so sorting n-grams by id sorts their text too.
+Ids follow the byte order of the words, so sorting n-grams by id sorts their text too.
 """
 
 from typing import NamedTuple
@@ -16,26 +16,27 @@ from phrasemill.kernels.prefetch import AHEAD, prefetch
 from phrasemill.lm.grams import Ids, Integers
 from phrasemill.lm.markers import BEGIN, END, LOOKALIKE, MARKERS, UNKNOWN
 from phrasemill.lm.scanning import (
-    SLACK,
+    PADDING,
     SPACE,
     Bytes,
-    Eights,
-    eights,
+    ByteWindows,
+    byte_windows,
     hash_word,
     same_word,
-    with_spaces,
+    space_terminated_bytes,
 )
 
 
-class Vocabulary(NamedTuple):
+class NgramVocabulary(NamedTuple):
     text: Bytes
-    """All spellings in order, each followed by a space, and then `SLACK` more spaces."""
+    """All words in order, each followed by a space, and then `PADDING` more spaces."""
     offsets: Integers
     slots: Ids
     """An open-addressing hash table of ids, with -1 in a free slot."""
     counts: Integers
     count_starts: Integers
-    """Word w owns the stretch `count_starts[w]:count_starts[w + 1]`, as long as it is frequent."""
+    """Cumulative counts, each at least 1: `sharding` gives word w the interval from
+    `count_starts[w]` to `count_starts[w + 1]`."""
     begin: int
     end: int
     unknown: int
@@ -51,89 +52,106 @@ class Vocabulary(NamedTuple):
 
 
 def escape_tokens(tokens: pa.Array) -> pa.Array:
-    """`markers.escape_token` for a column of single tokens."""
+    """Apply `markers.escape_token` to a column of single tokens."""
     return pc.replace_substring_regex(tokens, f"^({LOOKALIKE})$", r"\\\1")
 
 
-def build_vocabulary(spellings: pa.Array, counts: Integers) -> Vocabulary:
-    """Index distinct spellings. A marker that is not among them gets the count zero."""
+def build_vocabulary(tokens: pa.Array, counts: Integers) -> NgramVocabulary:
+    """Index distinct, escaped words. A marker that is not among them gets the count zero."""
     markers = pa.array(MARKERS, pa.large_string())
-    spellings = spellings.cast(pa.large_string())
-    missing = markers.filter(pc.invert(pc.is_in(markers, spellings)))
-    spellings = pa.concat_arrays([spellings, missing])
-    ranking = pc.sort_indices(spellings)
-    spellings = spellings.take(ranking)
-    counts = np.append(counts, np.zeros(len(missing), np.int64))[ranking.to_numpy()]
-    text, offsets = with_spaces(spellings)
+    tokens = tokens.cast(pa.large_string())
+    missing = markers.filter(pc.invert(pc.is_in(markers, tokens)))
+    tokens = pa.concat_arrays([tokens, missing])
+    permutation = pc.sort_indices(tokens)
+    tokens = tokens.take(permutation)
+    counts = np.append(counts, np.zeros(len(missing), np.int64))[permutation.to_numpy()]
+    text, offsets = space_terminated_bytes(tokens)
     slots = np.full(1 << (2 * len(counts)).bit_length(), -1, np.int32)
-    begin, end, unknown = (pc.index(spellings, word).as_py() for word in (BEGIN, END, UNKNOWN))
+    begin, end, unknown = (pc.index(tokens, word).as_py() for word in (BEGIN, END, UNKNOWN))
     count_starts = ragged.offsets_of(np.maximum(counts, 1))
-    vocabulary = Vocabulary(text, offsets, slots, counts, count_starts, begin, end, unknown)
-    _fill_slots(vocabulary, eights(text), np.argsort(-counts, kind="stable"))
+    vocabulary = NgramVocabulary(text, offsets, slots, counts, count_starts, begin, end, unknown)
+    _fill_slots(vocabulary, byte_windows(text), np.argsort(-counts, kind="stable"))
     return vocabulary
 
 
-def encode(texts: pa.Array, vocabulary: Vocabulary) -> tuple[Ids, Integers]:
-    """Return the ids of space-joined spellings, flat, and where each text's ids start."""
-    text, offsets = with_spaces(texts)
-    ids, places = np.empty(len(text) // 2, np.int32), np.empty(len(text) // 2, np.int64)
+def encode(texts: pa.Array, vocabulary: NgramVocabulary) -> tuple[Ids, Integers]:
+    """Return the ids of space-joined, escaped words in one array, and each text's offset in it."""
+    text, offsets = space_terminated_bytes(texts)
+    ids, byte_offsets = np.empty(len(text) // 2, np.int32), np.empty(len(text) // 2, np.int64)
     starts = np.zeros(len(offsets), np.int64)
-    _find_words(eights(text), offsets, len(vocabulary.slots), ids, places, starts)
+    _find_words(byte_windows(text), offsets, len(vocabulary.slots), ids, byte_offsets, starts)
     ids = ids[: starts[-1]]
-    _look_up(vocabulary, eights(vocabulary.text), eights(text), places, ids)
+    _look_up(vocabulary, byte_windows(vocabulary.text), byte_windows(text), byte_offsets, ids)
     if ids.min(initial=0) < 0:
         row = int(np.searchsorted(starts, np.argmin(ids), side="right")) - 1
         raise ValueError(f"{texts[row].as_py()!r} has a word that was not counted")
     return ids, starts
 
 
-def spell(words: Ids, vocabulary: Vocabulary) -> pa.Array:
-    """Join each n-gram's spellings with spaces."""
+def ids_to_text(words: Ids, vocabulary: NgramVocabulary) -> pa.Array:
+    """Join each n-gram's words with spaces."""
     words, size = np.ascontiguousarray(words), words.shape[1]
     offsets = np.zeros(size + 1, np.int64)
-    _measure(vocabulary, words, offsets)
-    text = np.empty(offsets[-1] + SLACK, np.uint8)
-    _join(vocabulary, eights(vocabulary.text), words, offsets, eights(text))
+    _text_offsets(vocabulary, words, offsets)
+    text = np.empty(offsets[-1] + PADDING, np.uint8)
+    _join_words(vocabulary, byte_windows(vocabulary.text), words, offsets, byte_windows(text))
     joined = pa.LargeStringArray.from_buffers(size, pa.py_buffer(offsets), pa.py_buffer(text))
     return joined.cast(pa.string())
 
 
 @inlined
-def _probe(vocabulary: Vocabulary, known: Eights, text: Eights, start: int, slot: int) -> int:
-    """From `slot` on, the one that holds the word at `start`, or else the first free one."""
+def _probe(
+    vocabulary: NgramVocabulary,
+    vocabulary_text: ByteWindows,
+    text: ByteWindows,
+    start: int,
+    slot: int,
+) -> int:
+    """Probe linearly from `slot`. Return the slot of the word at `start`, or the first free one."""
     slots, offsets = vocabulary.slots, vocabulary.offsets
-    while slots[slot] >= 0 and not same_word(text, start, known, offsets[slots[slot]]):
+    while slots[slot] >= 0 and not same_word(text, start, vocabulary_text, offsets[slots[slot]]):
         slot = (slot + 1) & (len(slots) - 1)
     return slot
 
 
 @kernel
-def _fill_slots(vocabulary: Vocabulary, known: Eights, by_frequency: Integers) -> None:
-    """Frequent words come first, so that they get the slot that is tried first."""
+def _fill_slots(
+    vocabulary: NgramVocabulary, vocabulary_text: ByteWindows, by_frequency: Integers
+) -> None:
+    """Insert frequent words first, so that they are found at the first probe."""
     for word in by_frequency:
         start = vocabulary.offsets[word]
-        slot = slot_of(hash_word(known, start)[0], len(vocabulary.slots))
-        vocabulary.slots[_probe(vocabulary, known, known, start, slot)] = word
+        slot = slot_of(hash_word(vocabulary_text, start)[0], len(vocabulary.slots))
+        vocabulary.slots[_probe(vocabulary, vocabulary_text, vocabulary_text, start, slot)] = word
 
 
 @kernel
 def _find_words(
-    text: Eights, offsets: Integers, size: int, slots: Ids, places: Integers, starts: Integers
+    text: ByteWindows,
+    offsets: Integers,
+    size: int,
+    slots: Ids,
+    byte_offsets: Integers,
+    starts: Integers,
 ) -> None:
-    """Note each word's place in the text, and its first slot in a table of `size`."""
-    found = place = 0
+    """Record each word's byte offset, and the first slot to probe in a table of `size` slots."""
+    word_count = offset = 0
     for row in range(1, len(offsets)):
-        while place < offsets[row]:
-            digest, length = hash_word(text, place)
-            slots[found], places[found] = slot_of(digest, size), place
-            found += length > 1
-            place += length
-        starts[row] = found
+        while offset < offsets[row]:
+            digest, length = hash_word(text, offset)
+            slots[word_count], byte_offsets[word_count] = slot_of(digest, size), offset
+            word_count += length > 1
+            offset += length
+        starts[row] = word_count
 
 
 @kernel
 def _look_up(
-    vocabulary: Vocabulary, known: Eights, text: Eights, places: Integers, ids: Ids
+    vocabulary: NgramVocabulary,
+    vocabulary_text: ByteWindows,
+    text: ByteWindows,
+    byte_offsets: Integers,
+    ids: Ids,
 ) -> None:
     """Replace each word's first slot by its id."""
     slots, offsets = vocabulary.slots, vocabulary.offsets
@@ -143,33 +161,41 @@ def _look_up(
             prefetch(offsets, slots[ids[word + 2 * AHEAD]])
             prefetch(vocabulary.text, offsets[slots[ids[word + AHEAD]]])
         first = int(np.int64(ids[word]))
-        ids[word] = slots[_probe(vocabulary, known, text, places[word], first)]
+        ids[word] = slots[_probe(vocabulary, vocabulary_text, text, byte_offsets[word], first)]
 
 
 @kernel
-def _measure(vocabulary: Vocabulary, words: Ids, offsets: Integers) -> None:
-    for gram in range(words.shape[1]):
+def _text_offsets(vocabulary: NgramVocabulary, words: Ids, offsets: Integers) -> None:
+    """Fill `offsets` with the byte offset of each n-gram's text."""
+    for ngram in range(words.shape[1]):
         length = -1
         for position in range(words.shape[0]):
-            word = words[position, gram]
+            word = words[position, ngram]
             length += vocabulary.offsets[word + 1] - vocabulary.offsets[word]
-        offsets[gram + 1] = offsets[gram] + length
+        offsets[ngram + 1] = offsets[ngram] + length
 
 
 @kernel
-def _join(
-    vocabulary: Vocabulary, known: Eights, words: Ids, offsets: Integers, text: Eights
+def _join_words(
+    vocabulary: NgramVocabulary,
+    vocabulary_text: ByteWindows,
+    words: Ids,
+    offsets: Integers,
+    text: ByteWindows,
 ) -> None:
-    """What is copied beyond a word's end is overwritten by the next, or falls in the slack."""
-    for gram in range(words.shape[1]):
-        place, later = offsets[gram], min(gram + AHEAD, words.shape[1] - 1)
+    """Copy the words into `text`, eight bytes at a time.
+
+    Bytes copied beyond a word's end are overwritten by the next word, or fall in the padding.
+    """
+    for ngram in range(words.shape[1]):
+        offset, later = offsets[ngram], min(ngram + AHEAD, words.shape[1] - 1)
         for position in range(words.shape[0]):
             prefetch(vocabulary.text, vocabulary.offsets[words[position, later]])
-            word = np.uint32(words[position, gram])
+            word = np.uint32(words[position, ngram])
             start = vocabulary.offsets[word]
             length = vocabulary.offsets[word + 1] - start
-            for step in range(0, SLACK, 8):
-                text[np.uint64(place + step)] = known[np.uint64(start + step)]
-            for step in range(SLACK, length, 8):
-                text[np.uint64(place + step)] = known[np.uint64(start + step)]
-            place += length
+            for step in range(0, PADDING, 8):
+                text[np.uint64(offset + step)] = vocabulary_text[np.uint64(start + step)]
+            for step in range(PADDING, length, 8):
+                text[np.uint64(offset + step)] = vocabulary_text[np.uint64(start + step)]
+            offset += length

@@ -1,4 +1,4 @@
-"""A workspace's n-gram models and counts, as memory-mapped indexes."""
+"""Opens a workspace's n-gram models and counts as cached, memory-mapped indexes."""
 
 from phrasemill.lm.lookup import NgramLookup
 from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
@@ -22,13 +22,13 @@ def load_lookup(workspace: Workspace, lm: Table = LM) -> NgramLookup:
 
 
 def load_seen(workspace: Workspace, settings: Settings) -> SeenNgrams:
-    """The n-grams that the settings in `rerank` name."""
+    """Open `ngrams` of `rerank.ngram_workspace` if that is set, and otherwise `large_ngrams`."""
     if other := settings.rerank.ngram_workspace:
-        return index_of(Workspace.open(other), large=False)
-    return index_of(workspace, large=True)
+        return _load_ngram_index(Workspace.open(other), large=False)
+    return _load_ngram_index(workspace, large=True)
 
 
-def index_of(workspace: Workspace, large: bool) -> SeenNgrams:
+def _load_ngram_index(workspace: Workspace, large: bool) -> SeenNgrams:
     table = LARGE_NGRAMS if large else NGRAMS
     built = workspace.settings_of(table)
     lowercase = large or (built.text.casing == "lower" and not built.input.tokenized)

@@ -1,4 +1,4 @@
-"""The word lexicon of a workspace, and the pairs that it is trained on."""
+"""Opens a workspace's source discriminative word lexicon, and the pairs that it is trained on."""
 
 from contextlib import ExitStack
 from pathlib import Path
@@ -6,10 +6,10 @@ from pathlib import Path
 from phrasemill.errors import UserError
 from phrasemill.formats.arrays import ArrayWriter, load_array
 from phrasemill.loaders.parsed_pairs import ParsedPairs
-from phrasemill.sdwl.classes import Classes
+from phrasemill.sdwl.classes import TranslationClasses
 from phrasemill.sdwl.features import FeatureSet, feature_set
-from phrasemill.sdwl.lexicon import ARRAYS, Lexicon, flattened
-from phrasemill.sdwl.vectors import Vectors
+from phrasemill.sdwl.lexicon import WEIGHT_ARRAYS, Lexicon, flatten_weights
+from phrasemill.sdwl.vectors import WordVectors
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.caches import cached
 from phrasemill.workspace.row_ranges import RowRanges
@@ -29,9 +29,9 @@ def load_lexicon(workspace: Workspace) -> Lexicon:
         with ExitStack() as stack:
             writers = {
                 name: stack.enter_context(ArrayWriter(folder / f"{name}.npy", dtype))
-                for name, dtype in ARRAYS.items()
+                for name, dtype in WEIGHT_ARRAYS.items()
             }
-            for name, piece in flattened(workspace.batches(SDWL, rows=SDWL.row_group_rows)):
+            for name, piece in flatten_weights(workspace.batches(SDWL, rows=SDWL.row_group_rows)):
                 writers[name].append(piece)
 
     arrays = cached(
@@ -39,13 +39,14 @@ def load_lexicon(workspace: Workspace) -> Lexicon:
         "sdwl",
         [SDWL],
         build,
-        lambda folder: {name: load_array(folder / f"{name}.npy") for name in ARRAYS},
+        lambda folder: {name: load_array(folder / f"{name}.npy") for name in WEIGHT_ARRAYS},
     )
-    classes = Classes(workspace.read(SDWL, ["word", "translations", "counts"]))
+    classes = TranslationClasses(workspace.read(SDWL, ["word", "translations", "counts"]))
     return Lexicon(classes, features, load_vectors(workspace, features), arrays)
 
 
 def require_current(workspace: Workspace, need: Table) -> None:
+    """Refuse if the table `need` has changed since `sdwl` was built."""
     if workspace.require(SDWL).needs.get(need.name) != workspace.require(need).fingerprint:
         raise UserError(
             f"'{need.name}' has changed since 'sdwl' was built. Bring that up to date with: "
@@ -53,14 +54,14 @@ def require_current(workspace: Workspace, need: Table) -> None:
         )
 
 
-def load_vectors(workspace: Workspace, features: FeatureSet) -> Vectors:
+def load_vectors(workspace: Workspace, features: FeatureSet) -> WordVectors:
     if not features.by_vector:
-        return Vectors.none()
-    return Vectors.from_table(workspace.read(SDWL_VECTORS))
+        return WordVectors.none()
+    return WordVectors.from_table(workspace.read(SDWL_VECTORS))
 
 
-def training_pairs(workspace: Workspace, features: FeatureSet) -> ParsedPairs:
-    """The pairs before any splitting or reordering, with the arcs if the features need them."""
+def load_training_pairs(workspace: Workspace, features: FeatureSet) -> ParsedPairs:
+    """Open the pairs as they are before splitting or pre-ordering, with trees if needed."""
     wanted = {ALIGNMENTS: ["id", "source", "target", "links"]}
     if features.needs_tree:
         wanted[SOURCE_PARSES] = ["source_heads", "source_labels"]

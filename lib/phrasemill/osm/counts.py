@@ -1,7 +1,7 @@
-"""The word and word pair counts that editing and converting consult, looked up by hash.
+"""Counts the words and target bigrams that link editing and conversion consult.
 
-Words are known to the kernels of this package only by a 64-bit hash of their spelling, so that a
-training task and the decoder agree on them without sharing a vocabulary.
+The kernels of this package identify a word only by a 64-bit hash of its text, so that a training
+task and the decoder agree without sharing a vocabulary.
 """
 
 import numpy as np
@@ -16,7 +16,7 @@ from phrasemill.text import tokens
 
 SIDES = ("source", "target")
 SOURCE, TARGET = range(2)
-TALLY = pa.schema({"side": pa.string(), "words": pa.string(), "count": pa.int64()})
+COUNTS_SCHEMA = pa.schema({"side": pa.string(), "words": pa.string(), "count": pa.int64()})
 
 
 def hash_words(words: pa.Array) -> np.ndarray:
@@ -24,13 +24,14 @@ def hash_words(words: pa.Array) -> np.ndarray:
 
 
 def hash_sentences(column: pa.Array) -> Ragged:
-    """Space-joined tokens as their hashes."""
+    """Hash each token of a column of space-joined tokens."""
     words, offsets = tokens.split(column)
     return Ragged(hash_words(words), offsets)
 
 
 @inlined
 def key_of(digest: np.uint64, words: np.ndarray, start: int, end: int) -> np.uint64:
+    """Fold `words[start:end]` into the hash `digest`."""
     for position in range(start, end):
         digest = mix(digest, words[position])
     return digest
@@ -46,27 +47,29 @@ def extend_keys(keys: np.ndarray, words: Ragged, separator: int) -> None:
 
 @inlined
 def frequency(counts: HashTable, side: int, words: np.ndarray, start: int, end: int) -> int:
-    """How often `words[start:end]` occur; whatever is not listed counts as seen once."""
+    """Return the count of `words[start:end]`. What is not listed counts as seen once."""
     return value_of(counts, key_of(mix(HASH_SEED, side), words, start, end), 1)
 
 
-def tally(pairs: pa.RecordBatch) -> pa.Table:
-    """Count the source words, the target words and the pairs of neighbouring target words."""
+def count_words_and_bigrams(pairs: pa.RecordBatch) -> pa.Table:
+    """Count the source words, the target words and the target bigrams."""
     source, _ = tokens.split(pairs["source"])
     target, offsets = tokens.split(pairs["target"])
-    followed = np.ones(len(target) + 1, bool)
-    followed[offsets] = False
-    seconds = np.flatnonzero(followed)
-    neighbours = pc.binary_join_element_wise(target.take(seconds - 1), target.take(seconds), " ")
+    has_predecessor = np.ones(len(target) + 1, bool)
+    has_predecessor[offsets] = False
+    seconds = np.flatnonzero(has_predecessor)
+    bigrams = pc.binary_join_element_wise(target.take(seconds - 1), target.take(seconds), " ")
     parts = []
-    for side, words in (("source", source), ("target", target), ("target", neighbours)):
+    for side, words in (("source", source), ("target", target), ("target", bigrams)):
         counted = pc.value_counts(words)
-        parts.append(pa.table([pa.repeat(side, len(counted)), *counted.flatten()], schema=TALLY))
+        parts.append(
+            pa.table([pa.repeat(side, len(counted)), *counted.flatten()], schema=COUNTS_SCHEMA)
+        )
     return pa.concat_tables(parts)
 
 
 def index_counts(rows: pa.Table) -> HashTable:
-    """From (side, words, count) rows, each listed once."""
+    """Build a hash table from distinct (side, words, count) rows."""
     keys, values = [], []
     for number, side in enumerate(SIDES):
         chosen = rows.filter(pc.equal(rows["side"], side))

@@ -1,7 +1,7 @@
-"""Post-editing of word links; Durrani, Schmid and Fraser (2011), section 6.
+"""Post-edits word alignments; Durrani, Schmid and Fraser (2011), section 6.
 
 Afterwards every target word has a link, and the target words of each source word are consecutive.
-So the edited links are one range of target positions for each source word, which may be empty.
+So the edited links are one span of target positions for each source word, which may be empty.
 """
 
 from typing import NamedTuple
@@ -15,28 +15,31 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.osm.counts import TARGET, frequency
 
 
-class Ranges(NamedTuple):
-    """For each source word of a batch, the target positions from `low` up to `high`."""
+class TargetSpans(NamedTuple):
+    """Each source word of a batch is linked to the target positions `low <= position < high`."""
 
     low: np.ndarray
     high: np.ndarray
 
 
-def edit_links(source: Ragged, target: Ragged, links: Ragged, counts: HashTable) -> Ranges:
-    """`links` holds (source, target) rows. In a pair without any, all words are linked to all."""
-    ranges = Ranges(*np.zeros((2, len(source.values)), np.int32))
+def edit_links(source: Ragged, target: Ragged, links: Ragged, counts: HashTable) -> TargetSpans:
+    """Remove target-side discontinuities, and attach the unaligned target words.
+
+    `links` holds (source, target) rows. In a pair without links, all words are linked to all.
+    """
+    spans = TargetSpans(*np.zeros((2, len(source.values)), np.int32))
     scratch = np.empty(np.diff(target.offsets).max(initial=0) + 1, np.int32)
-    _edit(source.offsets, target, links, counts, ranges, scratch)
-    return ranges
+    _edit(source.offsets, target, links, counts, spans, scratch)
+    return spans
 
 
-def links_of(ranges: Ranges, positions: Ragged) -> Ragged:
-    """The edited links as sorted (source, target) rows, given each source word's position."""
-    sizes = ranges.high - ranges.low
+def links_of(spans: TargetSpans, positions: Ragged) -> Ragged:
+    """Return the edited links as sorted (source, target) rows, given the source positions."""
+    sizes = spans.high - spans.low
     firsts = ragged.offsets_of(sizes)
     links = np.empty((firsts[-1], 2), np.int16)
     links[:, 0] = positions.values.repeat(sizes)
-    links[:, 1] = np.arange(firsts[-1]) + (ranges.low - firsts[:-1]).repeat(sizes)
+    links[:, 1] = np.arange(firsts[-1]) + (spans.low - firsts[:-1]).repeat(sizes)
     return Ragged(links, firsts[positions.offsets])
 
 
@@ -46,17 +49,17 @@ def _edit(
     target: Ragged,
     links: Ragged,
     counts: HashTable,
-    ranges: Ranges,
+    spans: TargetSpans,
     scratch: np.ndarray,
 ) -> None:
     for pair in range(len(source_offsets) - 1):
-        low = ranges.low[source_offsets[pair] : source_offsets[pair + 1]]
-        high = ranges.high[source_offsets[pair] : source_offsets[pair + 1]]
+        low = spans.low[source_offsets[pair] : source_offsets[pair + 1]]
+        high = spans.high[source_offsets[pair] : source_offsets[pair + 1]]
         words = target.values[target.offsets[pair] : target.offsets[pair + 1]]
-        given = links.values[links.offsets[pair] : links.offsets[pair + 1]]
-        if len(given):
-            _keep_one_group(given, words, counts, low, high, scratch)
-            _attach_unlinked(words, counts, low, high, scratch)
+        pair_links = links.values[links.offsets[pair] : links.offsets[pair + 1]]
+        if len(pair_links):
+            _keep_one_group(pair_links, words, counts, low, high, scratch)
+            _attach_unaligned(words, counts, low, high, scratch)
         else:
             for position in range(len(high)):
                 high[position] = len(words)
@@ -71,7 +74,7 @@ def _keep_one_group(
     high: np.ndarray,
     linked: np.ndarray,
 ) -> None:
-    """Of a source word's groups of consecutive target words, keep the one with the rarest word."""
+    """If a source word has several groups of consecutive target words, keep the rarest word's."""
     for source in range(len(low)):
         first, last, total = len(words), -1, 0
         for position in range(len(words) + 1):
@@ -85,12 +88,12 @@ def _keep_one_group(
         if total == 0:
             continue
         if last - first + 1 > total:
-            rarest, least = first, frequency(counts, TARGET, words, first, first + 1)
+            rarest, min_count = first, frequency(counts, TARGET, words, first, first + 1)
             for position in range(first + 1, last + 1):
                 if linked[position]:
                     count = frequency(counts, TARGET, words, position, position + 1)
-                    if count < least:
-                        rarest, least = position, count
+                    if count < min_count:
+                        rarest, min_count = position, count
             first = last = rarest
             while first > 0 and linked[first - 1]:
                 first -= 1
@@ -100,12 +103,12 @@ def _keep_one_group(
 
 
 @inlined
-def _attach_unlinked(
+def _attach_unaligned(
     words: np.ndarray, counts: HashTable, low: np.ndarray, high: np.ndarray, linked: np.ndarray
 ) -> None:
-    """Give each unlinked target word the links of the neighbour it is seen with more often.
+    """Give each unaligned target word the links of the neighbour that it occurs with more often.
 
-    Several in a row are cut where two neighbours are seen together least; on a tie, at the first.
+    A run of unaligned words is split at its least frequent bigram; on a tie, at the first.
     """
     for position in range(len(words)):
         linked[position] = 0
@@ -121,11 +124,11 @@ def _attach_unlinked(
         if end > start:
             cut = end if end == len(words) else start
             if start > 0 and end < len(words):
-                least = frequency(counts, TARGET, words, start - 1, start + 1)
+                min_count = frequency(counts, TARGET, words, start - 1, start + 1)
                 for position in range(start + 1, end + 1):
                     count = frequency(counts, TARGET, words, position - 1, position + 1)
-                    if count < least:
-                        cut, least = position, count
+                    if count < min_count:
+                        cut, min_count = position, count
             for source in range(len(low)):
                 if low[source] < high[source]:
                     if high[source] == start:

@@ -1,11 +1,12 @@
-"""Operations as tokens of an n-gram model.
+"""Writes operations as the tokens of an n-gram model, and reads tuples back from them.
 
     G(hat_gelesen,read)  Generate                 GAP   Insert Gap
     C                    Continue Source Cept     B(2)  Jump Back
     S(doch)              Generate Source Only     F     Jump Forward
     I                    Generate Identical
 
-Within a word, `%`, `_` and `,` are written `%25`, `%5F` and `%2C`, so every spelling is distinct.
+Within a word, `%`, `_` and `,` are written `%25`, `%5F` and `%2C`, so that different operations
+never share a token.
 """
 
 from typing import NamedTuple
@@ -18,42 +19,42 @@ from phrasemill.kernels.hashing import HASH_SEED
 from phrasemill.osm.counts import SOURCE, TARGET, extend_keys, hash_sentences
 from phrasemill.osm.steps import KINDS
 
-_OPENINGS = ("G(", "C", "S(", "I", "GAP", "B(", "F")
+_PREFIXES = ("G(", "C", "S(", "I", "GAP", "B(", "F")
 _ESCAPES = (("%", "%25"), ("_", "%5F"), (",", "%2C"), (" ", "_"))
 _TUPLE = r"(?s)^[GS]\((?P<source>[^,]*),?(?P<target>[^,]*)\)$"
 
 
 def plain_token(kind: int) -> str:
-    """The token of an operation that takes no argument."""
-    return _OPENINGS[kind]
+    """Return the token of an operation that takes no argument."""
+    return _PREFIXES[kind]
 
 
 def jump_token(gap: int) -> str:
     return f"B({gap})"
 
 
-def spell_sequences(sequences: pa.Array) -> pa.Array:
-    """Each list of operations as its tokens, joined by spaces."""
+def operations_to_text(sequences: pa.Array) -> pa.Array:
+    """Convert each list of operations to its tokens, joined by spaces."""
     kinds, sources, targets, gaps = sequences.flatten().flatten()
-    openings = pa.array(_OPENINGS).take(pc.index_in(kinds, pa.array(KINDS)))
+    prefixes = pa.array(_PREFIXES).take(pc.index_in(kinds, pa.array(KINDS)))
     arguments = pc.coalesce(
         pc.binary_join_element_wise(_escaped(sources), _escaped(targets), ","),
         _escaped(sources),
         gaps.cast(pa.string()),
     )
-    called = pc.binary_join_element_wise(openings, arguments, ")", "")
-    spelled = pc.if_else(pc.ends_with(openings, "("), called, openings)
+    with_arguments = pc.binary_join_element_wise(prefixes, arguments, ")", "")
+    texts = pc.if_else(pc.ends_with(prefixes, "("), with_arguments, prefixes)
     offsets = pc.subtract(sequences.offsets, sequences.offsets[0])
-    return pc.binary_join(pa.ListArray.from_arrays(offsets, spelled), " ")
+    return pc.binary_join(pa.ListArray.from_arrays(offsets, texts), " ")
 
 
-class SpelledTuples(NamedTuple):
-    numbers: np.ndarray  # of the tokens that generate a tuple
-    keys: np.ndarray  # as in `steps.STEP`
+class TupleTokens(NamedTuple):
+    numbers: np.ndarray  # the ids of the tokens that generate a tuple
+    keys: np.ndarray  # their tuples' hashes, as in `steps.STEP`
     target_lengths: np.ndarray
 
 
-def read_tuples(vocabulary: pa.Array) -> SpelledTuples:
+def read_tuples(vocabulary: pa.Array) -> TupleTokens:
     """Find the Generate and Generate Source Only operations among a model's tokens."""
     parts = pc.extract_regex(vocabulary, _TUPLE)
     numbers = np.flatnonzero(parts.is_valid())
@@ -61,7 +62,7 @@ def read_tuples(vocabulary: pa.Array) -> SpelledTuples:
     keys = np.full(len(numbers), HASH_SEED)
     extend_keys(keys, source, SOURCE)
     extend_keys(keys, target, TARGET)
-    return SpelledTuples(numbers, keys, np.diff(target.offsets))
+    return TupleTokens(numbers, keys, np.diff(target.offsets))
 
 
 def _escaped(column: pa.Array) -> pa.Array:

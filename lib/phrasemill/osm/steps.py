@@ -1,9 +1,9 @@
-"""The two halves of Algorithm 1 of Durrani, Schmid and Fraser (2011).
+"""Implements Algorithm 1 of Durrani, Schmid and Fraser (2011), in two halves.
 
-`plan_steps` puts the source words in the order in which they are generated, each by one
-translation operation. `moves_to` gives the reordering operations that lead to the next of them.
-Training applies both to sentences; the decoder plans each option once and finds the moves as it
-searches.
+`plan_steps` puts the source words in the order in which they are generated. A *step* is the
+translation operation that generates one of them. `reordering_to` gives the reordering operations
+that lead to the next step. Training applies both to sentences. The decoder plans each translation
+option once, and finds the reordering operations during the search.
 """
 
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from phrasemill.kernels.hash_table import HashTable
 from phrasemill.kernels.hashing import HASH_SEED, mix
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.osm.counts import SOURCE, TARGET, frequency, key_of
-from phrasemill.osm.editing import Ranges
+from phrasemill.osm.editing import TargetSpans
 
 KINDS = (
     "generate",
@@ -39,8 +39,11 @@ STEP = np.dtype(
 )
 
 
-class Moves(NamedTuple):
-    """Reordering operations, in the order in which they are done."""
+class ReorderingOperations(NamedTuple):
+    """The reordering operations before a step, in order.
+
+    They are Insert Gap, Jump Forward, Jump Back and Insert Gap again. Each is optional.
+    """
 
     gap_before: bool
     forward: bool
@@ -48,49 +51,51 @@ class Moves(NamedTuple):
     gap_after: bool
 
 
-def plan_steps(source: Ragged, target: Ragged, ranges: Ranges, counts: HashTable) -> Ragged:
-    """One step for each source word; the words are hashes, and `ranges` their edited links."""
+def plan_steps(source: Ragged, target: Ragged, spans: TargetSpans, counts: HashTable) -> Ragged:
+    """Return one step for each source word. Words are hashes, and `spans` are the edited links."""
     steps = np.zeros(len(source.values), STEP)
-    _plan(source, target, ranges, counts, steps)
+    _plan(source, target, spans, counts, steps)
     return Ragged(steps, source.offsets)
 
 
 @kernel
 def _plan(
-    source: Ragged, target: Ragged, ranges: Ranges, counts: HashTable, steps: np.ndarray
+    source: Ragged, target: Ragged, spans: TargetSpans, counts: HashTable, steps: np.ndarray
 ) -> None:
     for pair in range(len(source.offsets) - 1):
         first, last = source.offsets[pair], source.offsets[pair + 1]
         words, low, high = (
             source.values[first:last],
-            ranges.low[first:last],
-            ranges.high[first:last],
+            spans.low[first:last],
+            spans.high[first:last],
         )
         targets = target.values[target.offsets[pair] : target.offsets[pair + 1]]
-        done = _delete_unlinked(words, high, 0, steps, first)
+        next_step = _generate_source_only(words, high, 0, steps, first)
         start = 0
         while start < len(targets):
             end = _cept_end(low, high, start)
-            head, size, key = steps[done], 0, mix(HASH_SEED, SOURCE)
+            first_step, size, key = steps[next_step], 0, mix(HASH_SEED, SOURCE)
             for position in range(len(words)):
                 if start < high[position] <= end:
                     size += 1
                     key = mix(key, words[position])
-                    steps[done].kind = CONTINUE
-                    steps[done].position = position
-                    done = _delete_unlinked(words, high, position + 1, steps, done + 1)
-            head.kind = GENERATE
-            head.key = key_of(mix(key, TARGET), targets, start, end)
-            head.target_start, head.target_end = start, end
-            same = size == 1 and end - start == 1 and words[head.position] == targets[start]
+                    steps[next_step].kind = CONTINUE
+                    steps[next_step].position = position
+                    next_step = _generate_source_only(
+                        words, high, position + 1, steps, next_step + 1
+                    )
+            first_step.kind = GENERATE
+            first_step.key = key_of(mix(key, TARGET), targets, start, end)
+            first_step.target_start, first_step.target_end = start, end
+            same = size == 1 and end - start == 1 and words[first_step.position] == targets[start]
             if same and frequency(counts, SOURCE, targets, start, end) == 1:
-                head.kind = IDENTICAL
+                first_step.kind = IDENTICAL
             start = end
 
 
 @inlined
 def _cept_end(low: np.ndarray, high: np.ndarray, start: int) -> int:
-    """The first target position after `start` that no source word's links reach across."""
+    """Return the first target position after `start` that no source word's span crosses."""
     end, reached = start, start + 1
     while reached > end:
         end = reached
@@ -101,33 +106,41 @@ def _cept_end(low: np.ndarray, high: np.ndarray, start: int) -> int:
 
 
 @inlined
-def _delete_unlinked(
-    words: np.ndarray, high: np.ndarray, position: int, steps: np.ndarray, done: int
+def _generate_source_only(
+    words: np.ndarray, high: np.ndarray, position: int, steps: np.ndarray, next_step: int
 ) -> int:
-    """An unlinked word is generated right after the source word before it."""
+    """Add a Generate Source Only step for each unaligned word in the run from `position`.
+
+    An unaligned word is generated right after the source word before it. Return the next free step.
+    """
     while position < len(words) and high[position] == 0:
-        steps[done].kind = SOURCE_ONLY
-        steps[done].position = position
-        steps[done].key = mix(mix(mix(HASH_SEED, SOURCE), words[position]), TARGET)
+        steps[next_step].kind = SOURCE_ONLY
+        steps[next_step].position = position
+        steps[next_step].key = mix(mix(mix(HASH_SEED, SOURCE), words[position]), TARGET)
         position += 1
-        done += 1
-    return done
+        next_step += 1
+    return next_step
 
 
 @inlined
-def moves_to(covered: np.ndarray, cursor: int, frontier: int, position: int) -> Moves:
-    """From j (`cursor`) to j' (`position`), where Z is `frontier`.
+def moves_to(
+    covered: np.ndarray, cursor: int, frontier: int, position: int
+) -> ReorderingOperations:
+    """Return the reordering operations that lead from `cursor` to `position`.
 
-    The gaps need no list: they are the runs of uncovered words before the frontier.
+    In Algorithm 1, `cursor` is j, `position` is j' and `frontier` is Z. No list of open gaps is
+    kept: they are the runs of uncovered words before the frontier.
     """
     if position == cursor:
-        return Moves(False, False, 0, False)
+        return ReorderingOperations(False, False, 0, False)
     if cursor == frontier and position > cursor:
-        return Moves(True, False, 0, False)
+        return ReorderingOperations(True, False, 0, False)
     gap_before = cursor < frontier and covered[cursor] == 0
     if position >= frontier:
-        return Moves(gap_before, True, 0, position > frontier)
+        return ReorderingOperations(gap_before, True, 0, position > frontier)
     gap = 0
-    for place in range(position, frontier - 1):
-        gap += covered[place] < covered[place + 1]
-    return Moves(gap_before, position > cursor, gap, position > 0 and covered[position - 1] == 0)
+    for index in range(position, frontier - 1):
+        gap += covered[index] < covered[index + 1]
+    return ReorderingOperations(
+        gap_before, position > cursor, gap, position > 0 and covered[position - 1] == 0
+    )

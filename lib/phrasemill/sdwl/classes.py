@@ -1,4 +1,4 @@
-"""The words that have classifiers, and the classes of each."""
+"""Indexes the source words that have classifiers, and the classes (translations) of each."""
 
 import numpy as np
 import pyarrow as pa
@@ -11,11 +11,11 @@ from phrasemill.text import tokens
 NONE = -1
 
 
-class Classes:
-    """Classes are numbered through all words; a word's most frequent one is its first."""
+class TranslationClasses:
+    """Class ids run through all words. Each word's classes start with its most frequent one."""
 
     def __init__(self, table: pa.Table) -> None:
-        """From the columns `word`, `translations` and `counts`."""
+        """`table` has the columns `word`, `translations` and `counts`."""
         self.table = table.select(["word", "translations", "counts"]).combine_chunks()
         self.words = tokens.contiguous(self.table["word"])
         self.translations = tokens.contiguous(self.table["translations"]).flatten()
@@ -28,21 +28,24 @@ class Classes:
         self._order = np.argsort(keys)
         self._keys = keys[self._order]
 
-    def number(self, words: pa.Array) -> Indexes:
-        """Each word's number, or `NONE`."""
+    def word_ids(self, words: pa.Array) -> Indexes:
+        """Return each word's id, or `NONE` if it has no classifiers."""
         return tokens.look_up(words, self.words, NONE).astype(np.int64)
 
-    def of_cases(self, words: Indexes, cases: Cases) -> Indexes:
-        """Each case's class, given its word's number. `NONE` where the word lacks the class, which
-        is `OTHER` for a target word that is not listed."""
+    def class_ids(self, words: Indexes, cases: Cases) -> Indexes:
+        """Return each case's class id, given the id of its source word.
+
+        A target word that is not among the word's translations falls in the class `OTHER`. The
+        result is `NONE` where the word lacks the class.
+        """
         listed = tokens.look_up(cases.vocabulary, self._vocabulary)[cases.translations]
-        found = self._find(words, listed)
+        ids = self._find(words, listed)
         is_null = tokens.look_up(cases.vocabulary, pa.array([NULL])) == 0
-        rest = (found == NONE) & ~is_null[cases.translations]
-        found[rest] = self._find(words[rest], self._other)
-        return found
+        is_other = (ids == NONE) & ~is_null[cases.translations]
+        ids[is_other] = self._find(words[is_other], self._other)
+        return ids
 
     def _find(self, words: Indexes, translations: np.ndarray) -> Indexes:
-        keys = words << 32 | translations  # negative, and so not found, if either is
-        places = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
-        return np.where(self._keys[places] == keys, self._order[places], NONE)
+        keys = words << 32 | translations  # if either id is negative, so is the key: no match
+        indexes = np.minimum(np.searchsorted(self._keys, keys), len(self._keys) - 1)
+        return np.where(self._keys[indexes] == keys, self._order[indexes], NONE)

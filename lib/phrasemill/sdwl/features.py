@@ -1,8 +1,8 @@
-"""What a classifier sees of a word's sentence; sections 3.1 and 3.2.
+"""Extracts the features of a source word; Herrmann et al. (2015), sections 3.1 and 3.2.
 
-Every feature is a word in a slot, such as `+1` or `dep_parent_nsubj`. By word id, the two make one
-binary feature, `+1_obviously`. By vector, the slot has a range of the feature space to itself, and
-the word's vector goes there. These words are lowercased.
+Every feature is a lowercased word in a slot, such as `+1` or `dep_parent_nsubj`. It has one of two
+representations. By word id, the slot and the word make one binary feature, such as `+1_obviously`.
+By vector, the slot has its own range of the feature space, which holds the word's vector.
 """
 
 from collections.abc import Iterable, Sequence
@@ -20,18 +20,18 @@ from phrasemill.syntax.tree import NO_HEAD
 from phrasemill.text import tokens
 
 _NO_WORD = -1
-_OF_A_TREE = {"parent", "children", "parent_word", "parent_is_root", "parent_relation"}
+_TREE_RELATIONS = {"parent", "children", "parent_word", "parent_is_root", "parent_relation"}
 
 
 class FeatureSet(NamedTuple):
-    """The relations whose words count by their ids, and those whose words count as vectors."""
+    """The relations whose words become binary features, and those whose words become vectors."""
 
     by_id: tuple[str, ...] = ()
     by_vector: tuple[str, ...] = ()
 
     @property
     def needs_tree(self) -> bool:
-        return not _OF_A_TREE.isdisjoint(self.by_id + self.by_vector)
+        return not _TREE_RELATIONS.isdisjoint(self.by_id + self.by_vector)
 
 
 def _window(width: int) -> tuple[str, ...]:
@@ -52,18 +52,18 @@ FEATURES = {
 
 
 def feature_set(names: Sequence[str]) -> FeatureSet:
-    """The concatenation of these feature spaces. What two of them share counts once."""
+    """Concatenate the named feature spaces. A relation that two of them share counts once."""
     for name in names:
         if name not in FEATURES:
             raise unknown_name("feature of the word lexicon", name, FEATURES)
     return FeatureSet(
-        tuple(sorted({each for name in names for each in FEATURES[name].by_id})),
-        tuple(sorted({each for name in names for each in FEATURES[name].by_vector})),
+        tuple(sorted({relation for name in names for relation in FEATURES[name].by_id})),
+        tuple(sorted({relation for name in names for relation in FEATURES[name].by_vector})),
     )
 
 
-class _Found(NamedTuple):
-    """Parallel arrays: for which example, in which slot, which token."""
+class _FilledSlots(NamedTuple):
+    """Parallel arrays: `tokens[i]` fills the slot `slots[i]` of the example `examples[i]`."""
 
     examples: Indexes
     slots: Indexes
@@ -71,31 +71,34 @@ class _Found(NamedTuple):
     slot_names: list[str]
 
 
-def extract(
-    sentences: Sentences, at: Indexes, features: FeatureSet, vector_words: pa.Array
+def extract_features(
+    sentences: Sentences, focus: Indexes, features: FeatureSet, vector_words: pa.Array
 ) -> dict[str, pa.Array]:
-    """List columns with a row for each token of `at`: the `names` of its binary features, its
-    `slots`, and in `vectors` where the word in each of those stands in `vector_words`."""
+    """Return three list columns, with a row for each token index in `focus`.
+
+    `names` holds the token's binary features and `slots` its vector slots. `vectors` holds, for
+    each of these slots, the index of its word in `vector_words`.
+    """
     encoded = pc.utf8_lower(sentences.tokens).dictionary_encode()
-    spellings = pa.concat_arrays([encoded.dictionary, pa.array([""])])
-    words = np.append(encoded.indices.to_numpy(), len(spellings) - 1)  # the last is for _NO_WORD
+    vocabulary = pa.concat_arrays([encoded.dictionary, pa.array([""])])
+    words = np.append(encoded.indices.to_numpy(), len(vocabulary) - 1)  # the last is for _NO_WORD
 
-    found = _find_all(sentences, at, features.by_id)
-    pairs = pa.array(found.slots * len(spellings) + words[found.tokens]).dictionary_encode()
-    slot, word = np.divmod(pairs.dictionary.to_numpy(), len(spellings))
-    prefixes = pa.array([name and f"{name}_" for name in found.slot_names], pa.string())
-    names = pc.binary_join_element_wise(prefixes.take(slot), spellings.take(word), "")
-    keys = np.sort(found.examples << 32 | pairs.indices.to_numpy())
+    filled = _fill_slots(sentences, focus, features.by_id)
+    pairs = pa.array(filled.slots * len(vocabulary) + words[filled.tokens]).dictionary_encode()
+    slot, word = np.divmod(pairs.dictionary.to_numpy(), len(vocabulary))
+    prefixes = pa.array([name and f"{name}_" for name in filled.slot_names], pa.string())
+    names = pc.binary_join_element_wise(prefixes.take(slot), vocabulary.take(word), "")
+    keys = np.sort(filled.examples << 32 | pairs.indices.to_numpy())
     keys = keys[np.diff(keys, prepend=-1) > 0]
-    columns = {"names": _lists(keys >> 32, names.take(keys & 0xFFFFFFFF), len(at))}
+    columns = {"names": _lists(keys >> 32, names.take(keys & 0xFFFFFFFF), len(focus))}
 
-    found = _find_all(sentences, at, features.by_vector)
-    vectors = tokens.look_up(spellings, vector_words)[words[found.tokens]]
-    order = np.argsort(found.examples, kind="stable")
+    filled = _fill_slots(sentences, focus, features.by_vector)
+    vectors = tokens.look_up(vocabulary, vector_words)[words[filled.tokens]]
+    order = np.argsort(filled.examples, kind="stable")
     order = order[vectors[order] >= 0]
-    slots = pa.array(found.slot_names, pa.string()).take(found.slots[order])
-    columns["slots"] = _lists(found.examples[order], slots, len(at))
-    columns["vectors"] = _lists(found.examples[order], pa.array(vectors[order]), len(at))
+    slots = pa.array(filled.slot_names, pa.string()).take(filled.slots[order])
+    columns["slots"] = _lists(filled.examples[order], slots, len(focus))
+    columns["vectors"] = _lists(filled.examples[order], pa.array(vectors[order]), len(focus))
     return columns
 
 
@@ -104,31 +107,33 @@ def _lists(examples: Indexes, values: pa.Array, size: int) -> pa.Array:
     return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), values)
 
 
-def _find_all(sentences: Sentences, at: Indexes, relations: Iterable[str]) -> _Found:
+def _fill_slots(sentences: Sentences, focus: Indexes, relations: Iterable[str]) -> _FilledSlots:
     names: list[str] = []
-    parts = [(at[:0], at[:0], at[:0])]
+    parts = [(focus[:0], focus[:0], focus[:0])]
     for relation in relations:
-        find = _in_tree if relation in _OF_A_TREE else _in_line
-        found = find(sentences, at, relation)
-        parts.append((found.examples, found.slots + len(names), found.tokens))
-        names += found.slot_names
+        fill = _dependency_slots if relation in _TREE_RELATIONS else _context_slots
+        filled = fill(sentences, focus, relation)
+        parts.append((filled.examples, filled.slots + len(names), filled.tokens))
+        names += filled.slot_names
     examples, slots, others = map(np.concatenate, zip(*parts, strict=True))
-    return _Found(examples, slots, others, names)
+    return _FilledSlots(examples, slots, others, names)
 
 
-def _in_line(sentences: Sentences, at: Indexes, relation: str) -> _Found:
-    sentence = row_numbers(sentences.offsets)[at]
+def _context_slots(sentences: Sentences, focus: Indexes, relation: str) -> _FilledSlots:
+    """Fill the slots of the bag of words, or of one offset in the context window."""
+    sentence = row_numbers(sentences.offsets)[focus]
     starts, ends = sentences.offsets[sentence], sentences.offsets[sentence + 1]
     if relation == "bag":
         others, bounds = ragged.ranges(starts, ends - starts)
         examples = ragged.row_numbers(bounds)
-        return _Found(examples, np.zeros_like(examples), others, [""])
-    others = at + int(relation)
+        return _FilledSlots(examples, np.zeros_like(examples), others, [""])
+    others = focus + int(relation)
     examples = np.flatnonzero((starts <= others) & (others < ends))
-    return _Found(examples, np.zeros_like(examples), others[examples], [relation])
+    return _FilledSlots(examples, np.zeros_like(examples), others[examples], [relation])
 
 
-def _in_tree(sentences: Sentences, at: Indexes, relation: str) -> _Found:
+def _dependency_slots(sentences: Sentences, focus: Indexes, relation: str) -> _FilledSlots:
+    """Fill the slots of one relation in the dependency tree."""
     heads, labels = sentences.heads, sentences.labels
 
     def named(prefix: str) -> list[str]:
@@ -136,17 +141,21 @@ def _in_tree(sentences: Sentences, at: Indexes, relation: str) -> _Found:
 
     if relation == "children":
         by_head = np.argsort(heads, kind="stable")
-        first, last = (np.searchsorted(heads[by_head], each) for each in (at, at + 1))
-        places, bounds = ragged.ranges(first, last - first)
+        first, last = (np.searchsorted(heads[by_head], head) for head in (focus, focus + 1))
+        indexes, bounds = ragged.ranges(first, last - first)
         examples = ragged.row_numbers(bounds)
-        return _Found(examples, labels[by_head[places]], by_head[places], named("dep_child"))
-    examples = np.flatnonzero(heads[at] != NO_HEAD)
-    parents, label = heads[at[examples]], labels[at[examples]]
+        return _FilledSlots(
+            examples, labels[by_head[indexes]], by_head[indexes], named("dep_child")
+        )
+    examples = np.flatnonzero(heads[focus] != NO_HEAD)
+    parents, label = heads[focus[examples]], labels[focus[examples]]
     if relation == "parent":
-        return _Found(examples, label, parents, named("dep_parent"))
+        return _FilledSlots(examples, label, parents, named("dep_parent"))
     if relation == "parent_word":
-        return _Found(examples, np.zeros_like(examples), parents, ["parent"])
+        return _FilledSlots(examples, np.zeros_like(examples), parents, ["parent"])
     if relation == "parent_relation":
-        return _Found(examples, label, np.full_like(examples, _NO_WORD), named("relation"))
+        return _FilledSlots(examples, label, np.full_like(examples, _NO_WORD), named("relation"))
     examples = examples[heads[parents] == NO_HEAD]
-    return _Found(examples, np.zeros_like(examples), np.full_like(examples, _NO_WORD), [relation])
+    return _FilledSlots(
+        examples, np.zeros_like(examples), np.full_like(examples, _NO_WORD), [relation]
+    )

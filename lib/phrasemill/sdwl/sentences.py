@@ -1,4 +1,4 @@
-"""Source sentences as flat arrays, and what their words are linked to."""
+"""Holds source sentences as flat arrays, and pairs their tokens with the aligned target words."""
 
 from collections.abc import Sequence
 from typing import NamedTuple, TypeAlias
@@ -19,7 +19,7 @@ NULL, OTHER = "(no word)", "(other word)"
 
 
 class Sentences(NamedTuple):
-    """Tokens are numbered through all sentences."""
+    """A batch of source sentences with their dependency arcs. Token indexes span the batch."""
 
     tokens: pa.Array
     offsets: Indexes
@@ -32,44 +32,49 @@ class Sentences(NamedTuple):
     def from_columns(
         cls, source: Column, heads: Column | None = None, labels: Column | None = None
     ) -> "Sentences":
-        """From space-joined tokens, and list columns that are null where there is no tree."""
+        """Build from space-joined tokens, and list columns that are null where there is no tree."""
         words, offsets = tokens.split(source)
-        parents, numbers = np.full(len(words), NO_HEAD), np.zeros(len(words), np.int64)
+        parents, label_ids = np.full(len(words), NO_HEAD), np.zeros(len(words), np.int64)
         if heads is None or labels is None:
-            return cls(words, offsets, parents, numbers, [])
-        given, sentence = tokens.from_lists(heads), row_numbers(offsets)
-        parsed = (np.diff(given.offsets) > 0)[sentence]
+            return cls(words, offsets, parents, label_ids, [])
+        tree_heads, sentence = tokens.from_lists(heads), row_numbers(offsets)
+        parsed = (np.diff(tree_heads.offsets) > 0)[sentence]
         starts = offsets[sentence[parsed]]
-        parents[parsed] = np.where(given.values == NO_HEAD, NO_HEAD, given.values + starts)
+        parents[parsed] = np.where(
+            tree_heads.values == NO_HEAD, NO_HEAD, tree_heads.values + starts
+        )
         encoded = tokens.contiguous(labels).flatten().dictionary_encode()
-        numbers[parsed] = encoded.indices.to_numpy()
-        return cls(words, offsets, parents, numbers, encoded.dictionary.to_pylist())
+        label_ids[parsed] = encoded.indices.to_numpy()
+        return cls(words, offsets, parents, label_ids, encoded.dictionary.to_pylist())
 
     @classmethod
     def from_lists(
         cls, sentences: Sequence[Sequence[str]], trees: Sequence[Tree | None]
     ) -> "Sentences":
         return cls.from_columns(
-            pa.array([" ".join(each) for each in sentences], pa.string()),
+            pa.array([" ".join(sentence_tokens) for sentence_tokens in sentences], pa.string()),
             pa.array([tree.heads if tree else None for tree in trees], pa.list_(pa.int32())),
             pa.array([tree.labels if tree else None for tree in trees], pa.list_(pa.string())),
         )
 
 
 class Cases(NamedTuple):
-    """One for each link, and one with the translation NULL for each source token without any."""
+    """Pairs of a source token and its translation, to train on or to evaluate.
+
+    There is one case for each link, and one with the translation `NULL` for each unaligned token.
+    """
 
     tokens: Indexes
     translations: Indexes
     vocabulary: pa.Array
-    """What `translations` index."""
+    """The target words, which `translations` indexes."""
 
     def take(self, chosen: np.ndarray) -> "Cases":
         return Cases(self.tokens[chosen], self.translations[chosen], self.vocabulary)
 
 
 def find_cases(source_offsets: Indexes, targets: Column, links: Ragged) -> Cases:
-    """`links` has rows of (source position, target position) for each of the `targets`."""
+    """List the cases. `links` has rows of (source position, target position) for each target."""
     words, vocabulary = tokens.encode(targets)
     sentence = row_numbers(links.offsets)
     linked = source_offsets[sentence] + links.values[:, 0]
@@ -83,6 +88,6 @@ def find_cases(source_offsets: Indexes, targets: Column, links: Ragged) -> Cases
 
 
 def paired_links(column: Column) -> Ragged:
-    """A table's flat lists of links, as rows of two."""
+    """Reshape a table's flat lists of links into rows of (source position, target position)."""
     flat = tokens.from_lists(column)
     return Ragged(flat.values.reshape(-1, 2), flat.offsets // 2)

@@ -1,4 +1,4 @@
-"""Word vectors as the classifiers take them: of lowercased words, centred and of length 1."""
+"""Trains and normalises the word vectors that the classifiers use."""
 
 from collections.abc import Iterable
 from importlib.util import find_spec
@@ -13,19 +13,21 @@ from phrasemill.errors import UserError
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.text import tokens
 
-MOST_WORDS = 200_000
+MAX_WORDS = 200_000
 
 
-class Vectors(NamedTuple):
+class WordVectors(NamedTuple):
+    """Vectors of lowercased words, centred and of length 1. `matrix` has a row for each word."""
+
     words: pa.Array
     matrix: NDArray[np.float32]
 
     @classmethod
-    def none(cls) -> "Vectors":
+    def none(cls) -> "WordVectors":
         return cls(pa.array([], pa.string()), np.zeros((0, 0), np.float32))
 
     @classmethod
-    def from_table(cls, table: pa.Table) -> "Vectors":
+    def from_table(cls, table: pa.Table) -> "WordVectors":
         values = tokens.from_lists(table["vector"]).values
         return cls(tokens.contiguous(table["word"]), values.reshape(len(table), -1))
 
@@ -35,13 +37,16 @@ class Vectors(NamedTuple):
         return pa.table({"word": self.words, "vector": vectors})
 
 
-def standardized(words: list[str], matrix: np.ndarray) -> Vectors:
-    """Of words that differ only in case the first counts: files list the frequent ones first."""
+def normalize_vectors(words: list[str], matrix: np.ndarray) -> WordVectors:
+    """Lowercase the words, centre the vectors and scale them to length 1.
+
+    Of words that differ only in case, the first is kept, since files list frequent words first.
+    """
     lowered = pc.utf8_lower(pa.array(words, pa.string())).dictionary_encode()
     kept = matrix[np.unique(lowered.indices.to_numpy(), return_index=True)[1]].astype(np.float64)
     kept -= kept.mean(axis=0)
     kept /= np.maximum(np.linalg.norm(kept, axis=1, keepdims=True), 1e-12)
-    return Vectors(lowered.dictionary, kept.astype(np.float32))
+    return WordVectors(lowered.dictionary, kept.astype(np.float32))
 
 
 def require_gensim() -> None:
@@ -52,10 +57,11 @@ def require_gensim() -> None:
         )
 
 
-def train_word2vec(sentences: Iterable[list[str]], dimensions: int) -> Vectors:
-    """`sentences` is read several times. With one thread, every run gives the same vectors.
+def train_word2vec(sentences: Iterable[list[str]], dimensions: int) -> WordVectors:
+    """Train skip-gram vectors. `sentences` is read several times.
 
-    Skip-grams in a narrow window group words by their grammar, which is what inflection follows.
+    Training uses one thread, so that every run gives the same vectors. A narrow window groups words
+    by their grammar, which is what determines inflection.
     """
     from gensim.models import Word2Vec
 
@@ -64,7 +70,7 @@ def train_word2vec(sentences: Iterable[list[str]], dimensions: int) -> Vectors:
         sg=1,
         window=2,
         min_count=2,
-        max_final_vocab=MOST_WORDS,
+        max_final_vocab=MAX_WORDS,
         epochs=5,
         workers=1,
         seed=0,
@@ -76,4 +82,4 @@ def train_word2vec(sentences: Iterable[list[str]], dimensions: int) -> Vectors:
             "word2vec file as sdwl.vectors, or choose sdwl.features without 'Vec'."
         )
     model.train(sentences, total_examples=model.corpus_count, epochs=model.epochs)
-    return standardized(list(model.wv.index_to_key), model.wv.vectors)
+    return normalize_vectors(list(model.wv.index_to_key), model.wv.vectors)

@@ -1,18 +1,21 @@
-"""The language model: estimated from the table `ngrams`, or imported from an ARPA file."""
+"""Builds the language model.
+
+Input: the table `ngrams`, or an ARPA file to import. Output: the table `lm`.
+"""
 
 from phrasemill.errors import UserError
 from phrasemill.lm.interchange import import_arpa
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.stages.lm.estimation import Model, estimate_language_model
+from phrasemill.stages.lm.estimation import EstimatedLanguageModel, estimate_language_model
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.lm import LM, NGRAMS
 
 
-def write_model(context: Context, table: Table, model: Model) -> None:
+def write_model(context: Context, table: Table, model: EstimatedLanguageModel) -> None:
     """Write a table shaped like `lm`, with the discounts among its counters."""
-    model.ranges.write(context, table)
+    model.ngrams.write(context, table)
     for order, discounts in enumerate(model.discounts, start=1):
         named = zip(("1", "2", "3_or_more"), discounts, strict=True)
         context.count(table, {f"order_{order}_discount_{count}": value for count, value in named})

@@ -1,4 +1,7 @@
-"""The table `ngrams`: counts of the corpus's target side, of monolingual text, or of both."""
+"""Counts the n-grams of the target language.
+
+Input: the corpus's target side, monolingual text, or both. Output: the table `ngrams`.
+"""
 
 from pyspark.sql import DataFrame
 
@@ -26,7 +29,7 @@ def _sentences(context: Context) -> DataFrame:
     settings = context.settings
     if not settings.ngrams.monolingual:
         return _target_side(context)
-    pipeline = _own_pipeline(settings)
+    pipeline = _monolingual_pipeline(settings)
     text = prepared_lines(context, settings.ngrams.monolingual, pipeline=pipeline).select("tokens")
     if not settings.input.tokenized:  # counting reads its input twice
         text = context.checkpoint(text)
@@ -37,25 +40,27 @@ def _target_side(context: Context) -> DataFrame:
     return context.read(CORPUS).selectExpr("target AS tokens")
 
 
-def _stands_alone(settings: Settings) -> bool:
-    given = settings.input
-    return bool(settings.ngrams.monolingual) and not (given.source or given.target or given.corpus)
+def _is_monolingual_only(settings: Settings) -> bool:
+    inputs = settings.input
+    return bool(settings.ngrams.monolingual) and not (
+        inputs.source or inputs.target or inputs.corpus
+    )
 
 
-def _own_pipeline(settings: Settings) -> TextPipeline | None:
-    """For text without a corpus, which has no truecasing model to go by."""
-    if not _stands_alone(settings):
+def _monolingual_pipeline(settings: Settings) -> TextPipeline | None:
+    """Return the pipeline for text without a corpus, which has no truecasing model; else None."""
+    if not _is_monolingual_only(settings):
         return None
-    given, first = settings.input, named_files(settings.ngrams.monolingual)[0]
-    language = given.langs[1] if given.langs else language_in_name(first)
-    if not (language or given.tokenized):
+    inputs, first = settings.input, named_files(settings.ngrams.monolingual)[0]
+    language = inputs.langs[1] if inputs.langs else language_in_name(first)
+    if not (language or inputs.tokenized):
         raise UserError(
             f"the language cannot be told from the name of {first}. Give it twice, as in "
             "--langs en en, or use --tokenized."
         )
     return TextPipeline(
         language=language or UNDETERMINED,
-        tokenized=given.tokenized,
+        tokenized=inputs.tokenized,
         casing=settings.text.casing,
         repair_mojibake=settings.text.repair_mojibake,
     )
@@ -64,12 +69,12 @@ def _own_pipeline(settings: Settings) -> TextPipeline | None:
 STAGE = Stage(
     tables=(NGRAMS,),
     run=run,
-    needs=lambda settings: [] if _stands_alone(settings) else [CORPUS],
+    needs=lambda settings: [] if _is_monolingual_only(settings) else [CORPUS],
     settings=lambda settings: [
         "ngrams",
         *([] if settings.ngrams.order else ["lm.order"]),
-        *(["input", "text"] if _stands_alone(settings) else []),
+        *(["input", "text"] if _is_monolingual_only(settings) else []),
     ],
     inputs=lambda settings: named_files(settings.ngrams.monolingual),
-    check=_own_pipeline,
+    check=_monolingual_pipeline,
 )

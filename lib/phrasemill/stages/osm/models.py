@@ -1,11 +1,15 @@
-"""The operation model and the prior model, both by the n-gram stage's Kneser-Ney estimation."""
+"""Estimates the operation model and the prior model, both with Kneser-Ney smoothing.
+
+Input: the table `operations`. Output: an n-gram model of the operations, and one of the target
+words.
+"""
 
 from collections.abc import Iterable, Iterator
 
 import pyarrow as pa
 from pyspark.sql import DataFrame
 
-from phrasemill.osm.spelling import spell_sequences
+from phrasemill.osm.spelling import operations_to_text
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.estimation import train_language_model
@@ -14,14 +18,14 @@ from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.osm import OPERATION_LM, OPERATIONS, PRIOR_LM
 
 
-def spell_operations(sequences: DataFrame) -> DataFrame:
-    """The column `text`: each row's `operations` as tokens."""
+def operations_as_text(sequences: DataFrame) -> DataFrame:
+    """Return the column `text`, which holds each row's `operations` as tokens."""
 
-    def spell(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def to_text(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
-            yield pa.record_batch({"text": spell_sequences(batch["operations"])})
+            yield pa.record_batch({"text": operations_to_text(batch["operations"])})
 
-    return sequences.select("operations").mapInArrow(spell, "text string")
+    return sequences.select("operations").mapInArrow(to_text, "text string")
 
 
 def _train(context: Context, table: Table, sentences: DataFrame, column: str) -> None:
@@ -37,8 +41,8 @@ def _train(context: Context, table: Table, sentences: DataFrame, column: str) ->
 
 
 def _run_operation_model(context: Context) -> None:
-    spelled = context.checkpoint(spell_operations(context.read(OPERATIONS)))
-    _train(context, OPERATION_LM, spelled, "text")
+    texts = context.checkpoint(operations_as_text(context.read(OPERATIONS)))
+    _train(context, OPERATION_LM, texts, "text")
 
 
 def _run_prior_model(context: Context) -> None:

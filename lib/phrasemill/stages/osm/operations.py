@@ -1,7 +1,9 @@
-"""Aligned sentence pairs in; their edited links and operation sequences out.
+"""Converts the corpus to operation sequences.
 
-Durrani, Schmid and Fraser (2011), section 6 and Algorithm 1. Editing consults word counts, which
-are pruned to a fixed size and sent to every task.
+Input: aligned sentence pairs. Output: their edited links and operation sequences.
+
+See Durrani, Schmid and Fraser (2011), section 6 and Algorithm 1. Editing consults word counts,
+which are pruned to a fixed size and broadcast.
 """
 
 from collections.abc import Iterable, Iterator
@@ -19,19 +21,19 @@ from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.training_pairs import training_pairs
 from phrasemill.workspace.tables.osm import OPERATION_COUNTS, OPERATIONS
 
-MOST_COUNTS = 5_000_000
+MAX_COUNTS = 5_000_000
 
 
 def count_words(pairs: DataFrame) -> DataFrame:
-    """(side, words, count) of the words and target word pairs that are seen more than once."""
+    """Return (side, words, count) for the words and target bigrams that occur more than once."""
 
-    def tally(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def count_batches(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
-            yield from counts.tally(batch).to_batches()
+            yield from counts.count_words_and_bigrams(batch).to_batches()
 
     return (
         pairs.select("source", "target")
-        .mapInArrow(tally, spark_schema(counts.TALLY))
+        .mapInArrow(count_batches, spark_schema(counts.COUNTS_SCHEMA))
         .groupBy("side", "words")
         .agg(F.sum("count").alias("count"))
         .where(F.col("count") > 1)
@@ -39,25 +41,27 @@ def count_words(pairs: DataFrame) -> DataFrame:
 
 
 def most_frequent(counted: DataFrame, limit: int) -> pa.Table:
-    """At most `limit` rows: all that are above some count."""
+    """Collect at most `limit` rows. Rows with equal counts are kept or dropped together."""
     rows = counted.limit(limit + 1).toArrow()
     if len(rows) <= limit:
         return rows
     histogram = counted.groupBy("count").agg(F.count("*")).sort(F.desc("count")).collect()
     totals = accumulate(size for _, size in histogram)
-    floor = next(row[0] for row, total in zip(histogram, totals, strict=True) if total > limit)
-    return counted.where(F.col("count") > floor).toArrow()
+    threshold = next(row[0] for row, total in zip(histogram, totals, strict=True) if total > limit)
+    return counted.where(F.col("count") > threshold).toArrow()
 
 
 def converter(spark: SparkSession, word_counts: pa.Table) -> Transform:
-    """What turns batches of (id, source, target, links) into rows of `operations`. A pair without
-    links is left out, since no operation could generate its target words."""
-    shared = spark.sparkContext.broadcast(counts.index_counts(word_counts))
+    """Return a function from batches of (id, source, target, links) to rows of `operations`.
+
+    A pair without links is left out, since no operation could generate its target words.
+    """
+    broadcast = spark.sparkContext.broadcast(counts.index_counts(word_counts))
 
     def convert(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
             linked = batch.filter(pc.greater(pc.list_value_length(batch["links"]), 0))
-            columns = [*linked.columns[:3], *conversion.convert(linked, shared.value)]
+            columns = [*linked.columns[:3], *conversion.convert(linked, broadcast.value)]
             yield pa.record_batch(columns, schema=OPERATIONS.schema)
 
     return convert
@@ -66,7 +70,7 @@ def converter(spark: SparkSession, word_counts: pa.Table) -> Transform:
 def _run(context: Context) -> None:
     table = training_pairs(context.settings)
     pairs = context.read(table, in_order=True).select("id", "source", "target", "links")
-    word_counts = most_frequent(count_words(pairs), MOST_COUNTS)
+    word_counts = most_frequent(count_words(pairs), MAX_COUNTS)
     context.write_arrow(OPERATION_COUNTS, word_counts)
     context.write_mapped(OPERATIONS, pairs, converter(context.spark, word_counts))
     left_out = context.rows(table) - context.rows(OPERATIONS)

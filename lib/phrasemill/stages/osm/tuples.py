@@ -1,7 +1,9 @@
-"""Sentence pairs with edited links in; the tuple inventory with its lexical weights out.
+"""Extracts and scores the tuples; Durrani, Schmid and Fraser (2011), section 4.
 
-Durrani, Schmid and Fraser (2011), section 4. The word probabilities are counted from the edited
-links, since editing links words that the aligner's `lexicon` has never seen together.
+Input: sentence pairs with edited links. Output: the tuple inventory with its lexical weights.
+
+The word translation probabilities are counted from the edited links, since editing links words that
+the aligner's `lexicon` has never seen together.
 """
 
 from collections.abc import Iterable, Iterator
@@ -20,7 +22,7 @@ _KEY = ("source", "gaps", "target")
 
 
 def count_tuples(pairs: DataFrame) -> DataFrame:
-    """(source, gaps, target, count, links), with each tuple's most frequent inner links."""
+    """Return (source, gaps, target, count, links), with each tuple's most frequent inner links."""
 
     def extract(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         return map(conversion.list_tuples, batches)
@@ -41,7 +43,9 @@ def score_tuples(tuples: DataFrame, lexicon: DataFrame) -> DataFrame:
     links = F.col("links")
     # A deleted word is linked to NULL, which stands at position -1.
     pairs = F.when(F.size(links) == 0, F.array(F.array(F.lit(0), F.lit(-1)))).otherwise(
-        F.transform(F.sequence(F.lit(1), F.size(links), F.lit(2)), lambda at: F.slice(links, at, 2))
+        F.transform(
+            F.sequence(F.lit(1), F.size(links), F.lit(2)), lambda start: F.slice(links, start, 2)
+        )
     )
     linked = tuples.select("*", F.explode(pairs).alias("link")).withColumns(
         {
@@ -51,11 +55,12 @@ def score_tuples(tuples: DataFrame, lexicon: DataFrame) -> DataFrame:
     )
     words = lexicon.drop("count").withColumnsRenamed({"source": "f", "target": "e"})
     same = (F.col("source_word") == F.col("f")) & F.col("target_word").eqNullSafe(F.col("e"))
-    found = F.struct("link", "p_source_given_target", "p_target_given_source")
+    scored_link = F.struct("link", "p_source_given_target", "p_target_given_source")
+    # The links are sorted so that the rounding is the same in every run.
     return (
         linked.join(words, same)
         .groupBy(*_KEY, "count", "links")
-        .agg(F.sort_array(F.collect_list(found)).alias("found"))  # sorted, for the same rounding
+        .agg(F.sort_array(F.collect_list(scored_link)).alias("scored_links"))
         .withColumns(
             {
                 "lex_source_given_target": _lexical_weight(0, "p_source_given_target"),
@@ -68,15 +73,15 @@ def score_tuples(tuples: DataFrame, lexicon: DataFrame) -> DataFrame:
 
 
 def _lexical_weight(side: int, probability: str) -> Column:
-    """The product, over one side's words, of the mean probability of each word's links."""
+    """Multiply, over one side's words, the mean probability of each word's links."""
 
     def mean_of(position: Column) -> Column:
-        own = F.filter("found", lambda each: each["link"][side] == position)
+        word_links = F.filter("scored_links", lambda scored: scored["link"][side] == position)
         return F.aggregate(
-            own, F.lit(0.0), lambda so_far, each: so_far + each[probability]
-        ) / F.size(own)
+            word_links, F.lit(0.0), lambda total, scored: total + scored[probability]
+        ) / F.size(word_links)
 
-    positions = F.array_distinct(F.transform("found", lambda each: each["link"][side]))
+    positions = F.array_distinct(F.transform("scored_links", lambda scored: scored["link"][side]))
     words = F.filter(positions, lambda position: position >= 0)
     return F.aggregate(words, F.lit(1.0), lambda product, position: product * mean_of(position))
 

@@ -1,7 +1,10 @@
-"""Word links, and perhaps trees and vectors, in; each source word's classifiers out, by word.
+"""Trains the classifiers of the source discriminative word lexicon.
 
-A first pass counts the translations, which settles the words, their classes and how much of each
-is sampled. The second makes the examples, and a shuffle brings each word's to one task.
+Input: word alignments, and source trees and word vectors if the features need them. Output: the
+table `sdwl`, with a row of classifiers for each source word, sorted by word.
+
+The first pass counts the translations, which determines the words, their classes and their sampling
+rates. The second pass makes the examples, and a shuffle brings those of each word to one task.
 """
 
 from collections.abc import Iterator
@@ -15,12 +18,12 @@ from pyspark.sql import functions as F
 from phrasemill.errors import UserError
 from phrasemill.formats.text import read_lines
 from phrasemill.loaders.parsed_pairs import BLOCK_ROWS, ParsedPairs
-from phrasemill.loaders.sdwl import load_vectors, training_pairs
+from phrasemill.loaders.sdwl import load_training_pairs, load_vectors
 from phrasemill.loaders.text import load_pipeline
-from phrasemill.sdwl.classes import Classes
+from phrasemill.sdwl.classes import TranslationClasses
 from phrasemill.sdwl.features import feature_set
 from phrasemill.sdwl.sentences import NULL, OTHER
-from phrasemill.sdwl.training import EXAMPLES, Trainer, count_translations
+from phrasemill.sdwl.training import EXAMPLE_SCHEMA, SdwlTrainer, count_translations
 from phrasemill.stages.engine.context import Context, spark_schema
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.stages.engine.stage import Stage
@@ -35,7 +38,10 @@ _EXAMPLES_PER_TASK = 150_000
 
 
 def choose_classes(counts: DataFrame, translations: int) -> DataFrame:
-    """From (source, target, count) rows to (word, translations, counts, total); section 3."""
+    """Choose each word's classes; Herrmann et al. (2015), section 3.
+
+    Input: rows of (source, target, count). Output: rows of (word, translations, counts, total).
+    """
     target, count = F.col("target"), F.col("count")
     by_count = Window.partitionBy("source").orderBy(target == NULL, count.desc(), target)
     frequent = F.row_number().over(by_count) <= translations
@@ -50,12 +56,12 @@ def choose_classes(counts: DataFrame, translations: int) -> DataFrame:
         .groupBy(F.col("source").alias("word"))
         .agg(ordered.alias("classes"), F.sum(count).alias("total"))
         .withColumn("translations", F.col("classes.target"))
-        .withColumn("counts", F.transform("classes", lambda each: -each["minus"]))
+        .withColumn("counts", F.transform("classes", lambda entry: -entry["minus"]))
         .drop("classes")
     )
 
 
-def _classes(context: Context) -> Classes:
+def _classes(context: Context) -> TranslationClasses:
     settings = context.settings.sdwl
     counts = context.read(ALIGNMENTS).mapInArrow(
         lambda pairs: map(count_translations, pairs), "source string, target string, count long"
@@ -64,7 +70,7 @@ def _classes(context: Context) -> Classes:
     if settings.text:
         pipeline = load_pipeline(context.workspace, "source")
         lines = (
-            each for path in settings.text for each in read_lines(path, None, pipeline.language)
+            line for path in settings.text for line in read_lines(path, None, pipeline.language)
         )
         wanted = sorted({token for line in lines for token in pipeline.prepare(line)})
         listed = context.spark.createDataFrame([(word,) for word in wanted], "word string")
@@ -73,14 +79,14 @@ def _classes(context: Context) -> Classes:
     else:
         words = words.where(F.col("total") >= settings.min_count)
         problem = f"no source word occurs {settings.min_count} times. Lower sdwl.min_count."
-    found = words.toArrow()
-    if not len(found):
+    table = words.toArrow()
+    if not len(table):
         raise UserError(problem)
-    return Classes(found.sort_by("word"))
+    return TranslationClasses(table.sort_by("word"))
 
 
 def _examples(
-    trainer: Broadcast[Trainer], pairs: ParsedPairs, blocks: Batches
+    trainer: Broadcast[SdwlTrainer], pairs: ParsedPairs, blocks: Batches
 ) -> Iterator[pa.RecordBatch]:
     for start in range_numbers(blocks):
         yield trainer.value.examples(pairs.read(start, start + BLOCK_ROWS))
@@ -89,16 +95,16 @@ def _examples(
 def _run(context: Context) -> None:
     settings, workspace = context.settings.sdwl, context.workspace
     features, classes = feature_set(settings.features), _classes(context)
-    vectors, pairs = load_vectors(workspace, features), training_pairs(workspace, features)
+    vectors, pairs = load_vectors(workspace, features), load_training_pairs(workspace, features)
     trainer = context.spark.sparkContext.broadcast(
-        Trainer(classes, features, vectors, settings.max_examples, settings.regularization)
+        SdwlTrainer(classes, features, vectors, settings.max_examples, settings.regularization)
     )
     tasks = context.partitions(
         classes.totals.clip(max=settings.max_examples).sum(), _EXAMPLES_PER_TASK
     )
     examples = (
         block_starts(context, pairs.size)
-        .mapInArrow(partial(_examples, trainer, pairs), spark_schema(EXAMPLES))
+        .mapInArrow(partial(_examples, trainer, pairs), spark_schema(EXAMPLE_SCHEMA))
         .repartitionByRange(tasks, "word")
         .sortWithinPartitions("word", "draw")
     )

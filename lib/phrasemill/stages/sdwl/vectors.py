@@ -1,4 +1,7 @@
-"""The corpus's source side, or the user's file, in; word vectors out. Runs without Spark."""
+"""Builds the word vectors, without Spark.
+
+Input: the corpus's source side, or the user's word2vec file. Output: the table `sdwl_vectors`.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -8,7 +11,7 @@ from itertools import islice
 import pyarrow.compute as pc
 
 from phrasemill.formats.word2vec import read_vectors
-from phrasemill.sdwl.vectors import MOST_WORDS, require_gensim, standardized, train_word2vec
+from phrasemill.sdwl.vectors import MAX_WORDS, normalize_vectors, require_gensim, train_word2vec
 from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text import tokens
@@ -19,7 +22,7 @@ from phrasemill.workspace.tables.sdwl import SDWL_VECTORS
 
 log = logging.getLogger(__name__)
 
-_MOST_SENTENCES = 1_000_000
+_MAX_SENTENCES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -38,16 +41,16 @@ class _SourceText:
 def _run(context: Context) -> None:
     settings = context.settings.sdwl
     if settings.vectors:
-        vectors = standardized(*read_vectors(settings.vectors, MOST_WORDS))
+        vectors = normalize_vectors(*read_vectors(settings.vectors, MAX_WORDS))
         sample, _ = tokens.split(next(context.workspace.batches(CORPUS, ["source"]))["source"])
-        known = (tokens.look_up(pc.utf8_lower(sample), vectors.words) >= 0).mean()
-        if known < 0.5:
+        coverage = (tokens.look_up(pc.utf8_lower(sample), vectors.words) >= 0).mean()
+        if coverage < 0.5:
             log.warning(
                 "%s has vectors for only %.0f%% of the source tokens. Is it of their language?",
-                *(settings.vectors, 100 * known),
+                *(settings.vectors, 100 * coverage),
             )
     else:
-        step = -(-context.rows(CORPUS) // _MOST_SENTENCES)
+        step = -(-context.rows(CORPUS) // _MAX_SENTENCES)
         vectors = train_word2vec(_SourceText(context.workspace, step), settings.dimensions)
     context.write_arrow(SDWL_VECTORS, vectors.to_table())
 
