@@ -1,4 +1,4 @@
-"""Lists of tables, stages and other parts, indexed by name."""
+"""Indexes the explicit lists of tables, stages and exports by name."""
 
 from collections.abc import Iterable
 from typing import TypeVar

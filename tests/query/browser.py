@@ -14,8 +14,8 @@ _FLAGS = (
     "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking "
     "--disable-component-update --disable-sync --remote-debugging-pipe"
 )
-_PATIENCE = 120
-"""Seconds. It only keeps a broken test from hanging."""
+_TIMEOUT_SECONDS = 120
+"""This timeout only keeps a broken test from hanging."""
 
 
 class Page:
@@ -36,14 +36,14 @@ class Page:
             self.events.append(self._read())
 
     def seen(self, event):
-        return [each["params"] for each in self.events if each.get("method") == event]
+        return [message["params"] for message in self.events if message.get("method") == event]
 
     def evaluate(self, expression):
         answer = self.call("Runtime.evaluate", expression=expression, returnByValue=True)
         assert "exceptionDetails" not in answer, answer
         return answer["result"].get("value")
 
-    def each(self, selector, expression="e.textContent.trim()"):
+    def select_all(self, selector, expression="e.textContent.trim()"):
         """The expression's value for each element `e` that matches."""
         elements = f"[...document.querySelectorAll({json.dumps(selector)})]"
         return self.evaluate(f"{elements}.map(e => {expression})")
@@ -59,7 +59,9 @@ class Page:
 
     def _read(self):
         while b"\0" not in self._received:
-            assert select.select([self._process.stdout], [], [], _PATIENCE)[0], "Chromium hangs"
+            assert select.select([self._process.stdout], [], [], _TIMEOUT_SECONDS)[0], (
+                "Chromium hangs"
+            )
             block = self._process.stdout.read(1 << 20)
             assert block, "Chromium has ended"
             self._received += block

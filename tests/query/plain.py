@@ -1,4 +1,4 @@
-"""Workspaces written without Spark, by slow and obvious code, in many small parts and groups."""
+"""Writes test workspaces without Spark, by simple code, in many small parts and row groups."""
 
 import os
 import uuid
@@ -19,7 +19,7 @@ GROUP_ROWS, PART_ROWS = 7, 50
 
 
 def put(path, name, rows, needs=(), counters=None):
-    """Commit these rows, sorted as the table is. Columns that they lack are null."""
+    """Commit these rows as a table, in its sort order. Missing columns are null."""
     workspace, table, build = Workspace(path), table_named(name), uuid.uuid4().hex
     content = pa.Table.from_pylist(rows, table.schema)
     if table.sorted_by:
@@ -46,7 +46,7 @@ def put(path, name, rows, needs=(), counters=None):
 
 
 def write_corpus(path, pairs, languages=("de", "en"), settings=None):
-    """`pairs` are (source, target, links), with tokens in lists. Ids count in threes."""
+    """Write a corpus from (source tokens, target tokens, links). The ids are 0, 3, 6, ..."""
     settings = {"input.tokenized": True, "lm.order": 3} | (settings or {})
     remember(Workspace(path), updated(Settings(), settings))
     named = zip(SIDES, languages, strict=True)
@@ -55,7 +55,7 @@ def write_corpus(path, pairs, languages=("de", "en"), settings=None):
     rows = [
         {"id": 3 * number, "file": "/data/train.txt", "line": 3 * number + 1}
         | {"source": " ".join(source), "target": " ".join(target)}
-        | {"links": [place for link in sorted(links) for place in link]}
+        | {"links": [position for link in sorted(links) for position in link]}
         for number, (source, target, links) in enumerate(pairs)
     ]
     put(path, "corpus", rows)

@@ -1,4 +1,4 @@
-"""Every look-up against a slow count, on a random corpus of words that sort and match badly."""
+"""Checks every look-up against a slow count, on random text with words that are hard to match."""
 
 import math
 import random
@@ -19,12 +19,12 @@ WORDS = ["a", "a!", "a\tb", "ab", "a.", "*", "<s>", "(", "ä", "京都", "𠮷",
 
 
 def random_pairs(seed, count):
-    draw = random.Random(seed)
+    rng = random.Random(seed)
     weights = [1 / rank for rank in range(1, len(WORDS) + 1)]
     for _ in range(count):
-        source, target = (draw.choices(WORDS, weights, k=draw.randint(1, 7)) for _ in SIDES)
+        source, target = (rng.choices(WORDS, weights, k=rng.randint(1, 7)) for _ in SIDES)
         cells = product(range(len(source)), range(len(target)))
-        yield source, target, [cell for cell in cells if draw.random() < 0.2]
+        yield source, target, [cell for cell in cells if rng.random() < 0.2]
 
 
 PAIRS = list(random_pairs(1, 120))
@@ -32,14 +32,14 @@ TEXT = {side: [pair[number] for pair in PAIRS] for number, side in enumerate(SID
 
 
 @pytest.fixture(autouse=True)
-def small_pieces(monkeypatch):
+def small_chunks(monkeypatch):
     for module in (token_index, ngram_sources):
         monkeypatch.setattr(module, "CHUNK", 40)
-    monkeypatch.setattr(concordance, "_STRETCH", 100)
+    monkeypatch.setattr(concordance, "_RESIDENT_POSITIONS", 100)
     monkeypatch.setattr(external_sort, "PART_ROWS", 64)
     monkeypatch.setattr(external_sort, "FAN_OUT", 3)
     monkeypatch.setattr(external_sort, "GROUP_ROWS", 5)
-    monkeypatch.setattr(session, "_SENTENCES_AT_A_TIME", 11)
+    monkeypatch.setattr(session, "_BATCH_SENTENCES", 11)
 
 
 @pytest.fixture(scope="module")
@@ -47,7 +47,7 @@ def query(tmp_path_factory):
     return Query(write_corpus(tmp_path_factory.mktemp("random"), PAIRS))
 
 
-def typed(pattern):
+def query_text(pattern):
     return " ".join({None: "*", "*": "\\*"}.get(word, word) for word in pattern)
 
 
@@ -55,28 +55,28 @@ def slow_count(side, pattern):
     def fits(wanted, word):
         return word not in (BEGIN, END) if wanted is None else word == wanted
 
-    found = [
+    matches = [
         (" ".join(ngram), count)
         for ngram, count in count_ngrams(TEXT[side], len(pattern)).items()
         if all(map(fits, pattern, ngram))
     ]
-    return sorted(found, key=lambda row: (-row[1], row[0]))
+    return sorted(matches, key=lambda row: (-row[1], row[0]))
 
 
 def random_patterns(side, count):
-    """Pieces of the text of up to five tokens, two more than `ngrams` has, with wildcards."""
-    draw = random.Random(2)
+    """N-grams of the text with wildcards. They have up to five tokens, two more than `ngrams`."""
+    rng = random.Random(2)
     for _ in range(count):
-        ngram = draw.choice(list(count_ngrams(TEXT[side], draw.randint(1, 5))))
-        yield tuple(None if draw.random() < 0.35 else word for word in ngram)
+        ngram = rng.choice(list(count_ngrams(TEXT[side], rng.randint(1, 5))))
+        yield tuple(None if rng.random() < 0.35 else word for word in ngram)
 
 
 @pytest.mark.parametrize("side", SIDES)
 def test_counts_of_patterns(query, side):
     for pattern in random_patterns(side, 60):
         expected = slow_count(side, pattern)
-        assert query.count(typed(pattern), side=side).rows() == expected, pattern
-        assert query.count(typed(pattern), side=side, limit=2).rows() == expected[:2], pattern
+        assert query.count(query_text(pattern), side=side).rows() == expected, pattern
+        assert query.count(query_text(pattern), side=side, limit=2).rows() == expected[:2], pattern
     assert query.count("a never", side=side).rows() == [("a never", 0)]
     assert query.count("never *", side=side).is_empty()
 
@@ -95,10 +95,10 @@ def test_next_words_include_the_end(query, side, context):
     for last in (None, END):
         for ngram, count in slow_count(side, (*context, last)):
             expected[ngram.split(" ")[-1]] += count
-    found = query.next(typed(context), side=side)
-    assert expected and dict(found["word", "count"].rows()) == expected
-    assert found["probability"].sum() == pytest.approx(1)
-    assert found["count"].is_sorted(descending=True)
+    actual = query.next(query_text(context), side=side)
+    assert expected and dict(actual["word", "count"].rows()) == expected
+    assert actual["probability"].sum() == pytest.approx(1)
+    assert actual["count"].is_sorted(descending=True)
 
 
 @pytest.mark.parametrize("side", SIDES)
@@ -113,12 +113,14 @@ def test_collocation_measures(query, side):
             llr = chi2_contingency(cells, correction=False, lambda_="log-likelihood").statistic
             expected[pair] = pytest.approx((both, llr, pmi, 2 * both / (first + second)))
 
-    def found(phrase):
+    def measures(phrase):
         rows = query.collocations(phrase, side=side, min_count=2, limit=None).rows()
         return {f"{row[0]} {row[1]}": row[2:] for row in rows}
 
-    assert len(expected) > 5 and found(None) == expected
-    assert found("a!") == {pair: row for pair, row in expected.items() if "a!" in pair.split(" ")}
+    assert len(expected) > 5 and measures(None) == expected
+    assert measures("a!") == {
+        pair: row for pair, row in expected.items() if "a!" in pair.split(" ")
+    }
     ranked = query.collocations(side=side, measure="dice", min_count=2, limit=None)
     assert ranked["dice"].is_sorted(descending=True)
     assert query.collocations(side=side, measure="dice", min_count=2, limit=3).equals(ranked[:3])
@@ -134,25 +136,25 @@ def slow_concordance(side, phrase):
             span = list(range(start, start + len(phrase)))
             linked = sorted({there for here, there in links if here in span})
             words = []
-            for before, place in zip([None, *linked], linked, strict=False):
-                gap = range(before + 1, place) if words else []
+            for before, position in zip([None, *linked], linked, strict=False):
+                gap = range(before + 1, position) if words else []
                 taken = any(there in gap for _, there in links)
-                words += ["…"] if taken else [other[each] for each in gap]
-                words.append(other[place])
-            places = (span, linked) if side == "source" else (linked, span)
-            yield " ".join(words), 3 * number, " ".join(source), " ".join(target), *places
+                words += ["…"] if taken else [other[index] for index in gap]
+                words.append(other[position])
+            positions = (span, linked) if side == "source" else (linked, span)
+            yield " ".join(words), 3 * number, " ".join(source), " ".join(target), *positions
 
 
 @pytest.mark.parametrize("side", SIDES)
 @pytest.mark.parametrize("phrase", [["a"], ["a", "a!"], ["<s>"], ["*"]])
 def test_concordance_groups_all_occurrences(query, side, phrase):
     expected = list(slow_concordance(side, phrase))
-    text = typed(map(escape_token, phrase))
-    found = query.concordance(text, side=side, limit=None, examples=None)
-    assert expected and sorted(found.drop("count", "file", "line").rows()) == sorted(expected)
-    assert dict(found["translation", "count"].rows()) == Counter(row[0] for row in expected)
-    assert (found["line"] == found["id"] + 1).all() and found["count"].is_sorted(descending=True)
-    first = found.group_by("translation", maintain_order=True).head(2)
+    text = query_text(map(escape_token, phrase))
+    actual = query.concordance(text, side=side, limit=None, examples=None)
+    assert expected and sorted(actual.drop("count", "file", "line").rows()) == sorted(expected)
+    assert dict(actual["translation", "count"].rows()) == Counter(row[0] for row in expected)
+    assert (actual["line"] == actual["id"] + 1).all() and actual["count"].is_sorted(descending=True)
+    first = actual.group_by("translation", maintain_order=True).head(2)
     first = first.filter(first["translation"].rle_id() < 3)
     assert query.concordance(text, side=side, limit=3, examples=2).equals(first)
 
@@ -162,13 +164,13 @@ def test_overlap_and_unknown_words(query, side, tmp_path):
     lines = [source for source, _, _ in random_pairs(3, 15)] + [["new", "a", "new", "</s>"]]
     file = tmp_path / "text"
     file.write_text("".join(" ".join(line) + "\n\n" for line in lines))
-    found = query.coverage(file, side=side, order=5).row(0, named=True)
-    assert (found["lines"], found["words"]) == (16, sum(map(len, lines)))
+    actual = query.coverage(file, side=side, order=5).row(0, named=True)
+    assert (actual["lines"], actual["words"]) == (16, sum(map(len, lines)))
     for order in range(1, 6):
         seen = count_ngrams(TEXT[side], order)
         ngrams = count_ngrams(lines, order).elements()
-        hits = [each in seen for each in ngrams if not {BEGIN, END} & set(each)]
-        assert found[f"overlap_{order}"] == pytest.approx(sum(hits) / len(hits))
+        hits = [ngram in seen for ngram in ngrams if not {BEGIN, END} & set(ngram)]
+        assert actual[f"overlap_{order}"] == pytest.approx(sum(hits) / len(hits))
     assert query.unknown_words(file, side=side).rows() == [("new", 2), ("</s>", 1)]
 
 
@@ -190,13 +192,13 @@ def test_translations_from_either_side(phrase_table, side):
     path, counts = phrase_table
     query, own = Query(path), SIDES.index(side)
     for phrase in sorted({pair[own] for pair in counts})[::3]:
-        found = query.translations(phrase, side=side)["source", "target", "count"].rows()
+        actual = query.translations(phrase, side=side)["source", "target", "count"].rows()
         expected = [(*pair, count) for pair, count in counts.items() if pair[own] == phrase]
-        assert found == sorted(expected, key=lambda row: (-row[2], row[1 - own]))
+        assert actual == sorted(expected, key=lambda row: (-row[2], row[1 - own]))
     assert query.translations("never", side=side).is_empty()
 
 
-def test_a_look_up_reads_little(tmp_path, monkeypatch):
+def test_a_look_up_reads_few_row_groups(tmp_path, monkeypatch):
     pairs = [([f"s{number}"], [f"t{number}"], [(0, 0)]) for number in range(500)]
     path = write_corpus(tmp_path, pairs)
     put(path, "phrases", [{"source": s[0], "target": t[0], "count": 1} for s, t, _ in pairs])
@@ -213,7 +215,7 @@ def test_a_look_up_reads_little(tmp_path, monkeypatch):
         assert 1 <= len(groups) <= 3  # of 70 or more
 
 
-def test_the_side_is_told_past_row_groups_of_null_words(tmp_path):
+def test_side_detection_skips_row_groups_of_null_words(tmp_path):
     path = write_corpus(tmp_path, [(["Haus"], ["house"], [(0, 0)])])
     unlinked = [{"source": None, "target": f"t{number}", "count": 1} for number in range(60)]
     put(path, "lexicon", [*unlinked, {"source": "Haus", "target": "house", "count": 1}])
@@ -233,7 +235,7 @@ def test_an_open_query_follows_a_rebuild(tmp_path):
     assert [query.count(word)["count"][0] for word in "xy"] == [2, 3]
 
 
-def test_a_damaged_index_is_made_again(tmp_path):
+def test_a_damaged_index_is_rebuilt(tmp_path):
     path = write_corpus(tmp_path, PAIRS[:20])
     before = Query(path).concordance("a", side="source")
     for file in path.glob("_cache/*/*.npy"):
@@ -241,7 +243,7 @@ def test_a_damaged_index_is_made_again(tmp_path):
     assert Query(path).concordance("a", side="source").equals(before)
 
 
-def test_monolingual_counts_are_not_made_up_from_the_corpus(tmp_path):
+def test_the_corpus_index_does_not_replace_monolingual_counts(tmp_path):
     path = write_corpus(tmp_path, PAIRS[:20], settings={"ngrams.monolingual": ["more.en"]})
     with pytest.raises(UserError, match=r"build \S+ ngrams --set ngrams\.order=4"):
         Query(path).count("a a a a", side="target")
@@ -254,7 +256,7 @@ def test_japanese_and_chinese_are_segmented_as_the_corpus_was(tmp_path):
     assert query.concordance("喜欢京都")["translation"].to_list() == ["京都 が 好き"]
 
 
-def test_the_script_tells_the_side(tmp_path):
+def test_the_side_is_detected_from_the_script(tmp_path):
     pairs = [(["Kyoto", "temples"], ["京都", "の", "寺"], [(0, 0), (1, 2)])]
     query = Query(write_corpus(tmp_path, pairs, ("en", "ja"), {"input.tokenized": False}))
     assert query.concordance("京都の")["translation"].to_list() == ["Kyoto"]

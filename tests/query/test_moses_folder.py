@@ -20,10 +20,10 @@ def section(ini, name):
 def test_lexicon_has_three_columns(cli, sample_workspace):
     lines = cli("export", sample_workspace, "lexicon").out.splitlines()
     rows = (line.split("\t") for line in lines)
-    found = {(source, target): float(probability) for source, target, probability in rows}
+    actual = {(source, target): float(probability) for source, target, probability in rows}
     table = pl.read_parquet(sample_workspace / "lexicon").drop_nulls()
     expected = {(row[0], row[1]): row[-1] for row in table.rows()}
-    assert found == pytest.approx(expected, rel=1e-5) and found["Bus", "bus"] > 0.9
+    assert actual == pytest.approx(expected, rel=1e-5) and actual["Bus", "bus"] > 0.9
 
 
 def test_the_folder_has_what_its_configuration_names(sample_copy, tmp_path):
@@ -52,7 +52,7 @@ def test_a_failed_export_leaves_an_earlier_one(cli, sample_copy, tmp_path):
     assert (tmp_path / "moses.ini").read_text() == "earlier"
 
 
-def test_moses_translates_as_we_do(cli, sample_workspace, examples, tmp_path):
+def test_moses_gives_the_same_translations(cli, sample_workspace, examples, tmp_path):
     moses = os.environ.get("MOSES") or shutil.which("moses2") or shutil.which("moses")
     if not moses:
         pytest.skip("neither moses2 nor moses is on PATH, and MOSES is not set")

@@ -58,10 +58,10 @@ def test_tokenized_takes_the_text_as_typed(ask):
 
 @pytest.mark.parametrize("language", ["de", "en", "fr"])
 def test_plain_words_need_no_tokeniser(language):
-    steps = TextPipeline(language)
+    pipeline = TextPipeline(language)
     letters = [chr(code) for code in range(0x100) if chr(code).isalnum()]
     for text in (f"a{letter}b-c  {letter} - d-" for letter in letters):
-        assert tokenize(text, steps) == steps.tokenize(text)
+        assert tokenize(text, pipeline) == pipeline.tokenize(text)
 
 
 def test_translations_in_either_direction(ask, work):
@@ -70,10 +70,10 @@ def test_translations_in_either_direction(ask, work):
         ("source", "Bahnhof", "station"),
         ("target", "airport", "Flughafen"),
     ]:
-        found = ask("translations", phrase)
-        assert best in (found[0]["source"], found[0]["target"])
-        expected = table.filter(pl.col(side) == phrase)[list(found[0])].to_dicts()
-        assert sorted(found, key=repr) == sorted(expected, key=repr)
+        actual = ask("translations", phrase)
+        assert best in (actual[0]["source"], actual[0]["target"])
+        expected = table.filter(pl.col(side) == phrase)[list(actual[0])].to_dicts()
+        assert sorted(actual, key=repr) == sorted(expected, key=repr)
 
 
 def test_formats_hold_the_same_rows(cli, ask, work):
@@ -85,7 +85,7 @@ def test_formats_hold_the_same_rows(cli, ask, work):
 
 
 @pytest.mark.parametrize("question", [("next", "the"), ("sql", "select * from ngrams")])
-def test_only_a_table_is_cut_short(cli, ask, work, question):
+def test_only_the_table_format_is_truncated(cli, ask, work, question):
     short = cli("query", work, *question)
     assert len(short.out.splitlines()) == 21 and "--limit 0" in short.err
     whole = cli("query", work, *question, "--limit", 0)
@@ -108,14 +108,14 @@ def test_concordance_marks_the_phrase_and_its_links(cli, work):
     ]
 
 
-def test_corpus_text_does_not_steer_the_terminal(cli, tmp_path):
+def test_control_characters_in_corpus_text_are_escaped(cli, tmp_path):
     write_corpus(tmp_path, [(["a", "\x1b[2J"], ["\u202eb", "[red]"], [(0, 0)])])
     for question in (("concordance", "a"), ("sql", "select source, target from corpus")):
         out = cli("query", tmp_path, *question).out
         assert "\\x1b[2J" in out and "\\u202eb" in out and "[red]" in out and "\x1b" not in out
 
 
-def test_perplexity_is_kenlms(ask, cli, work, examples, tmp_path):
+def test_perplexity_matches_kenlm(ask, cli, work, examples, tmp_path):
     file = tmp_path / "text.en"
     file.write_text((examples / "dev.en").read_text() + "The zeppelin is late.\n")
     phrasemill.export(work, "arpa", tmp_path / "lm.arpa")
@@ -123,15 +123,17 @@ def test_perplexity_is_kenlms(ask, cli, work, examples, tmp_path):
     lines = cli("query", work, "tokens", file, "--side", "en").out.splitlines()
     scores = [(score, unknown) for line in lines for score, _, unknown in model.full_scores(line)]
     known = [score for score, unknown in scores if not unknown]
-    (found,) = ask("coverage", file)
-    assert found["unknown_words"] == len(scores) - len(known) > 0
+    (actual,) = ask("coverage", file)
+    assert actual["unknown_words"] == len(scores) - len(known) > 0
     everything = sum(score for score, _ in scores)
-    assert found["perplexity"] == pytest.approx(10 ** (-everything / len(scores)), rel=1e-5)
-    assert found["perplexity_of_known"] == pytest.approx(10 ** (-sum(known) / len(known)), rel=1e-5)
+    assert actual["perplexity"] == pytest.approx(10 ** (-everything / len(scores)), rel=1e-5)
+    assert actual["perplexity_of_known"] == pytest.approx(
+        10 ** (-sum(known) / len(known)), rel=1e-5
+    )
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-16", "cp1252"])
-def test_coverage_tells_the_side_from_the_text(ask, examples, encoding):
+def test_coverage_detects_the_side_from_the_text(ask, examples, encoding):
     text = (examples / "test.de").read_text().replace("\n", "\r\n").encode(encoding)
     unknown = ask("coverage", "-", "--unknown", stdin=text)
     assert [row["word"] for row in unknown] == ["Hafenbus", "Sommerkarte", "Stadttunnel"]
@@ -180,7 +182,7 @@ def test_a_mistake_gets_one_message(cli, work, question, message):
         (("sql", "select * from lm"), "lm"),
     ],
 )
-def test_a_missing_table_comes_with_its_command(cli, sample_copy, question, table):
+def test_the_error_for_a_missing_table_gives_the_build_command(cli, sample_copy, question, table):
     (sample_copy / "_manifests" / f"{table}.json").unlink()
     status, _, err = cli("query", sample_copy, *question)
     assert status == 2 and f"phrasemill build {sample_copy} {table}\n" in err

@@ -10,7 +10,7 @@ import pytest
 
 import phrasemill
 from phrasemill.formats.corpus.base import PROBLEMS
-from phrasemill.query.session import Session
+from phrasemill.query.session import QuerySession
 from phrasemill.reports import alignment, cleaning, corpus
 from phrasemill.reports.charts import round_ticks
 from phrasemill.workspace import Workspace
@@ -37,7 +37,7 @@ def awkward(tmp_path_factory):
     """Chinese and Japanese with imported links, and markup wherever corpus text is shown."""
     pairs = [
         (["我", "喜欢", "京都"], ["京都", "が", "好き", "です"], [(1, 2), (2, 0)]),
-        (MARKUP, MARKUP, [(place, place) for place in range(4)]),
+        (MARKUP, MARKUP, [(position, position) for position in range(4)]),
         ([LONG_WORD, *["长"] * 200], ["長い"] * 300, [(200, 299)]),
     ]
     path = write_corpus(tmp_path_factory.mktemp("awkward") / "<i>work", pairs, ("zh", "ja"))
@@ -66,26 +66,28 @@ def page(tmp_path_factory):
 def show(page, workspace, width=1200):
     phrasemill.report(workspace)
     page.open(workspace / "report.html", width)
-    page.each("details", "e.open = true")
+    page.select_all("details", "e.open = true")
 
 
-def test_corpus_text_stays_text(page, awkward):
+def test_markup_in_corpus_text_is_escaped(page, awkward):
     show(page, awkward)
-    assert page.each("script, img") == [] and page.each("h1 i, .pair b") == []
+    assert page.select_all("script, img") == [] and page.select_all("h1 i, .pair b") == []
     assert page.evaluate("document.title") == "<i>work: Phrasemill report"
-    assert page.each("#removed-markup bdi[lang=zh]") == MARKUP
-    assert page.each("#removed-markup .note")[0] == "<b>.tsv:1"
-    assert page.each("#removed-malformed bdi[lang=ja]")[1:] == ["\\u202e\\x00", "", ""]
-    assert set(MARKUP[1:]) <= set(page.each(".matrix th")) & set(page.each("#compounds td"))
-    assert page.each("#glossary bdi[lang=ja]") == MARKUP
-    assert f"{MARKUP[1]} – {MARKUP[1]}" in page.each(".link", "e.title")
+    assert page.select_all("#removed-markup bdi[lang=zh]") == MARKUP
+    assert page.select_all("#removed-markup .note")[0] == "<b>.tsv:1"
+    assert page.select_all("#removed-malformed bdi[lang=ja]")[1:] == ["\\u202e\\x00", "", ""]
+    assert set(MARKUP[1:]) <= set(page.select_all(".matrix th")) & set(
+        page.select_all("#compounds td")
+    )
+    assert page.select_all("#glossary bdi[lang=ja]") == MARKUP
+    assert f"{MARKUP[1]} – {MARKUP[1]}" in page.select_all(".link", "e.title")
 
 
-def test_nothing_is_fetched_or_given_away(page, awkward):
+def test_the_page_fetches_nothing_and_shows_no_paths(page, awkward):
     show(page, awkward)
     requested = [event["request"]["url"] for event in page.seen("Network.requestWillBeSent")]
     assert len(requested) == 1 and page.seen("Log.entryAdded") == []
-    assert all(page.each("a", "!!document.querySelector(e.getAttribute('href'))"))
+    assert all(page.select_all("a", "!!document.querySelector(e.getAttribute('href'))"))
     text = (awkward / "report.html").read_text()
     assert "/home/me" not in text and str(awkward.parent) not in text
 
@@ -94,13 +96,13 @@ def test_nothing_is_fetched_or_given_away(page, awkward):
 def test_the_page_is_no_wider_than_the_window(page, awkward, sample, width):
     for workspace in (awkward, sample):
         show(page, workspace, width)
-        assert page.each("html", "e.scrollWidth - e.clientWidth") == [0]
-        assert min(page.each("svg", "e.clientWidth")) > 250
+        assert page.select_all("html", "e.scrollWidth - e.clientWidth") == [0]
+        assert min(page.select_all("svg", "e.clientWidth")) > 250
 
 
 def test_links_are_drawn_under_their_words(page, awkward):
     show(page, awkward)
-    met = """['col', 'row'].map((scope, axis) => {
+    words_at_cell = """['col', 'row'].map((scope, axis) => {
         const [low, high] = [['left', 'right'], ['top', 'bottom']][axis];
         const cell = e.getBoundingClientRect(), middle = (cell[low] + cell[high]) / 2;
         return [...e.closest('table').querySelectorAll(`[scope=${scope}] bdi`)].find(word => {
@@ -108,44 +110,44 @@ def test_links_are_drawn_under_their_words(page, awkward):
             return box[low] < middle && middle < box[high];
         }).textContent;
     })"""
-    assert page.each("#worst figure:nth-child(2) .link", met) == [
+    assert page.select_all("#worst figure:nth-child(2) .link", words_at_cell) == [
         ["好き", "喜欢"],
         ["京都", "京都"],
     ]
-    assert "score 0.00, first 50 tokens" in page.each("#worst figcaption")[0]
+    assert "score 0.00, first 50 tokens" in page.select_all("#worst figcaption")[0]
 
 
 def test_every_pair_is_accounted_for(page, awkward):
     show(page, awkward)
-    rows = page.each("#cleaning tbody tr", "[0, 2, 5].map(i => e.cells[i].textContent)")
+    rows = page.select_all("#cleaning tbody tr", "[0, 2, 5].map(i => e.cells[i].textContent)")
     assert rows == [["malformed", "4", "7"], ["empty", "0", "7"], ["markup", "4", "3"]]
-    assert page.each(".figures dd")[:4] == ["11", "3", "208", "308"]
+    assert page.select_all(".figures dd")[:4] == ["11", "3", "208", "308"]
 
 
 def test_tables_are_listed_with_their_rows(page, sample):
     show(page, sample)
-    rows = page.each(".stages tbody tr", "[0, 1].map(i => e.cells[i].textContent)")
+    rows = page.select_all(".stages tbody tr", "[0, 1].map(i => e.cells[i].textContent)")
     assert dict(rows) == {name: f"{t.rows:,}" for name, t in phrasemill.status(sample).items()}
-    assert page.each("#compounds code") == ["phrasemill build work compounds"]
+    assert page.select_all("#compounds code") == ["phrasemill build work compounds"]
 
 
 def test_noun_phrases_and_terms(page, sample_copy, examples):
     parser = examples / "train.de.conllu.gz"
     phrasemill.build(sample_copy, "nppp", "glossary", source_parser=parser)
     show(page, sample_copy, 320)
-    assert set(page.each("html, #nppp .scroll", "e.scrollWidth - e.clientWidth")) == {0}
-    whole, *steps = page.each(".classes tbody tr", "[...e.cells].map(c => c.textContent)")
+    assert set(page.select_all("html, #nppp .scroll", "e.scrollWidth - e.clientWidth")) == {0}
+    whole, *steps = page.select_all(".classes tbody tr", "[...e.cells].map(c => c.textContent)")
     assert whole[1].startswith(f"{len(pl.read_parquet(sample_copy / 'nppp')):,} ")
     assert (whole[0], steps[0][0]) == ("source", "no cleaning") and steps[-1][1:] == whole[1:]
     terms = pl.read_parquet(sample_copy / "glossary")["source"][:20].to_list()
-    assert page.each("#glossary bdi[lang=de]") == terms
+    assert page.select_all("#glossary bdi[lang=de]") == terms
 
 
-def test_lengths_and_vocabulary_are_the_corpus(sample):
-    session, table = Session(Workspace(sample)), pl.read_parquet(sample / "corpus")
-    found, vocabulary = corpus.lengths(session), corpus.vocabulary(session)
-    assert sum(bar.count for bar in found["ratio"].bars) == len(table)
-    for side, chart in found["charts"].items():
+def test_lengths_and_vocabulary_match_the_corpus(sample):
+    session, table = QuerySession(Workspace(sample)), pl.read_parquet(sample / "corpus")
+    values, vocabulary = corpus.lengths(session), corpus.vocabulary(session)
+    assert sum(bar.count for bar in values["ratio"].bars) == len(table)
+    for side, chart in values["charts"].items():
         sentences = [sentence.split(" ") for sentence in table[side]]
         last = max(int(bar.label.split()[1]) for bar in chart.bars)
         lengths = Counter(min(len(sentence), last) for sentence in sentences)
@@ -154,15 +156,15 @@ def test_lengths_and_vocabulary_are_the_corpus(sample):
         once = list(Counter(words).values()).count(1)
         expected = {"tokens": len(words), "words": len(set(words)), "once": once}
         assert expected.items() <= vocabulary["sides"][side].items()
-        for tokens, distinct in zip(*corpus._growth(session.tokens(side)), strict=True):
+        for tokens, distinct in zip(*corpus._growth(session.token_index(side)), strict=True):
             assert len(set(words[:tokens])) == distinct
 
 
-def test_the_worst_pairs_are_the_worst(sample):
-    found = alignment.samples(Session(Workspace(sample)))
+def test_the_worst_pairs_have_the_lowest_scores(sample):
+    values = alignment.samples(QuerySession(Workspace(sample)))
     worst = pl.read_parquet(sample / "alignments").sort("score", "id")["id"][:3].to_list()
-    assert [pair["id"] for pair in found["worst"]] == worst
-    assert len({pair["id"] for pair in found["samples"]} - set(worst)) == 3
+    assert [pair["id"] for pair in values["worst"]] == worst
+    assert len({pair["id"] for pair in values["samples"]} - set(worst)) == 3
 
 
 def test_a_corpus_that_was_rejected_whole(cli, tmp_path):
@@ -176,7 +178,7 @@ def test_a_corpus_that_was_rejected_whole(cli, tmp_path):
     assert removed == ["length 9", "length 1", "ratio about 0.12 or less"]
 
 
-def test_where_the_page_goes(cli, sample, tmp_path):
+def test_output_locations(cli, sample, tmp_path):
     assert cli("report", sample).out == f"{sample}/report.html\n"
     assert cli("report", sample, "-o", tmp_path / "page.html").status == 0
     assert (tmp_path / "page.html").read_bytes() == (sample / "report.html").read_bytes()

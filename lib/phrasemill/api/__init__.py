@@ -1,1 +1,1 @@
-"""The Python API: one module a command. `phrasemill` itself names what is public."""
+"""The Python API, with one module for each command. `phrasemill.__all__` lists the public names."""

@@ -18,12 +18,12 @@ from phrasemill.workspace.tables.alignment import ALIGNMENT_MODEL, ALIGNMENTS
 
 log = logging.getLogger(__name__)
 
-Text = str | os.PathLike[str] | Iterable[str]
+TextInput = str | os.PathLike[str] | Iterable[str]
 _PAIRS_PER_BATCH = 20_000
 
 
 class Alignment(NamedTuple):
-    """One sentence pair. Links count the tokens from 0; the score is that of `alignments`."""
+    """An aligned sentence pair. Links are token positions from 0; `score` is as in `alignments`."""
 
     source: list[str]
     target: list[str]
@@ -32,19 +32,23 @@ class Alignment(NamedTuple):
 
 
 def align(
-    workspace: str | os.PathLike[str], source: Text, target: Text, *, encoding: str | None = None
+    workspace: str | os.PathLike[str],
+    source: TextInput,
+    target: TextInput,
+    *,
+    encoding: str | None = None,
 ) -> Iterator[Alignment]:
     """Align raw text with the workspace's model, without Spark: one result for each pair of lines.
 
     A side is a file's path, or the lines themselves. A training pair gets the same links again.
     """
-    place = Workspace.open(workspace)
-    place.require(ALIGNMENT_MODEL)
-    chosen = (
-        place.settings_of(ALIGNMENTS) if place.has(ALIGNMENTS) else place.settings()
+    opened = Workspace.open(workspace)
+    opened.require(ALIGNMENT_MODEL)
+    settings = (
+        opened.settings_of(ALIGNMENTS) if opened.has(ALIGNMENTS) else opened.settings()
     ).alignment
-    aligner = load_aligner(place, chosen.method, chosen.threshold)
-    pipelines = load_pipeline(place, "source"), load_pipeline(place, "target")
+    aligner = load_aligner(opened, settings.method, settings.threshold)
+    pipelines = load_pipeline(opened, "source"), load_pipeline(opened, "target")
     pairs = _pairs(source, target, encoding, [pipeline.language for pipeline in pipelines])
 
     def results() -> Iterator[Alignment]:
@@ -71,9 +75,9 @@ def _column(sentences: list[list[str]], numbers: Iterable[int]) -> pa.Array:
 
 
 def _pairs(
-    source: Text, target: Text, encoding: str | None, languages: list[str]
+    source: TextInput, target: TextInput, encoding: str | None, languages: list[str]
 ) -> Iterator[tuple[int, str, str]]:
-    """The line number and the two lines."""
+    """Yield the line number, source line and target line. Unequal lengths are a `UserError`."""
     if source == target == "-":
         raise UserError("only one side can come from standard input. Name a file for the other.")
     names, sides = [], []
@@ -91,7 +95,7 @@ def _pairs(
             for row in chain([(first, second)], rows):
                 counts[first is None] += 1
                 blank = blank and not (row[0] or row[1] or "").strip()
-            if blank:  # surplus blank lines at the end shift nothing
+            if blank:  # extra blank lines at the end do not misalign the files
                 return
             raise UserError(
                 f"{names[0]} has {counts[0]} lines and {names[1]} has {counts[1]}. Line N of one "

@@ -57,21 +57,21 @@ def build(
         "spark.master": master,
     }
     given = {name: value for name, value in options.items() if value is not None}
-    if corpus or source or target:  # new input replaces the old, in whichever form that came
+    if corpus or source or target:  # new input replaces the old, whether one file or two
         given = (
             {"input.source": [], "input.target": []} if corpus else {"input.corpus": []}
         ) | given
     layers = [(os.fspath(path), read_recipe(files.absolute(path))) for path in as_list(config)]
     layers += [("", given), ("", dict(settings or {}))]
 
-    def settle(remembered: Settings) -> Settings:
+    def resolve_settings(remembered: Settings) -> Settings:
         for origin, changes in layers:
             remembered = updated(remembered, changes, origin)
         return remembered
 
-    place, wanted = Workspace(workspace), [table_named(name) for name in tables]
+    opened, wanted = Workspace(workspace), [table_named(name) for name in tables]
     if dry_run:
-        steps = stale_steps(place, settle(place.settings()), wanted)
+        steps = stale_steps(opened, resolve_settings(opened.settings()), wanted)
     else:
-        steps = run_build(place, settle, wanted, spark)
+        steps = run_build(opened, resolve_settings, wanted, spark)
     return {table.name: step.reason or "" for step in steps for table in step.stage.tables}

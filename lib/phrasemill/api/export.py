@@ -24,14 +24,15 @@ def export(
     chosen.write(Workspace.open(workspace), Destination(path, _format(chosen, format, path)))
 
 
-def _format(chosen: Export, asked: str | None, path: str | None) -> str | None:
-    if asked is not None:
+def _format(chosen: Export, requested: str | None, path: str | None) -> str | None:
+    """The requested format, or else the one that the file's name implies, or else the default."""
+    if requested is not None:
         if not chosen.formats:
             raise UserError(f"'{chosen.name}' has one format only. Leave out --format.")
-        if asked.lower() not in chosen.formats:
-            raise unknown_name("format", asked, chosen.formats)
-        return asked.lower()
-    stem, ending = os.path.splitext((path or "").lower())
-    if ending in COMPRESSORS:
-        ending = os.path.splitext(stem)[1]
-    return ending[1:] if ending[1:] in chosen.formats else next(iter(chosen.formats), None)
+        if requested.lower() not in chosen.formats:
+            raise unknown_name("format", requested, chosen.formats)
+        return requested.lower()
+    stem, suffix = os.path.splitext((path or "").lower())
+    if suffix in COMPRESSORS:
+        suffix = os.path.splitext(stem)[1]
+    return suffix[1:] if suffix[1:] in chosen.formats else next(iter(chosen.formats), None)

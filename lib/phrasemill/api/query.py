@@ -9,12 +9,12 @@ from phrasemill.loaders.text import Side
 from phrasemill.query import counts, typed_text
 from phrasemill.query.collocations import collocations
 from phrasemill.query.concordance import Concordancer
-from phrasemill.query.coverage import Text
-from phrasemill.query.session import Session
+from phrasemill.query.coverage import TextCoverage
+from phrasemill.query.session import QuerySession
 from phrasemill.query.sides import read_query
 from phrasemill.query.sql import run_sql
 from phrasemill.query.translations import translations
-from phrasemill.query.typed_text import Pattern
+from phrasemill.query.typed_text import TokenPattern
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.frames import first_rows
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
@@ -22,7 +22,7 @@ from phrasemill.workspace.tables.phrases import PHRASES
 
 
 class Query:
-    """Questions to a workspace, each answered with a Polars frame. Keep it for further look-ups.
+    """Queries a workspace. Each method returns a Polars frame. Reuse the object for speed.
 
     A phrase is tokenised and cased as the corpus was; with `tokenized` it is only split on spaces.
     `side` is `"source"`, `"target"` or a language code, and by default the side on which the
@@ -31,20 +31,20 @@ class Query:
 
     def __init__(self, workspace: str | os.PathLike[str], *, tokenized: bool = False) -> None:
         self._workspace = Workspace.open(workspace)
-        self._session, self._tokenized = Session(self._workspace), tokenized
+        self._session, self._tokenized = QuerySession(self._workspace), tokenized
 
     def count(
         self, phrase: str, *, side: str | None = None, limit: int | None = None
     ) -> pl.DataFrame:
-        """How often the phrase occurs; with `*` for any word, each n-gram that matches."""
+        """Count the phrase. With `*` as a wildcard for any word, count each matching n-gram."""
         _check_positive(limit=limit)
         return counts.count(self._session, *self._pattern(phrase, side), limit)
 
     def top(self, order: int = 1, *, side: str = "target", limit: int | None = 20) -> pl.DataFrame:
         """The most frequent n-grams of this many words."""
         _check_positive(order=order, limit=limit)
-        chosen = typed_text.named_side(self._session, side)
-        return counts.matching(self._session, chosen, (None,) * order, limit)
+        chosen_side = typed_text.named_side(self._session, side)
+        return counts.matching_ngrams(self._session, chosen_side, (None,) * order, limit)
 
     def next(
         self, context: str, *, side: str | None = None, limit: int | None = None
@@ -62,13 +62,13 @@ class Query:
         min_count: int = 3,
         limit: int | None = 20,
     ) -> pl.DataFrame:
-        """The phrase's strongest neighbours by `llr`, `pmi` or `dice`; or those of any word."""
+        """Rank the phrase's collocations, or all bigrams, by `llr`, `pmi` or `dice`."""
         _check_positive(min_count=min_count, limit=limit)
         if phrase is None:
-            chosen, pattern = typed_text.named_side(self._session, side or "target"), None
+            chosen_side, pattern = typed_text.named_side(self._session, side or "target"), None
         else:
-            chosen, pattern = self._pattern(phrase, side)
-        return collocations(self._session, chosen, pattern, measure, min_count, limit)
+            chosen_side, pattern = self._pattern(phrase, side)
+        return collocations(self._session, chosen_side, pattern, measure, min_count, limit)
 
     def translations(
         self, phrase: str, *, side: str | None = None, limit: int | None = None
@@ -86,15 +86,15 @@ class Query:
         limit: int | None = 10,
         examples: int | None = 3,
     ) -> pl.DataFrame:
-        """Sentence pairs with the phrase: `examples` for each of its `limit` main translations."""
+        """Find the phrase's `limit` most frequent translations, with `examples` pairs for each."""
         _check_positive(limit=limit, examples=examples)
         self._workspace.require(ALIGNMENTS)
-        chosen, spellings = self._read(phrase, side, wildcards=True)
-        if not any(spellings[0]):
+        chosen_side, variants = self._read(phrase, side, wildcards=True)
+        if not any(variants[0]):
             raise UserError("a concordance needs at least one word besides the wildcards.")
-        search = Concordancer(self._session, chosen)
-        pattern = max(spellings, key=search.count) if len(spellings) > 1 else spellings[0]
-        return search.search(pattern, limit, examples)
+        concordancer = Concordancer(self._session, chosen_side)
+        pattern = max(variants, key=concordancer.count) if len(variants) > 1 else variants[0]
+        return concordancer.search(pattern, limit, examples)
 
     def coverage(
         self,
@@ -106,16 +106,20 @@ class Query:
     ) -> pl.DataFrame:
         """One row: the text's unknown words, its n-gram overlap up to `order`, its perplexity."""
         _check_positive(order=order)
-        return Text(self._session, os.fspath(file), side, self._tokenized, encoding).coverage(order)
+        return TextCoverage(
+            self._session, os.fspath(file), side, self._tokenized, encoding
+        ).coverage(order)
 
     def unknown_words(
         self, file: str | os.PathLike[str], *, side: str | None = None, encoding: str | None = None
     ) -> pl.DataFrame:
         """The text's words that the training data lacks, the most frequent first."""
-        return Text(self._session, os.fspath(file), side, self._tokenized, encoding).unknown_words()
+        return TextCoverage(
+            self._session, os.fspath(file), side, self._tokenized, encoding
+        ).unknown_words()
 
     def sql(self, statement: str, *, limit: int | None = None) -> pl.DataFrame:
-        """A statement in Polars' SQL, in which each table goes by its name."""
+        """Run a statement in Polars' SQL dialect. Each table is available under its name."""
         _check_positive(limit=limit)
         return run_sql(self._workspace, statement, limit)
 
@@ -128,7 +132,7 @@ class Query:
     def nppp(
         self, phrase: str, *, side: str | None = None, limit: int | None = None
     ) -> pl.DataFrame:
-        """What the NP/PP was paired with, then what its unpaired occurrences are linked to."""
+        """The NP/PPs that the phrase was paired with, then the words linked to it otherwise."""
         from phrasemill.query.nppp import look_up
 
         _check_positive(limit=limit)
@@ -142,13 +146,13 @@ class Query:
         return predict(self._session, sentence, limit, self._tokenized)
 
     def _read(
-        self, text: str, side: str | None, usual: Side = "source", wildcards: bool = False
-    ) -> tuple[Side, list[Pattern]]:
-        return read_query(self._session, text, side, usual, self._tokenized, wildcards)
+        self, text: str, side: str | None, default_side: Side = "source", wildcards: bool = False
+    ) -> tuple[Side, list[TokenPattern]]:
+        return read_query(self._session, text, side, default_side, self._tokenized, wildcards)
 
-    def _pattern(self, text: str, side: str | None) -> tuple[Side, Pattern]:
-        chosen, spellings = self._read(text, side, "target", wildcards=True)
-        return chosen, counts.commonest(self._session, chosen, spellings)
+    def _pattern(self, text: str, side: str | None) -> tuple[Side, TokenPattern]:
+        chosen_side, variants = self._read(text, side, "target", wildcards=True)
+        return chosen_side, counts.most_frequent_variant(self._session, chosen_side, variants)
 
 
 def _check_positive(**numbers: int | None) -> None:

@@ -13,8 +13,8 @@ def report(workspace: str | os.PathLike[str], output: str | os.PathLike[str] | N
 
     By default that is `report.html` in the workspace; `-` is standard output.
     """
-    place = Workspace.open(workspace)
-    location = place.path("report.html") if output is None else os.fspath(output)
+    opened = Workspace.open(workspace)
+    location = opened.path("report.html") if output is None else os.fspath(output)
     with open_result(location) as file:
-        file.write(render(place).encode(errors="replace"))
+        file.write(render(opened).encode(errors="replace"))
     return location if location == "-" else files.absolute(location)

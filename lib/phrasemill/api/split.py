@@ -10,7 +10,7 @@ from phrasemill.loaders.compounds import load_splitter
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.workspace import Workspace
 
-_REMEMBERED_TOKENS = 200_000
+_CACHED_TOKENS = 200_000
 
 
 def split(
@@ -20,7 +20,7 @@ def split(
     tokenized: bool = False,
     encoding: str | None = None,
 ) -> Iterator[list[str]]:
-    """Split compounds with the workspace's model, without Spark: the tokens of each line.
+    """Split compounds with the workspace's model, without Spark. Yield each line's tokens.
 
     `text` is a file's path, or the lines themselves. They are first tokenised and cased as the
     corpus was, unless they are `tokenized`.
@@ -34,10 +34,10 @@ def split(
 def line_splitter(
     workspace: str | os.PathLike[str], tokenized: bool
 ) -> tuple[str, Callable[[str], list[str]]]:
-    """The source language, and what splits a line of it."""
-    place = Workspace.open(workspace)
-    split_token = lru_cache(_REMEMBERED_TOKENS)(load_splitter(place).split_token)
-    pipeline = load_pipeline(place, "source")
+    """The source language, and a function that splits the compounds of one line."""
+    opened = Workspace.open(workspace)
+    split_token = lru_cache(_CACHED_TOKENS)(load_splitter(opened).split_token)
+    pipeline = load_pipeline(opened, "source")
     if tokenized:
         pipeline = replace(pipeline, tokenized=True)
 

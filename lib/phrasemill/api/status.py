@@ -26,23 +26,23 @@ class TableStatus:
 
 
 def status(workspace: str | os.PathLike[str]) -> dict[str, TableStatus]:
-    """The tables that are there or that `translate` needs, in the order of their making."""
-    place = Workspace.open(workspace)
-    settings = place.settings()
-    present = [table for table in all_tables().values() if place.has(table)]
+    """The status of each table that exists or that `translate` needs, in build order."""
+    opened = Workspace.open(workspace)
+    settings = opened.settings()
+    present = [table for table in all_tables().values() if opened.has(table)]
     for table in present:
-        _describe(place, table, None)  # a newer format is refused, not listed
+        _describe(opened, table, None)  # raises for a table of a newer format version
     states: dict[str, TableStatus] = {}
     for wanted in [*default_tables(settings), *present]:
         if wanted.name in states:
             continue
         try:
-            steps = make_plan(place, settings, [wanted])
-        except UserError as error:  # the settings no longer say how to make it
-            states[wanted.name] = _describe(place, wanted, str(error))
+            steps = make_plan(opened, settings, [wanted])
+        except UserError as error:  # the current settings cannot build this table
+            states[wanted.name] = _describe(opened, wanted, str(error))
             continue
         for step in steps:
-            states |= {t.name: _describe(place, t, step.reason) for t in step.stage.tables}
+            states |= {t.name: _describe(opened, t, step.reason) for t in step.stage.tables}
     return states
 
 

@@ -1,1 +1,1 @@
-"""The command line: one module a command, which reads arguments, calls the library and prints."""
+"""The command line. Each command's module parses arguments, calls the library and prints."""

@@ -1,4 +1,4 @@
-"""The `phrasemill` program: lists the commands, and turns a user's mistake into one message."""
+"""The `phrasemill` program. It lists the commands, and prints a `UserError` as one message."""
 
 import importlib
 import logging
@@ -25,7 +25,7 @@ COMMANDS = (
     "analyze",
     "report",
 )
-"""Each is the `command` in the module of that name."""
+"""Each command is the attribute `command` of the module with its name."""
 
 
 def command_group(help: str, commands: Mapping[str, Any]) -> typer.Typer:
@@ -63,7 +63,7 @@ def _options(
 
 
 def application(arguments: Sequence[str] = ()) -> typer.Typer:
-    """Only the command that is called is imported."""
+    """Build the Typer application. Only the command that `arguments` call is imported."""
     called = [name for name in COMMANDS if name in arguments[:1]] or COMMANDS
     commands = {name: importlib.import_module(f"phrasemill.cli.{name}").command for name in called}
     about = "Parallel corpora to phrase tables, n-gram statistics and translations, on Spark."
@@ -91,7 +91,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
         application(arguments)(list(arguments), prog_name="phrasemill")
-    except BrokenPipeError:  # `| head` has seen enough
+    except BrokenPipeError:  # the reader, such as `head`, has closed the pipe
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(128 + signal.SIGPIPE)
     except (UserError, OSError) as error:
@@ -100,7 +100,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
 
 
 def run_job(*tables: str, settings: Sequence[str] = ()) -> None:
-    """Be `phrasemill build` for these tables, with the program's own arguments."""
+    """Run `phrasemill build` for these tables, with the script's command-line arguments."""
     arguments = sys.argv[1:]
     if not arguments or {"-h", "--help"} & set(arguments):
         main(["build", "--help"])

@@ -15,7 +15,7 @@ EncodingOption = Annotated[
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Aligned columns on standard output. Numbers stand right; None is an empty cell."""
+    """Print aligned columns to standard output. Numbers are right-aligned, and None is blank."""
     from rich.cells import cell_len
 
     rows = list(rows)

@@ -82,7 +82,7 @@ def command(
         seed=seed,
     )
     if format == Format.json:
-        _print_json(hypotheses, [{key: asdict(each[key]) for key in each} for each in systems])
+        _print_json(hypotheses, [{key: asdict(row[key]) for key in row} for row in systems])
     else:
         _print_scores(hypotheses, systems)
 
@@ -95,11 +95,12 @@ def _score_links(paths: list[str], gold: str, format: Format, encoding: str | No
         keys = ("aer", "precision", "recall")
         _print_json(
             paths,
-            [{key: {"score": x} for key, x in zip(keys, each, strict=True)} for each in scores],
+            [{key: {"score": x} for key, x in zip(keys, values, strict=True)} for values in scores],
         )
     else:
         rows = [
-            (path, *(f"{x:.2f}" for x in each)) for path, each in zip(paths, scores, strict=True)
+            (path, *(f"{x:.2f}" for x in values))
+            for path, values in zip(paths, scores, strict=True)
         ]
         print_table(("system", "AER", "precision", "recall"), rows)
 

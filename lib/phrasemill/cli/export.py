@@ -25,6 +25,6 @@ def command(
 
 # A line with \b keeps the paragraph below it from being wrapped again.
 command.__doc__ = "Write tables in other tools' formats, to stdout or a file.\n\n\b\n" + "\n".join(
-    f"{name:<18}{each.description}" + (f" ({', '.join(each.formats)})" if each.formats else "")
-    for name, each in EXPORTS.items()
+    f"{name:<18}{entry.description}" + (f" ({', '.join(entry.formats)})" if entry.formats else "")
+    for name, entry in EXPORTS.items()
 )

@@ -11,7 +11,7 @@ from phrasemill.cli._shared import EncodingOption
 
 log = logging.getLogger(__name__)
 
-_ENOUGH_TO_TELL = 10
+_MIN_SENTENCES_TO_WARN = 10
 
 
 def command(
@@ -39,10 +39,12 @@ def command(
     rules = preorder.configured_rules(config, method=method and method.value, particles=particles)
     sentences, count, moved = read_parsed(trees, language, encoding), 0, False
     for sentence in preorder.reporting_rejects(sentences, trees, "its words stay as they are"):
-        done = preorder.reorder_sentence(sentence, rules)
-        words = map(str, done.origins) if positions else done.apply(sentence.tokens)
+        reordering = preorder.reorder_sentence(sentence, rules)
+        words = map(str, reordering.origins) if positions else reordering.apply(sentence.tokens)
         sys.stdout.write(" ".join(words) + "\n")
         count += 1
-        moved = moved or [old for old in done.origins if old >= 0] != [*range(len(sentence.tokens))]
-    if count >= _ENOUGH_TO_TELL and not moved:
+        moved = moved or [old for old in reordering.origins if old >= 0] != [
+            *range(len(sentence.tokens))
+        ]
+    if count >= _MIN_SENTENCES_TO_WARN and not moved:
         log.warning(preorder.NOTHING_MOVED)

@@ -21,8 +21,8 @@ log = logging.getLogger(__name__)
 _LINES_PER_THREAD = 250
 _REPORT_SECONDS = 15
 
-_Answer = Callable[[list[str], int], list[str]]
-"""The output for some lines, given how many came before them."""
+_BatchTranslator = Callable[[list[str], int], list[str]]
+"""Maps a batch of input lines, and the number of lines before it, to the output lines."""
 
 
 def command(
@@ -81,88 +81,104 @@ def command(
     if nppp and weights:
         raise UserError("--weights are those of whole sentences. Leave it out with --nppp.")
     settings = dict(map(parse_assignment, assignments or ()))
-    given = read_weights(weights) if weights else None
-    place = Workspace.open(workspace)
+    given_weights = read_weights(weights) if weights else None
+    opened = Workspace.open(workspace)
     if rerank:
-        reranked = rerank_file(place, rerank, source, nbest, settings, given, encoding)
+        reranked = rerank_file(opened, rerank, source, nbest, settings, given_weights, encoding)
         sys.stdout.writelines(f"{line}\n" for line in reranked)
         return
 
     if nppp:
-        answer = _of_phrases(place, settings, threads, nbest)
+        translate_batch = _nppp_translator(opened, settings, threads, nbest)
     else:
         translator = Translator(
-            place,
+            opened,
             threads=threads,
             settings=settings,
-            weights=given,
+            weights=given_weights,
             markup=markup,
             glossary=glossary,
             inclusive=inclusive,
         )
-        answer = _of_sentences(translator, nbest)
-    arrived = read_line_batches(source, encoding, load_languages(place)[0])
-    _converse(source, _cut(arrived, _LINES_PER_THREAD * thread_count(threads)), answer)
+        translate_batch = _sentence_translator(translator, nbest)
+    batches = read_line_batches(source, encoding, load_languages(opened)[0])
+    _translate_stream(
+        source,
+        _limit_batch_size(batches, _LINES_PER_THREAD * thread_count(threads)),
+        translate_batch,
+    )
 
 
-def _of_sentences(translator: "Translator", nbest: int | None) -> _Answer:
+def _sentence_translator(translator: "Translator", nbest: int | None) -> _BatchTranslator:
     from phrasemill.formats.nbest import Entry, format_entry
 
-    def answer(lines: list[str], done: int) -> list[str]:
+    def translate_batch(lines: list[str], done: int) -> list[str]:
         if nbest is None:
             return translator.translate(lines)
         return [
-            format_entry(Entry(number, each.tokens, each.features, each.score, each.links))
+            format_entry(Entry(number, entry.tokens, entry.features, entry.score, entry.links))
             for number, translations in enumerate(translator.nbest(lines, nbest), done)
-            for each in translations
+            for entry in translations
         ]
 
-    return answer
+    return translate_batch
 
 
-def _of_phrases(
-    place: "Workspace", changes: dict[str, Any], threads: int | None, nbest: int | None
-) -> _Answer:
+def _nppp_translator(
+    opened: "Workspace", changes: dict[str, Any], threads: int | None, nbest: int | None
+) -> _BatchTranslator:
     from phrasemill.loaders.text import load_pipeline
     from phrasemill.rerank.moses import entry_lines
     from phrasemill.translate.run_settings import run_settings
     from phrasemill.translate.subsystem.alone import PhraseTranslator
 
-    settings = run_settings(place, {**changes, "subsystem.enabled": True})
-    translator = PhraseTranslator.load(place, settings, threads)
-    target = replace(load_pipeline(place, "target"), casing="keep")  # no capital at the start
+    settings = run_settings(opened, {**changes, "subsystem.enabled": True})
+    translator = PhraseTranslator.load(opened, settings, threads)
+    target = replace(load_pipeline(opened, "target"), casing="keep")  # no capital at the start
 
-    def answer(lines: list[str], done: int) -> list[str]:
+    def translate_batch(lines: list[str], done: int) -> list[str]:
         lists = translator.lists(lines)
         if nbest is None:
-            return [target.restore(each.tokens(0)) if each else "" for each in lists]
-        numbered = ((number, each) for number, each in enumerate(lists, done) if each)
-        return [line for number, each in numbered for line in entry_lines(number, each, nbest)]
+            return [
+                target.restore(candidates.tokens(0)) if candidates else "" for candidates in lists
+            ]
+        numbered = (
+            (number, candidates) for number, candidates in enumerate(lists, done) if candidates
+        )
+        return [
+            line
+            for number, candidates in numbered
+            for line in entry_lines(number, candidates, nbest)
+        ]
 
-    return answer
+    return translate_batch
 
 
-def _cut(arrived: Iterator[list[str]], size: int) -> Iterator[list[str]]:
-    return (lines[at : at + size] for lines in arrived for at in range(0, len(lines), size))
+def _limit_batch_size(batches: Iterator[list[str]], size: int) -> Iterator[list[str]]:
+    return (
+        lines[start : start + size] for lines in batches for start in range(0, len(lines), size)
+    )
 
 
-def _converse(source: str, batches: Iterator[list[str]], answer: _Answer) -> None:
-    """Answer the lines that have arrived, so that a terminal or another program need not wait."""
+def _translate_stream(
+    source: str, batches: Iterator[list[str]], translate_batch: _BatchTranslator
+) -> None:
+    """Translate each batch as it arrives, so that a terminal or a pipe need not wait."""
     from phrasemill.formats.markup import MarkupError
     from phrasemill.formats.text import display_name
 
     def write(lines: list[str]) -> None:
-        sys.stdout.writelines(f"{line}\n" for line in answer(lines, done))
+        sys.stdout.writelines(f"{line}\n" for line in translate_batch(lines, done))
         sys.stdout.flush()
 
     done, reported = 0, time.monotonic()
     for lines in batches:
         try:
             write(lines)
-        except MarkupError as bad:
-            write(lines[: bad.line - 1])
+        except MarkupError as error:
+            write(lines[: error.line - 1])
             raise MarkupError(
-                done + bad.line, bad.column, bad.cause, display_name(source)
+                done + error.line, error.column, error.cause, display_name(source)
             ) from None
         done += len(lines)
         if len(lines) > 1 and time.monotonic() - reported > _REPORT_SECONDS:

@@ -1,4 +1,4 @@
-"""The declaration of an export."""
+"""`Export` declares an export, and `Destination` says where and in which format it is written."""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -13,12 +13,12 @@ from phrasemill.workspace.table import Table
 @dataclass(frozen=True)
 class Destination:
     path: str | None
-    """What `-o` names; None for standard output."""
+    """The argument of `-o`; None for standard output."""
     format: str | None
-    """One of the export's formats: the one asked for, or else by the file's name, or the first."""
+    """The requested format, or else the one that the file's name implies, or else the default."""
 
     def open(self, path: str | None = None) -> AbstractContextManager[BinaryIO]:
-        """The destination, or another file of an export that writes several."""
+        """Open the destination, or `path` for an export that writes several files."""
         return open_result(path or self.path)
 
 

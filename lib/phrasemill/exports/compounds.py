@@ -1,4 +1,4 @@
-"""The source trees with their compounds split, as CoNLL-U."""
+"""Exports the source trees with their compounds split, as CoNLL-U."""
 
 from functools import cache
 
@@ -8,7 +8,7 @@ from phrasemill.workspace.tables.parses import SOURCE_PARSES
 
 
 def _write(workspace: Workspace, destination: Destination) -> None:
-    """A compound's last part takes its place in the tree, and is the head of the other parts."""
+    """Write the trees. A compound's last part takes its place, and heads the other parts."""
     from phrasemill.formats.conllu import format_sentence
     from phrasemill.loaders.compounds import load_splitter
     from phrasemill.syntax.columns import read_trees

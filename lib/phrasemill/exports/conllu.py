@@ -1,4 +1,4 @@
-"""One side's trees as CoNLL-U, which `--source-parser` and `--source` read back."""
+"""Exports one side's trees as CoNLL-U, which `--source-parser` and `--source` can read back."""
 
 import logging
 
@@ -29,7 +29,7 @@ def _side(workspace: Workspace, destination: Destination) -> str:
 
 
 def _write(workspace: Workspace, destination: Destination) -> None:
-    """A sentence without a tree is left out; the `sent_id` of the others names their pair."""
+    """Write the trees. Sentences without one are skipped, and `sent_id` gives the pair's id."""
     side = _side(workspace, destination)
     batches = workspace.batches(SIDE_PARSES[side], rows=4_096)
     with destination.open() as output:

@@ -1,4 +1,4 @@
-"""The kept pairs, the held-out ones and the rejected ones, in other tools' formats."""
+"""Exports the kept, the held-out and the rejected pairs in other tools' formats."""
 
 import json
 import logging
@@ -20,7 +20,11 @@ from phrasemill.workspace.tables.corpus import CORPUS, DEV_SET, REJECTS, TEST_SE
 
 log = logging.getLogger(__name__)
 
-_WRITERS = {each.name: each.write for each in CORPUS_FORMATS if each.write}
+_WRITERS = {
+    corpus_format.name: corpus_format.write
+    for corpus_format in CORPUS_FORMATS
+    if corpus_format.write
+}
 _FORMATS = (*_WRITERS, "text")
 _UNWRITABLE = {
     "text": re.compile("\n|\r$"),
@@ -35,7 +39,7 @@ def _export_pairs(held_out: str | None, workspace: Workspace, destination: Desti
     languages = load_languages(workspace)
     name = destination.format or "tsv"
     if name in _UNWRITABLE:
-        pairs = _counting_changes(pairs, name)
+        pairs = _warn_of_unwritable(pairs, name)
     if name == "text":
         _write_paired(pairs, languages, destination)
         return
@@ -65,7 +69,8 @@ def _pairs(workspace: Workspace, held_out: str | None) -> _Pairs:
     )
 
 
-def _counting_changes(pairs: _Pairs, name: str) -> Iterator[tuple[str, str]]:
+def _warn_of_unwritable(pairs: _Pairs, name: str) -> Iterator[tuple[str, str]]:
+    """Pass the pairs through, and warn at the end if the format cannot hold some characters."""
     changed = 0
     for pair in pairs:
         changed += any(map(_UNWRITABLE[name].search, pair))
@@ -80,7 +85,7 @@ def _counting_changes(pairs: _Pairs, name: str) -> Iterator[tuple[str, str]]:
 
 
 def _write_paired(pairs: _Pairs, languages: tuple[str, str], destination: Destination) -> None:
-    """`-o clean.gz` gives `clean.de.gz` and `clean.en.gz`."""
+    """Write one file for each side: `-o clean.gz` gives `clean.de.gz` and `clean.en.gz`."""
     if destination.path is None:
         raise UserError("paired text is two files. Give the start of their names with -o PREFIX.")
     stem = without_suffix(destination.path)

@@ -1,4 +1,4 @@
-"""The glossary for spreadsheets and translation tools."""
+"""Exports the glossary as TSV, CSV or TBX, for spreadsheets and translation tools."""
 
 import codecs
 from itertools import chain

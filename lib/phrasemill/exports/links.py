@@ -1,4 +1,4 @@
-"""Word links and their tokens, as files with one line for each pair of the input."""
+"""Exports the word links and their tokens, as files with one line for each input pair."""
 
 from collections.abc import Callable
 from functools import partial
@@ -17,7 +17,7 @@ def _write_lines(
     workspace: Workspace,
     destination: Destination,
 ) -> None:
-    """Line n is that of the pair with id n, and empty if the pair was rejected."""
+    """Write the pair with id n on line n, from 0. The line of a rejected pair is empty."""
     input_pairs = int(workspace.require(ALIGNMENTS).counters["input_pairs"])
     batches = workspace.batches(ALIGNMENTS, ["id", column])
     written = 0

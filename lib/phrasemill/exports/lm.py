@@ -1,4 +1,4 @@
-"""The language model as an ARPA file, and the counts as SRILM's `ngram-count` writes them."""
+"""Exports the language model as ARPA, and the counts in the format of SRILM's `ngram-count`."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -15,25 +15,25 @@ from phrasemill.workspace.tables.lm import LM, NGRAMS
 
 
 def write_arpa(workspace: Workspace, destination: Destination, table: Table = LM) -> None:
-    """Export any table shaped like `lm`."""
+    """Export `lm`, or another table with the same columns."""
     counts: Counter[int] = Counter()
     for batch in workspace.batches(table, ["order"], rows=1 << 20):
         for entry in pc.value_counts(batch["order"]).to_pylist():
             counts[entry["values"]] += entry["counts"]
     sizes = [counts[order] for order in range(1, max(counts) + 1)]
     with destination.open() as output:
-        for piece in format_arpa(sizes, _spelled(workspace, table)):
+        for piece in format_arpa(sizes, _file_batches(workspace, table)):
             output.write(piece.encode())
 
 
 def write_counts(workspace: Workspace, destination: Destination) -> None:
     workspace.require(NGRAMS)
     with destination.open() as output:
-        for batch in _spelled(workspace, NGRAMS):
+        for batch in _file_batches(workspace, NGRAMS):
             output.write(join_lines([batch["ngram"], batch["count"]]).encode())
 
 
-def _spelled(workspace: Workspace, table: Table) -> Iterator[pa.RecordBatch]:
+def _file_batches(workspace: Workspace, table: Table) -> Iterator[pa.RecordBatch]:
     for batch in workspace.batches(table):
         yield batch.set_column(1, "ngram", spell_for_file(batch["ngram"]))
 

@@ -1,4 +1,4 @@
-"""A folder that Moses runs as it is: both phrase tables, the language model and `moses.ini`."""
+"""Exports a Moses system: the phrase and reordering tables, the language model and `moses.ini`."""
 
 import logging
 import os
@@ -65,7 +65,7 @@ KENLM name=LM0 factor=0 path={home}lm.arpa order={order}
 
 
 def write_moses(workspace: Workspace, destination: Destination) -> None:
-    """`moses.ini` goes first and comes last, so a folder that has it is whole."""
+    """Write the folder. `moses.ini` is deleted first and written last, so it marks success."""
     if destination.path is None:
         raise UserError("a Moses system is several files. Name their folder with -o FOLDER.")
     folder = files.absolute(destination.path)
@@ -103,22 +103,25 @@ def _configuration(workspace: Workspace, folder: str) -> str:
 
 
 def _model_order(workspace: Workspace) -> int:
-    """That of the last row: an imported model need not have `lm.order`."""
+    """The order of the model's last n-gram. An imported model's may differ from `lm.order`."""
     last = [part for part in workspace.open_parts(LM) if part.metadata.num_rows][-1]
     return int(last.read_row_group(last.num_row_groups - 1, ["order"])["order"][-1].as_py())
 
 
 def _weights(workspace: Workspace) -> dict[str, list[float]]:
+    """The tuned weights, or the defaults if tuning included features that Moses lacks."""
     from phrasemill.decoder.features import PHRASE_FEATURES, SUPPLIED
 
-    weights = {each.name: list(each.defaults) for each in PHRASE_FEATURES if each != SUPPLIED}
+    weights = {
+        feature.name: list(feature.defaults) for feature in PHRASE_FEATURES if feature != SUPPLIED
+    }
     rows = workspace.read(WEIGHTS).to_pylist() if workspace.has(WEIGHTS) else []
     tuned = {row["feature"]: row["weights"] for row in rows if row["feature"] != SUPPLIED.name}
-    if foreign := sorted(tuned.keys() - weights.keys()):
+    if unsupported := sorted(tuned.keys() - weights.keys()):
         log.warning(
             "The weights were tuned together with %s, which Moses lacks. It gets its default "
             "weights instead; tune it again.",
-            ", ".join(foreign),
+            ", ".join(unsupported),
         )
         return weights
     return weights | tuned

@@ -1,4 +1,4 @@
-"""The NP/PP pairs as a parallel corpus."""
+"""Exports the NP/PP pairs as a parallel corpus."""
 
 from phrasemill.exports.base import Destination, Export, table_rows
 from phrasemill.loaders.text import SIDES

@@ -1,4 +1,4 @@
-"""The phrase table and the lexicon as text, streamed a batch at a time."""
+"""Exports the phrase table, the reordering table and the lexicon as text, a batch at a time."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -12,7 +12,7 @@ from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
 
 
-def _lines_of(
+def _line_writer(
     table: Table, lines: Callable[[pa.RecordBatch], bytes], columns: Sequence[str] | None = None
 ) -> Callable[[Workspace, Destination], None]:
     def write(workspace: Workspace, destination: Destination) -> None:
@@ -27,25 +27,25 @@ def _lines_of(
 PHRASE_TABLE = Export(
     "phrase-table",
     "Moses' phrase table, with inner links and counts",
-    _lines_of(PHRASES, moses_tables.phrase_lines, moses_tables.PHRASE_COLUMNS),
+    _line_writer(PHRASES, moses_tables.phrase_lines, moses_tables.PHRASE_COLUMNS),
 )
 REORDERING_TABLE = Export(
     "reordering-table",
     "Moses' reordering table, wbe-msd-bidirectional-fe",
-    _lines_of(PHRASES, moses_tables.reordering_lines, moses_tables.REORDERING_COLUMNS),
+    _line_writer(PHRASES, moses_tables.reordering_lines, moses_tables.REORDERING_COLUMNS),
 )
 LEX_F2E = Export(
     "lex.f2e",
     "Moses' word table: target, source, p(target|source)",
-    _lines_of(LEXICON, partial(moses_tables.word_lines, predicted="target", given="source")),
+    _line_writer(LEXICON, partial(moses_tables.word_lines, predicted="target", given="source")),
 )
 LEX_E2F = Export(
     "lex.e2f",
     "Moses' word table: source, target, p(source|target)",
-    _lines_of(LEXICON, partial(moses_tables.word_lines, predicted="source", given="target")),
+    _line_writer(LEXICON, partial(moses_tables.word_lines, predicted="source", given="target")),
 )
 THREE_COLUMNS = Export(
     "lexicon",
     "Source word, target word and p(target|source), between tabs",
-    _lines_of(LEXICON, moses_tables.lexicon_lines),
+    _line_writer(LEXICON, moses_tables.lexicon_lines),
 )

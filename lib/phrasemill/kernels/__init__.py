@@ -1,1 +1,1 @@
-"""What the numba kernels share: compiling and caching, ragged arrays, hashing and threads."""
+"""Shared support for the numba kernels: compiling, caching, ragged arrays, hashing, threads."""

@@ -1,8 +1,8 @@
 """Decorators for the look-up and search kernels.
 
-These kernels allocate nothing: their callers hand them every buffer. That lets them run without
-numba's reference counting, which would otherwise touch each array of a named tuple on every call
-and cost more than the search itself.
+These kernels allocate nothing: their callers pass in every buffer. They can therefore run without
+numba's reference counting, which would touch each array of a named tuple on every call and cost
+more than the search itself.
 """
 
 from collections.abc import Callable

@@ -23,7 +23,10 @@ def build_table(keys: np.ndarray, values: np.ndarray) -> HashTable:
 
 
 def read_only(table: HashTable) -> HashTable:
-    """Gives the kernels one type, whether the arrays were built, mapped or sent by Spark."""
+    """Mark the arrays as read-only.
+
+    numba then sees the same type whether they were built, memory-mapped or sent by Spark.
+    """
     table.keys.flags.writeable = table.values.flags.writeable = False
     return table
 
@@ -51,6 +54,7 @@ def _fill(table: HashTable, keys: np.ndarray, values: np.ndarray) -> None:
 
 
 def look_up(table: HashTable, keys: np.ndarray, default: int) -> np.ndarray:
+    """The value of each key, or `default` for a missing key."""
     values = np.empty(len(keys), np.int64)
     _look_up(table, keys, default, values)
     return values

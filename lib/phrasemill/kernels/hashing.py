@@ -21,7 +21,7 @@ def mix(digest: np.uint64, value: Any) -> np.uint64:
 
 @inlined
 def slot_of(digest: np.uint64, slots: int) -> Any:
-    """Scale a hash to `range(slots)` without a division; `slots` is below 2**32."""
+    """Scale a hash to `range(slots)` without a division. `slots` must be below 2**32."""
     return np.int64(((digest >> _HALF) * np.uint64(slots)) >> _HALF)
 
 
@@ -34,7 +34,7 @@ def mix_bytes(digest: np.uint64, data: np.ndarray, start: int, end: int) -> np.u
 
 @inlined
 def next_slot(slot: int, slots: int) -> int:
-    """The next step of linear probing."""
+    """The next slot in linear probing."""
     return slot + 1 if slot + 1 < slots else 0
 
 

@@ -1,11 +1,12 @@
-"""numba's `njit`, with a cache that is safe for this package. Every kernel module imports it here.
+"""Wraps numba's `njit` with a safer cache. Every kernel module imports `njit` from here.
 
-numba's own cache has two gaps. It checks only the file that a kernel stands in, so after an upgrade
-it would load machine code with the old version of a function from another file inside. And it fails
-where it cannot write: in a read-only install, or in the zip that a cluster's executors import.
+numba's own cache has two faults. It checks only the file that defines a kernel, so after an upgrade
+it would load machine code that contains the old version of a function from another file. It also
+fails where it cannot write: in a read-only install, or in the zip that a cluster's executors
+import.
 
-Both are closed by a locator in a private list of numba's. If a version of numba lacks that list,
-kernels are compiled anew in every process: slower to start, but never stale.
+This module corrects both by adding a cache locator to a private list of numba's. If a version of
+numba lacks that list, every process compiles the kernels again, which is slower but never stale.
 """
 
 import ast
@@ -33,7 +34,7 @@ def njit(*arguments: Any, cache: bool = False, **options: Any) -> Any:
 
 @cache
 def _source(module: str) -> tuple[str, str] | None:
-    """A module's text and its package; None if the name is not that of one of our modules."""
+    """A module's source text and package name; None if it is not a Phrasemill module."""
     top, *names = module.split(".")
     if top != _PACKAGE:
         return None
@@ -48,40 +49,42 @@ def _source(module: str) -> tuple[str, str] | None:
 
 @cache
 def _imports(module: str) -> set[str]:
-    """Our modules that this one imports when it is loaded."""
+    """The Phrasemill modules that this module imports when it is loaded."""
     text, package = _source(module) or ("", "")
-    found: set[str] = set()
+    imported: set[str] = set()
     statements: list[ast.AST] = [*ast.parse(text).body]
     while statements:
         statement = statements.pop()
         if isinstance(statement, ast.Import):
-            found.update(alias.name for alias in statement.names)
+            imported.update(alias.name for alias in statement.names)
         elif isinstance(statement, ast.ImportFrom):
             origin = resolve_name("." * statement.level + (statement.module or ""), package)
-            found.update([origin], (f"{origin}.{alias.name}" for alias in statement.names))
+            imported.update([origin], (f"{origin}.{alias.name}" for alias in statement.names))
         elif isinstance(statement, ast.If | ast.Try | ast.ExceptHandler | ast.With):
             statements += ast.iter_child_nodes(statement)
-    return set(filter(_source, found))
+    return set(filter(_source, imported))
 
 
 def compiled_from(module: str) -> set[str]:
     """The modules whose functions and constants may end up in this one's machine code."""
-    found, waiting = set(), [module]
-    while waiting:
-        if (name := waiting.pop()) not in found:
-            found.add(name)
-            waiting += _imports(name)
-    return found
+    visited, pending = set(), [module]
+    while pending:
+        if (name := pending.pop()) not in visited:
+            visited.add(name)
+            pending += _imports(name)
+    return visited
 
 
 @cache
 def _stamp(module: str) -> str:
+    """A hash of all source code that the module's kernels may be compiled from."""
     sources = repr([_source(name) for name in sorted(compiled_from(module))])
     return hashlib.sha256(sources.encode()).hexdigest()[:16]
 
 
 @cache
 def _folder(module: str, file: str) -> str:
+    """The first writable cache folder, or else a temporary one."""
     for folder in _candidate_folders(module, file):
         try:
             os.makedirs(folder, exist_ok=True)
@@ -105,12 +108,12 @@ def _candidate_folders(module: str, file: str) -> Iterator[str]:
 
 
 class _Locator:
-    """numba's interface for where a function is cached, and what outdates it."""
+    """Implements numba's cache locator: where a function is cached, and when that is stale."""
 
     def __init__(self, function: Callable[..., Any], file: str) -> None:
         self._module, self._line = function.__module__, function.__code__.co_firstlineno
         self._py_file = file
-        _stamp(self._module)  # of the source as it is imported, not as it may be later
+        _stamp(self._module)  # hash the source now, since the files may change after the import
 
     @classmethod
     def from_function(cls, function: Callable[..., Any], file: str) -> "_Locator | None":

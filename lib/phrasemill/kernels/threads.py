@@ -1,4 +1,4 @@
-"""Work on several threads, with the results in order."""
+"""Runs a function on several threads and returns the results in input order."""
 
 import os
 from collections import deque
@@ -11,11 +11,11 @@ from phrasemill.errors import UserError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_AHEAD_PER_THREAD = 16
+_PENDING_PER_THREAD = 16
 
 
 def thread_count(threads: int | None) -> int:
-    """The number asked for, or else one for each core that this process may use."""
+    """The requested number of threads; by default, one for each core available to the process."""
     if threads is None:
         cores = os.sched_getaffinity(0) if hasattr(os, "sched_getaffinity") else None
         return len(cores) if cores else os.cpu_count() or 1
@@ -27,7 +27,7 @@ def thread_count(threads: int | None) -> int:
 def map_in_order(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int | None
 ) -> Iterator[Result]:
-    """Like `map`, and never far ahead of whoever takes the results."""
+    """Like `map`, on a thread pool. Only a bounded number of results is computed in advance."""
     count = thread_count(threads)
     if count == 1:
         yield from map(function, items)
@@ -37,7 +37,7 @@ def map_in_order(
     try:
         for item in items:
             pending.append(pool.submit(function, item))
-            if len(pending) >= count * _AHEAD_PER_THREAD:
+            if len(pending) >= count * _PENDING_PER_THREAD:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

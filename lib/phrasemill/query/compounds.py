@@ -1,4 +1,4 @@
-"""The splitting options of one word, and the choice among them; Koehn (2003), 4.1.2 and 4.1.3."""
+"""Lists a word's splitting options and the chosen one; Koehn (2003), sections 4.1.2 and 4.1.3."""
 
 import polars as pl
 
@@ -6,7 +6,7 @@ from phrasemill.compounds.options import Split, by_frequency, whole
 from phrasemill.errors import UserError
 from phrasemill.formats.text import compose
 from phrasemill.loaders.compounds import load_splitter
-from phrasemill.query.session import Session
+from phrasemill.query.session import QuerySession
 from phrasemill.workspace.tables.compounds import COMPOUNDS
 
 _SCHEMA = pl.Schema(
@@ -19,18 +19,18 @@ _SCHEMA = pl.Schema(
 )
 
 
-def explain_word(session: Session, word: str) -> pl.DataFrame:
-    """The chosen split first, then the other options and the whole word by their frequency."""
+def explain_word(session: QuerySession, word: str) -> pl.DataFrame:
+    """The chosen split comes first, then the other options and the whole word by frequency."""
     if len(typed := compose(word).split()) != 1:
         raise UserError(f"'{word}' is not one word. To split a text, use: phrasemill split")
-    splitter = session.keep("splitter", COMPOUNDS, lambda: load_splitter(session.workspace))
+    splitter = session.memoize("splitter", COMPOUNDS, lambda: load_splitter(session.workspace))
     token, counts = typed[0], splitter.vocabulary.counts
     word = token.lower()
     options = sorted(
         [whole(word, counts.get(word, 0)), *splitter.finder.options(word)], key=by_frequency
     )
     chosen = splitter.split(word)
-    frequencies = {Split(each.parts, each.points): each.frequency for each in options}
+    frequencies = {Split(option.parts, option.points): option.frequency for option in options}
     rows = [
         (
             " ".join(splitter.spell(token, split)),

@@ -1,8 +1,9 @@
-"""Sentence pairs that hold a phrase, grouped by the words that it is linked to.
+"""Bilingual concordance: the sentence pairs that contain a phrase, grouped by its translation.
 
-An occurrence's translation is its linked words in their order. Words between two of them belong to
-it if none has a link of its own, as in phrase extraction; any other gap is written as `…`.
-All occurrences are grouped, a chunk at a time, by a 64-bit hash of their translation's word ids.
+The translation of an occurrence is the words that it is linked to, in sentence order. A gap between
+two of them is included if all its words are unaligned, as in phrase extraction; any other gap is
+written as `…`. All occurrences are grouped, a chunk at a time, by a 64-bit hash of the word ids of
+their translation.
 """
 
 from collections.abc import Iterator
@@ -13,16 +14,16 @@ import polars as pl
 
 from phrasemill.kernels import ragged
 from phrasemill.loaders.text import Side
-from phrasemill.query.link_index import Links
-from phrasemill.query.session import Session
+from phrasemill.query.link_index import LinkIndex
+from phrasemill.query.session import QuerySession
 from phrasemill.query.token_index import FIRST_WORD, TokenIndex, release_pages
-from phrasemill.query.typed_text import Pattern, other_side
+from phrasemill.query.typed_text import TokenPattern, other_side
 from phrasemill.workspace.frames import first_rows
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 
 GAP = "…"
-_STRETCH = 1 << 22
-"""So many positions of the indexes are in memory at a time."""
+_RESIDENT_POSITIONS = 1 << 22
+"""How many token positions of the indexes are kept in memory at a time."""
 SCHEMA = pl.Schema(
     {
         "translation": pl.String(),
@@ -39,42 +40,46 @@ SCHEMA = pl.Schema(
 
 
 class Concordancer:
-    """Searches one side."""
+    """Searches one side of the aligned corpus."""
 
-    def __init__(self, session: Session, side: Side) -> None:
+    def __init__(self, session: QuerySession, side: Side) -> None:
         self._session, self._side, self._other = session, side, other_side(side)
-        self._index = session.tokens(side, ALIGNMENTS)
-        self._other_index = session.tokens(self._other, ALIGNMENTS)
-        links = session.links()
+        self._index = session.token_index(side, ALIGNMENTS)
+        self._other_index = session.token_index(self._other, ALIGNMENTS)
+        links = session.link_index()
         self._links, self._other_links = links[side], links[self._other]
 
-    def count(self, pattern: Pattern) -> int:
+    def count(self, pattern: TokenPattern) -> int:
         return sum(map(len, self._occurrences(pattern)))
 
-    def search(self, pattern: Pattern, limit: int | None, examples: int | None) -> pl.DataFrame:
+    def search(
+        self, pattern: TokenPattern, limit: int | None, examples: int | None
+    ) -> pl.DataFrame:
         """The first `examples` occurrences of each of the `limit` most frequent translations."""
         rows = []
         for count, starts in first_rows(self._groups(pattern, examples), limit).iter_rows():
             rows += [{"count": count} | self._describe(start, len(pattern)) for start in starts]
             self._release()
-        found = pl.DataFrame(rows, SCHEMA).drop("file", "line")
-        return self._session.with_origins(found, ALIGNMENTS).select(SCHEMA.names())
+        frame = pl.DataFrame(rows, SCHEMA).drop("file", "line")
+        return self._session.with_file_and_line(frame, ALIGNMENTS).select(SCHEMA.names())
 
-    def _occurrences(self, pattern: Pattern) -> Iterator[np.ndarray]:
+    def _occurrences(self, pattern: TokenPattern) -> Iterator[np.ndarray]:
         for starts in self._index.occurrences(pattern):
-            for place, word in enumerate(pattern):
+            for offset, word in enumerate(pattern):
                 if word is None:
-                    starts = starts[self._index.tokens[starts + place] >= FIRST_WORD]
-            for near in np.split(starts, np.flatnonzero(np.diff(starts // _STRETCH)) + 1):
-                yield near
+                    starts = starts[self._index.tokens[starts + offset] >= FIRST_WORD]
+            for chunk in np.split(
+                starts, np.flatnonzero(np.diff(starts // _RESIDENT_POSITIONS)) + 1
+            ):
+                yield chunk
                 self._release()
 
     def _release(self) -> None:
         release_pages([*self._links, *self._other_links])
         release_pages([self._index.tokens, self._index.postings, self._other_index.tokens])
 
-    def _groups(self, pattern: Pattern, examples: int | None) -> pl.DataFrame:
-        """Each translation's count and first starts."""
+    def _groups(self, pattern: TokenPattern, examples: int | None) -> pl.DataFrame:
+        """Each translation's count and the start positions of its first occurrences."""
         kept = pl.col("start").head(examples) if examples else pl.col("start")
         chunks = [
             pl.DataFrame({"key": self._hashes(starts, len(pattern)), "start": starts})
@@ -84,63 +89,76 @@ class Concordancer:
         ]
         if not chunks:
             return pl.DataFrame()
-        found = pl.concat(chunks)
-        counts = found.group_by("key").agg(pl.col("count").sum())
-        groups = found.explode("start").group_by("key").agg(kept).join(counts, "key")
+        partial_groups = pl.concat(chunks)
+        counts = partial_groups.group_by("key").agg(pl.col("count").sum())
+        groups = partial_groups.explode("start").group_by("key").agg(kept).join(counts, "key")
         groups = groups.sort("count", pl.col("start").list.first(), descending=[True, False])
         return groups.select("count", "start")
 
     def _hashes(self, starts: np.ndarray, length: int) -> np.ndarray:
-        owners, linked = _linked(self._links, starts, length)
-        owners, positions = _bridged(self._other_links, owners, linked)
-        first = np.diff(owners, prepend=-1) != 0
+        """A hash of the translation of each occurrence."""
+        occurrences, linked = _linked_positions(self._links, starts, length)
+        occurrences, positions = _fill_unaligned_gaps(self._other_links, occurrences, linked)
+        first = np.diff(occurrences, prepend=-1) != 0
         after_gap = ~first & (np.diff(positions, prepend=0) > 1)
-        ranks = np.arange(len(owners)) - np.maximum.accumulate(np.arange(len(owners)) * first)
+        ranks = np.arange(len(occurrences)) - np.maximum.accumulate(
+            np.arange(len(occurrences)) * first
+        )
         words = self._other_index.tokens[positions].astype(np.int64)
         mixed = _mix((words << 32 | ranks << 1 | after_gap).view(np.uint64))
         hashes = np.zeros(len(starts), np.uint64)
-        np.add.at(hashes, owners, mixed)
+        np.add.at(hashes, occurrences, mixed)
         return hashes
 
     def _describe(self, start: int, length: int) -> dict[str, Any]:
         number = self._index.sentence_at(start)
         own, other = self._index.sentence(number), self._other_index.sentence(number)
-        owners, linked = _linked(self._links, np.array([start]), length)
-        shown = _within(self._other_index, number, _bridged(self._other_links, owners, linked)[1])
+        occurrences, linked = _linked_positions(self._links, np.array([start]), length)
+        shown = _sentence_positions(
+            self._other_index,
+            number,
+            _fill_unaligned_gaps(self._other_links, occurrences, linked)[1],
+        )
         words = (
-            f"{GAP} {other[place]}"
-            if place != shown[0] and place - 1 not in shown
-            else other[place]
-            for place in shown
+            f"{GAP} {other[position]}"
+            if position != shown[0] and position - 1 not in shown
+            else other[position]
+            for position in shown
         )
         return {
             "translation": " ".join(words),
             "id": int(self._index.ids[number]),
             self._side: " ".join(own),
             self._other: " ".join(other),
-            f"{self._side}_positions": _within(self._index, number, start + np.arange(length)),
-            f"{self._other}_positions": _within(self._other_index, number, linked),
+            f"{self._side}_positions": _sentence_positions(
+                self._index, number, start + np.arange(length)
+            ),
+            f"{self._other}_positions": _sentence_positions(self._other_index, number, linked),
         }
 
 
-def _linked(links: Links, starts: np.ndarray, length: int) -> tuple[np.ndarray, np.ndarray]:
-    """The distinct partners of each occurrence, rising, beside that occurrence's number."""
+def _linked_positions(
+    links: LinkIndex, starts: np.ndarray, length: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The distinct linked positions of each occurrence, as sorted (occurrence, position) arrays."""
     firsts = links.bounds[starts].astype(np.int64)
     sizes = links.bounds[starts + length] - firsts
-    owners = np.repeat(np.arange(len(starts)), sizes)
-    keys = np.sort(owners << 40 | links.partners[ragged.ranges(firsts, sizes).values])
+    occurrences = np.repeat(np.arange(len(starts)), sizes)
+    keys = np.sort(occurrences << 40 | links.partners[ragged.ranges(firsts, sizes).values])
     keys = keys[np.diff(keys, prepend=-1) != 0]
     return keys >> 40, keys & ((1 << 40) - 1)
 
 
-def _bridged(links: Links, owners: np.ndarray, linked: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Add the gaps that hold only words without links."""
+def _fill_unaligned_gaps(
+    links: LinkIndex, occurrences: np.ndarray, linked: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Add the positions of the gaps that contain only unaligned words."""
     steps = np.diff(linked, prepend=0)
-    gaps = np.flatnonzero((np.diff(owners, prepend=-1) == 0) & (steps > 1))
+    gaps = np.flatnonzero((np.diff(occurrences, prepend=-1) == 0) & (steps > 1))
     gaps = gaps[links.bounds[linked[gaps - 1] + 1] == links.bounds[linked[gaps]]]
     sizes = np.ones(len(linked), np.int64)
     sizes[gaps] = steps[gaps]
-    return np.repeat(owners, sizes), ragged.ranges(linked + 1 - sizes, sizes).values
+    return np.repeat(occurrences, sizes), ragged.ranges(linked + 1 - sizes, sizes).values
 
 
 def _mix(values: np.ndarray) -> np.ndarray:
@@ -150,8 +168,8 @@ def _mix(values: np.ndarray) -> np.ndarray:
     return values ^ values >> 31
 
 
-def _within(index: TokenIndex, sentence: int, positions: np.ndarray) -> list[int]:
-    """Counted from the sentence's first word, without its markers."""
+def _sentence_positions(index: TokenIndex, sentence: int, positions: np.ndarray) -> list[int]:
+    """Convert index positions to word positions in the sentence. Markers are dropped."""
     words = positions[index.tokens[positions] >= FIRST_WORD]
-    places: list[int] = (words - index.starts[sentence] - 1).tolist()
-    return places
+    offsets: list[int] = (words - index.starts[sentence] - 1).tolist()
+    return offsets

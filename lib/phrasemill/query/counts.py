@@ -1,57 +1,67 @@
-"""Counts of n-grams: of a pattern, of the most frequent ones, and of the words after a context."""
+"""N-gram count queries: a pattern's counts, the most frequent n-grams and the next words."""
 
 import polars as pl
 
 from phrasemill.lm.markers import END
 from phrasemill.loaders.text import Side
-from phrasemill.query.ngram_sources import NO_COUNTS, source_of
-from phrasemill.query.session import Session
-from phrasemill.query.typed_text import Pattern
+from phrasemill.query.ngram_sources import NO_COUNTS, choose_ngram_source
+from phrasemill.query.session import QuerySession
+from phrasemill.query.typed_text import TokenPattern
 from phrasemill.workspace.frames import first_rows
 
 
-def matching(
-    session: Session, side: Side, pattern: Pattern, limit: int | None = None, least: int = 1
+def matching_ngrams(
+    session: QuerySession,
+    side: Side,
+    pattern: TokenPattern,
+    limit: int | None = None,
+    min_count: int = 1,
 ) -> pl.DataFrame:
-    """The n-grams that match, with their counts, the most frequent first."""
+    """The n-grams that match the pattern, with their counts, the most frequent first."""
     scanning = pattern[0] is None and any(pattern)
-    blocks = source_of(session, side, len(pattern), scanning).blocks(pattern)
-    found = [NO_COUNTS]
-    for block in sorted(blocks, key=lambda block: -block.ceiling):
-        if block.ceiling < least:
+    blocks = choose_ngram_source(session, side, len(pattern), scanning).blocks(pattern)
+    frames = [NO_COUNTS]
+    for block in sorted(blocks, key=lambda block: -block.max_count):
+        if block.max_count < min_count:
             break
-        found.append(block.read(least))
+        frames.append(block.read(min_count))
         if limit:
-            found = [_ranked(found).head(limit)]
-            least = found[0]["count"][-1] if len(found[0]) == limit else least
-    return first_rows(_ranked(found), limit)
+            frames = [_ranked(frames).head(limit)]
+            min_count = frames[0]["count"][-1] if len(frames[0]) == limit else min_count
+    return first_rows(_ranked(frames), limit)
 
 
-def commonest(session: Session, side: Side, spellings: list[Pattern]) -> Pattern:
-    if len(spellings) == 1:
-        return spellings[0]
-    return max(spellings, key=lambda pattern: matching(session, side, pattern)["count"].sum())
+def most_frequent_variant(
+    session: QuerySession, side: Side, variants: list[TokenPattern]
+) -> TokenPattern:
+    if len(variants) == 1:
+        return variants[0]
+    return max(variants, key=lambda pattern: matching_ngrams(session, side, pattern)["count"].sum())
 
 
-def count(session: Session, side: Side, pattern: Pattern, limit: int | None) -> pl.DataFrame:
-    """A phrase without wildcards has a row even if it never occurs."""
-    found = matching(session, side, pattern, limit)
-    if len(found) or None in pattern:
-        return found
+def count(
+    session: QuerySession, side: Side, pattern: TokenPattern, limit: int | None
+) -> pl.DataFrame:
+    """Like `matching_ngrams`, but a phrase without wildcards gets a row even if it is unseen."""
+    rows = matching_ngrams(session, side, pattern, limit)
+    if len(rows) or None in pattern:
+        return rows
     return pl.DataFrame({"ngram": [" ".join(filter(None, pattern))], "count": [0]})
 
 
-def next_words(session: Session, side: Side, context: Pattern) -> pl.DataFrame:
-    """The end of the sentence counts as a word, so the probabilities add up to 1."""
+def next_words(session: QuerySession, side: Side, context: TokenPattern) -> pl.DataFrame:
+    """The words after the context. `</s>` counts as a word, so the probabilities sum to 1."""
     endings = [] if context[-1] == END else [None, END]
-    found = pl.concat([NO_COUNTS, *(matching(session, side, (*context, end)) for end in endings)])
+    rows = pl.concat(
+        [NO_COUNTS, *(matching_ngrams(session, side, (*context, end)) for end in endings)]
+    )
     return (
-        found.group_by(word=pl.col("ngram").str.split(" ").list.last())
+        rows.group_by(word=pl.col("ngram").str.split(" ").list.last())
         .agg(pl.col("count").sum())
         .with_columns(probability=pl.col("count") / pl.col("count").sum())
         .sort("count", "word", descending=[True, False])
     )
 
 
-def _ranked(found: list[pl.DataFrame]) -> pl.DataFrame:
-    return pl.concat(found).sort("count", "ngram", descending=[True, False])
+def _ranked(frames: list[pl.DataFrame]) -> pl.DataFrame:
+    return pl.concat(frames).sort("count", "ngram", descending=[True, False])

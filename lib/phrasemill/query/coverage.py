@@ -1,6 +1,6 @@
-"""How well the training data covers a text: unknown words, n-gram overlap and perplexity.
+"""Measures how well the training data covers a text: OOV words, n-gram overlap and perplexity.
 
-The text is held in memory with a row for each token. The tables stream past it.
+The text is held in memory with one row for each token. The tables are streamed.
 """
 
 from collections.abc import Sequence
@@ -15,23 +15,28 @@ from phrasemill.formats.text import display_name, read_lines
 from phrasemill.lm.markers import BEGIN, END, UNKNOWN, escape_token, unescape_token
 from phrasemill.loaders.text import SIDES, Side, load_languages
 from phrasemill.query import typed_text
-from phrasemill.query.ngram_sources import select_ngrams, source_of
-from phrasemill.query.session import Session
+from phrasemill.query.ngram_sources import choose_ngram_source, select_ngrams
+from phrasemill.query.session import QuerySession
 from phrasemill.query.sides import likelier_side
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES
 from phrasemill.workspace.tables.lm import LM
 
-_TELLING_LINES = 100
-_LOG10_UNLISTED = -100.0
-"""For an unknown word, under a model that has no `<unk>`; as in KenLM."""
+_SIDE_DETECTION_LINES = 100
+_LOG10_OOV = -100.0
+"""The log10 probability of an unknown word if the model has no `<unk>`, as in KenLM."""
 
 
-class Text:
-    """A file's tokens, prepared as its side of the corpus was."""
+class TextCoverage:
+    """A text file, tokenised and cased like its side of the corpus, and its coverage."""
 
     def __init__(
-        self, session: Session, path: str, side: str | None, tokenized: bool, encoding: str | None
+        self,
+        session: QuerySession,
+        path: str,
+        side: str | None,
+        tokenized: bool,
+        encoding: str | None,
     ) -> None:
         self._session, self._tokenized, self.name = session, tokenized, display_name(path)
         named = typed_text.named_side(session, side) if side else self._side_in_name(path)
@@ -40,7 +45,7 @@ class Text:
         lines = [line for line in read_lines(path, encoding, language) if line.strip()]
         self.side = named or self._guess_side(lines)
         self.tokens = self._tokenize(lines, self.side)
-        """`line` and `word`, spelled as in `ngrams`, with the markers."""
+        """The columns `line` and `word`. Words are escaped as in `ngrams`, with the markers."""
         self.lines = len(lines)
         self.words = len(self.tokens) - 2 * len(lines)
         if not self.words:
@@ -52,7 +57,7 @@ class Text:
         return unknown.with_columns(word=words).sort("count", "word", descending=[True, False])
 
     def coverage(self, order: int) -> pl.DataFrame:
-        """One row. An overlap is null where no line is long enough for it."""
+        """The statistics as one row. An order's overlap is null if no line has that many words."""
         unknown = self._unseen(1)
         unknown_words = int(unknown["count"].sum())
         row: dict[str, Any] = {
@@ -76,22 +81,26 @@ class Text:
 
     def _ngrams(self, order: int) -> pl.DataFrame:
         words = self.tokens.filter(~pl.col("word").is_in([BEGIN, END]))
-        return words.group_by(ngram=_ending_here(order)).agg(count=pl.len().cast(int)).drop_nulls()
+        return (
+            words.group_by(ngram=_ngram_ending_here(order))
+            .agg(count=pl.len().cast(int))
+            .drop_nulls()
+        )
 
     def _unseen(self, order: int) -> pl.DataFrame:
         ngrams = self._ngrams(order)
-        seen = source_of(self._session, self.side, order).seen(ngrams["ngram"], order)
+        seen = choose_ngram_source(self._session, self.side, order).seen(ngrams["ngram"], order)
         return ngrams.filter(~pl.col("ngram").is_in(seen.implode()))
 
     def _perplexities(self) -> tuple[float, float]:
-        """With and without the unknown words; the end of each line counts as a word."""
+        """The perplexity with and without the unknown words. `</s>` counts as a word."""
         model, values = self._session.sorted(LM, 2), ["log10_probability", "log10_backoff"]
-        nothing = pl.DataFrame(schema={"ngram": pl.String} | dict.fromkeys(values, pl.Float32))
+        no_rows = pl.DataFrame(schema={"ngram": pl.String} | dict.fromkeys(values, pl.Float32))
 
         def look_up(ngrams: pl.Series, order: int) -> pl.DataFrame:
-            found = select_ngrams(model, ngrams.drop_nulls().unique(), order, values)
+            matches = select_ngrams(model, ngrams.drop_nulls().unique(), order, values)
             rows = ngrams.to_frame("ngram")
-            rows = rows.join(pl.concat([nothing, *found]), "ngram", "left", maintain_order="left")
+            rows = rows.join(pl.concat([no_rows, *matches]), "ngram", "left", maintain_order="left")
             return rows.cast(dict.fromkeys(values, pl.Float64))
 
         known = look_up(self.tokens["word"], 1)["log10_probability"].is_not_null()
@@ -99,10 +108,11 @@ class Text:
         words = self.tokens.with_columns(
             word=pl.when(known).then("word").otherwise(pl.lit(UNKNOWN))
         )
-        scores, order = pl.repeat(_LOG10_UNLISTED, len(words), eager=True), 1
-        # p(word | longer context) is listed, or else that context's backoff times the shorter p.
+        scores, order = pl.repeat(_LOG10_OOV, len(words), eager=True), 1
+        # Backoff: an n-gram that is not listed gets the probability of the next shorter one,
+        # times the backoff weight of its context.
         while True:
-            rows = look_up(words.select(_ending_here(order)).to_series(), order)
+            rows = look_up(words.select(_ngram_ending_here(order)).to_series(), order)
             if rows["log10_probability"].is_null().all():
                 break
             scores = rows["log10_probability"].fill_null(scores)
@@ -112,13 +122,16 @@ class Text:
         return float(10 ** -means[0].mean()), float(10 ** -means[1].mean())
 
     def _tokenize(self, lines: Sequence[str], side: Side) -> pl.DataFrame:
-        given = TextPipeline("und", tokenized=True)
-        steps = given if self._tokenized else typed_text.pipeline(self._session, side)
-        marked = (" ".join([BEGIN, *map(escape_token, steps.prepare(line)), END]) for line in lines)
+        split_only = TextPipeline("und", tokenized=True)
+        pipeline = split_only if self._tokenized else typed_text.pipeline(self._session, side)
+        marked = (
+            " ".join([BEGIN, *map(escape_token, pipeline.prepare(line)), END]) for line in lines
+        )
         sentences = pl.Series("word", marked, pl.String).str.split(" ")
         return sentences.to_frame().with_row_index("line").explode("word")
 
     def _side_in_name(self, path: str) -> Side | None:
+        """The side whose language code is in the file's name, if any."""
         workspace = self._session.workspace
         if not workspace.has(CORPUS):
             return "target"
@@ -129,13 +142,13 @@ class Text:
     def _guess_side(self, lines: list[str]) -> Side:
         frequent: dict[Side, Sequence[str]] = {}
         for side in SIDES:
-            words = self._tokenize(lines[:_TELLING_LINES], side)
+            words = self._tokenize(lines[:_SIDE_DETECTION_LINES], side)
             counts = words.filter(pl.col("word").str.contains(r"^\pL+$")).group_by("word").len()
             frequent[side] = counts.sort("len", "word", descending=True)["word"].to_list()
         return likelier_side(self._session, frequent, "source")
 
 
-def _ending_here(order: int) -> pl.Expr:
+def _ngram_ending_here(order: int) -> pl.Expr:
     """The n-gram that ends at each token; null where it would reach into the line before."""
     words = (pl.col("word").shift(back) for back in reversed(range(order)))
     same_line = pl.col("line").shift(order - 1) == pl.col("line")

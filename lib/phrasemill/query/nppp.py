@@ -1,18 +1,18 @@
-"""What a phrase was paired with as an NP/PP, and how often it went without a partner."""
+"""Looks up the NP/PPs that a phrase was paired with, and its unpaired occurrences."""
 
 import polars as pl
 
 from phrasemill.loaders.text import Side
-from phrasemill.query.session import Session
-from phrasemill.query.typed_text import Pattern, as_text, other_side
+from phrasemill.query.session import QuerySession
+from phrasemill.query.typed_text import TokenPattern, other_side, pattern_to_text
 from phrasemill.workspace.tables.nppp import NPPP, NPPP_UNPAIRED
 
 
-def look_up(session: Session, side: Side, spellings: list[Pattern]) -> pl.DataFrame:
-    """The pairs first, then the words that the unpaired occurrences are linked to."""
-    found = [_occurrences(session, side, as_text(pattern)) for pattern in spellings]
+def look_up(session: QuerySession, side: Side, variants: list[TokenPattern]) -> pl.DataFrame:
+    """The pairs come first, then the words that the unpaired occurrences are linked to."""
+    occurrences = [_occurrences(session, side, pattern_to_text(pattern)) for pattern in variants]
     return (
-        pl.concat(found)
+        pl.concat(occurrences)
         .group_by("source", "target", "class")
         .agg(count=pl.len().cast(pl.Int64), example_id=pl.col("id").min())
         .with_columns(share=pl.col("count") / pl.col("count").sum())
@@ -21,7 +21,7 @@ def look_up(session: Session, side: Side, spellings: list[Pattern]) -> pl.DataFr
     )
 
 
-def _occurrences(session: Session, side: Side, phrase: str) -> pl.DataFrame:
+def _occurrences(session: QuerySession, side: Side, phrase: str) -> pl.DataFrame:
     columns = ["id", "source", "target"]
     paired = session.find(NPPP, side, phrase, columns).with_columns(
         pl.lit("aligned").alias("class")

@@ -1,4 +1,4 @@
-"""Each word's likely translations in its sentence, by the word lexicon."""
+"""Predicts each word's translations in its sentence, with the discriminative word lexicon."""
 
 import logging
 from collections.abc import Sequence
@@ -11,7 +11,7 @@ from phrasemill.formats.text import compose
 from phrasemill.loaders.sdwl import load_lexicon
 from phrasemill.loaders.syntax import can_parse, load_side_parser
 from phrasemill.loaders.text import load_pipeline
-from phrasemill.query.session import Session
+from phrasemill.query.session import QuerySession
 from phrasemill.sdwl.classes import NONE
 from phrasemill.sdwl.sentences import Sentences
 from phrasemill.syntax.tree import Tree
@@ -34,7 +34,10 @@ _SCHEMA = pl.Schema(
 def source_trees(
     settings: Settings, cased: Sequence[Sequence[str]], needed: bool
 ) -> list[Tree | None]:
-    """All None without a parser model: the trees of the corpus may have come from a file."""
+    """Parse the sentences, or return None for each if the workspace has no parser model.
+
+    A workspace has none if the trees of its corpus came from a file.
+    """
     if can_parse(settings, "source"):
         return load_side_parser(settings, "source")(cased)
     if needed:
@@ -45,11 +48,13 @@ def source_trees(
     return [None] * len(cased)
 
 
-def predict(session: Session, sentence: str, limit: int | None, tokenized: bool) -> pl.DataFrame:
-    """A word without classifiers has one row, of nulls."""
+def predict(
+    session: QuerySession, sentence: str, limit: int | None, tokenized: bool
+) -> pl.DataFrame:
+    """Rank each word's translations. A word without classifiers gets one row, of nulls."""
     workspace = session.workspace
-    lexicon = session.keep("lexicon", SDWL, lambda: load_lexicon(workspace))
-    pipeline = session.keep("pipeline", SDWL, lambda: load_pipeline(workspace, "source"))
+    lexicon = session.memoize("lexicon", SDWL, lambda: load_lexicon(workspace))
+    pipeline = session.memoize("pipeline", SDWL, lambda: load_pipeline(workspace, "source"))
     typed = " ".join(compose(sentence).split())
     cased = typed.split() if tokenized else pipeline.tokenize(typed)
     if not cased:
@@ -58,16 +63,18 @@ def predict(session: Session, sentence: str, limit: int | None, tokenized: bool)
     trees: list[Tree | None] = [None]
     if lexicon.features.needs_tree:
         trees = source_trees(workspace.settings_of(SDWL), [cased], needed=True)
-    found, classes = lexicon.predict(Sentences.from_lists([words], trees)), lexicon.classes
+    predictions, classes = lexicon.predict(Sentences.from_lists([words], trees)), lexicon.classes
 
     rows: list[tuple[object, ...]] = []
-    for position, (word, number) in enumerate(zip(words, found.words, strict=True)):
-        start, end = found.offsets[position : position + 2]
+    for position, (word, number) in enumerate(zip(words, predictions.words, strict=True)):
+        start, end = predictions.offsets[position : position + 2]
         if number == NONE:
             rows.append((position, word, None, None, None))
-        for label in np.argsort(found.ranks[start:end])[:limit]:
-            place = classes.offsets[number] + label
-            prior = classes.counts[place] / classes.totals[number]
-            translation = classes.translations[place].as_py()
-            rows.append((position, word, translation, found.probabilities[start + label], prior))
+        for label in np.argsort(predictions.ranks[start:end])[:limit]:
+            class_index = classes.offsets[number] + label
+            prior = classes.counts[class_index] / classes.totals[number]
+            translation = classes.translations[class_index].as_py()
+            rows.append(
+                (position, word, translation, predictions.probabilities[start + label], prior)
+            )
     return pl.DataFrame(rows, _SCHEMA, orient="row")

@@ -1,4 +1,4 @@
-"""What queries keep open between look-ups: tables, and the token and link indexes."""
+"""The state that queries share: the open tables, and the token and link indexes."""
 
 from functools import partial
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import polars as pl
 
 from phrasemill.loaders.text import SIDES, Side
-from phrasemill.query.link_index import Links, build_link_index, open_link_index
+from phrasemill.query.link_index import LinkIndex, build_link_index, open_link_index
 from phrasemill.query.token_index import TokenIndex, build_token_index
 from phrasemill.workspace.frames import empty_frame, read_frames
 from phrasemill.workspace.open_tables import OpenTables
@@ -14,43 +14,48 @@ from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 from phrasemill.workspace.tables.corpus import CORPUS
 
-_SENTENCES_AT_A_TIME = 8192
+_BATCH_SENTENCES = 8192
 
 
-class Session(OpenTables):
+class QuerySession(OpenTables):
     def made_from_corpus(self, table: Table) -> bool:
         return self.made_from(table, CORPUS)
 
     def made_from(self, table: Table, need: Table) -> bool:
-        """Whether the table was made from the other as that is now."""
+        """Whether `table` was built from the current content of `need`."""
         manifest, needed = self.workspace.manifest(table), self.workspace.manifest(need)
         return bool(manifest and needed and manifest.needs.get(need.name) == needed.fingerprint)
 
-    def with_origins(self, rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-        """Add `file` and `line` to rows of this table; null if `corpus` has since been rebuilt."""
+    def with_file_and_line(self, rows: pl.DataFrame, table: Table) -> pl.DataFrame:
+        """Add `file` and `line` to rows of this table. They are null if `corpus` has changed."""
         columns, ids = ["id", "file", "line"], rows["id"].unique()
-        found = [empty_frame(CORPUS, columns)]
+        origins = [empty_frame(CORPUS, columns)]
         if self.made_from_corpus(table):
             corpus = self.sorted(CORPUS)
-            for group in {group for each in ids for group in corpus.groups((each,), (each + 1,))}:
-                found.append(corpus.read(group, columns).filter(pl.col("id").is_in(ids.implode())))
-        return rows.join(pl.concat(found), "id", "left", maintain_order="left")
+            for group in {group for id_ in ids for group in corpus.groups((id_,), (id_ + 1,))}:
+                origins.append(
+                    corpus.read(group, columns).filter(pl.col("id").is_in(ids.implode()))
+                )
+        return rows.join(pl.concat(origins), "id", "left", maintain_order="left")
 
-    def tokens(self, side: Side, table: Table | None = None) -> TokenIndex:
-        """The index of `corpus`; that of `alignments` serves where it has the same sentences."""
+    def token_index(self, side: Side, table: Table | None = None) -> TokenIndex:
+        """The token index of one side of `table`, by default of the corpus.
+
+        If `alignments` has the same sentences as `corpus`, its index is used for both.
+        """
         rows = table or (ALIGNMENTS if self.made_from_corpus(ALIGNMENTS) else CORPUS)
 
         def build(folder: Path) -> None:
-            frames = read_frames(self.workspace, rows, ["id", side], _SENTENCES_AT_A_TIME)
+            frames = read_frames(self.workspace, rows, ["id", side], _BATCH_SENTENCES)
             build_token_index(frames, side, folder)
 
         return self.index(f"tokens-{side}", f"by {side} word", rows, build, TokenIndex)
 
-    def links(self) -> dict[Side, Links]:
+    def link_index(self) -> dict[Side, LinkIndex]:
         def build(folder: Path) -> None:
-            read = partial(read_frames, self.workspace, ALIGNMENTS, ["links"], _SENTENCES_AT_A_TIME)
+            read = partial(read_frames, self.workspace, ALIGNMENTS, ["links"], _BATCH_SENTENCES)
             total = sum(int(frame["links"].list.len().sum()) for frame in read()) // 2
-            indexes = {side: self.tokens(side, ALIGNMENTS) for side in SIDES}
+            indexes = {side: self.token_index(side, ALIGNMENTS) for side in SIDES}
             build_link_index(read(), total, indexes, folder)
 
         return self.index("links", "by link", ALIGNMENTS, build, open_link_index)

@@ -1,4 +1,4 @@
-"""Which side of the corpus a text is of, where the user has not said."""
+"""Detects which side of the corpus a text belongs to, if the user has not named one."""
 
 import logging
 import re
@@ -9,8 +9,8 @@ import polars as pl
 from phrasemill.formats.languages import primary_language
 from phrasemill.lm.markers import BEGIN, END, unescape_token
 from phrasemill.loaders.text import SIDES, Side, load_languages
-from phrasemill.query.session import Session
-from phrasemill.query.typed_text import Pattern, named_side, other_side, spellings
+from phrasemill.query.session import QuerySession
+from phrasemill.query.typed_text import TokenPattern, case_variants, named_side, other_side
 from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES
 from phrasemill.workspace.tables.lm import NGRAMS
@@ -21,85 +21,94 @@ log = logging.getLogger(__name__)
 
 _HAN_OR_KANA = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 _LATIN = re.compile("[A-Za-z]")
-_TELLING_WORDS = 4
-_UNSEEN = 1e-12
-_CERTAIN = 1e4
+_MAX_DETECTION_WORDS = 4
+_SMOOTHING = 1e-12
+_DECISIVE_ODDS = 1e4
 
 
 def read_query(
-    session: Session,
+    session: QuerySession,
     text: str,
     side: str | None,
-    usual: Side,
+    default: Side,
     tokenized: bool = False,
     wildcards: bool = False,
-) -> tuple[Side, list[Pattern]]:
-    """The side that was named, or else the likelier one, and the text's spellings there."""
+) -> tuple[Side, list[TokenPattern]]:
+    """The side that was named, or else the likelier one, and the text's case variants there."""
     if side or not session.workspace.has(CORPUS):
-        chosen = named_side(session, side) if side else usual
-        return chosen, spellings(session, text, chosen, tokenized, wildcards)
-    if by_script := _side_by_script(session, text):  # spares the other side's tokeniser
-        return _told(by_script, usual), spellings(session, text, by_script, tokenized, wildcards)
-    read = {each: spellings(session, text, each, tokenized, wildcards) for each in SIDES}
+        chosen = named_side(session, side) if side else default
+        return chosen, case_variants(session, text, chosen, tokenized, wildcards)
+    if by_script := _side_by_script(session, text):  # avoids loading the other side's tokeniser
+        chosen = _announce_side(by_script, default)
+        return chosen, case_variants(session, text, chosen, tokenized, wildcards)
+    variants = {name: case_variants(session, text, name, tokenized, wildcards) for name in SIDES}
     words: dict[Side, Sequence[str]] = {
-        each: [word for word in read[each][0] if word and word not in (BEGIN, END)]
-        for each in SIDES
+        name: [word for word in variants[name][0] if word and word not in (BEGIN, END)]
+        for name in SIDES
     }
-    chosen = likelier_side(session, words, usual)
-    return chosen, read[chosen]
+    chosen = likelier_side(session, words, default)
+    return chosen, variants[chosen]
 
 
-def likelier_side(session: Session, words: dict[Side, Sequence[str]], usual: Side) -> Side:
-    """The side on which its own reading of a text has the more frequent words."""
-    other = other_side(usual)
-    ours, theirs = (list(dict.fromkeys(words[side]))[:_TELLING_WORDS] for side in (usual, other))
-    if not _has_word_counts(session, other) and all(_frequency(session, usual, w) for w in ours):
-        return usual  # not worth indexing the corpus for
+def likelier_side(session: QuerySession, words: dict[Side, Sequence[str]], default: Side) -> Side:
+    """The side on which the text's words are more frequent. `words` has each side's tokens."""
+    other = other_side(default)
+    default_words, other_words = (
+        list(dict.fromkeys(words[side]))[:_MAX_DETECTION_WORDS] for side in (default, other)
+    )
+    if not _has_word_counts(session, other) and all(
+        _frequency(session, default, word) for word in default_words
+    ):
+        return default  # the other side's counts would need an index of the corpus
     odds = 1.0
-    for our_word, their_word in zip(ours, theirs, strict=False):
-        here, there = _frequency(session, usual, our_word), _frequency(session, other, their_word)
-        odds *= (there + _UNSEEN) / (here + _UNSEEN)
-        if not 1 / _CERTAIN < odds < _CERTAIN:  # each further word costs two row groups
+    for default_word, other_word in zip(default_words, other_words, strict=False):
+        here = _frequency(session, default, default_word)
+        there = _frequency(session, other, other_word)
+        odds *= (there + _SMOOTHING) / (here + _SMOOTHING)
+        if not 1 / _DECISIVE_ODDS < odds < _DECISIVE_ODDS:  # each further word costs two row groups
             break
-    return _told(other if odds > 1 + 1e-6 else usual, usual)
+    return _announce_side(other if odds > 1 + 1e-6 else default, default)
 
 
-def _told(side: Side, usual: Side) -> Side:
-    if side != usual:
-        log.info("Taken for %s text; --side %s looks on the other side.", side, usual)
+def _announce_side(side: Side, default: Side) -> Side:
+    if side != default:
+        log.info("Taken for %s text; --side %s looks on the other side.", side, default)
     return side
 
 
-def _side_by_script(session: Session, text: str) -> Side | None:
-    """The only side that is Chinese or Japanese, for text that is written as they are."""
+def _side_by_script(session: QuerySession, text: str) -> Side | None:
+    """For text in Han or kana, the side that is Chinese or Japanese, if exactly one is."""
     if _LATIN.search(text) or not _HAN_OR_KANA.search(text):
         return None
-    languages = session.keep("languages", LANGUAGES, lambda: load_languages(session.workspace))
+    languages = session.memoize("languages", LANGUAGES, lambda: load_languages(session.workspace))
     unspaced = [primary_language(code) in SEGMENTED_LANGUAGES for code in languages]
     return SIDES[unspaced.index(True)] if sum(unspaced) == 1 else None
 
 
-def _has_word_counts(session: Session, side: Side) -> bool:
-    """Whether a table is sorted by this side's words. Those of the lexicon may have been split."""
+def _has_word_counts(session: QuerySession, side: Side) -> bool:
+    """Whether a table sorted by this side's words has their counts.
+
+    With `training_pairs`, the lexicon does not qualify: its source words may have been split.
+    """
     has = session.workspace.has
     return has(NGRAMS) if side == "target" else has(LEXICON) and not has(TRAINING_PAIRS)
 
 
-def _frequency(session: Session, side: Side, word: str) -> float:
-    """Occurrences for each sentence."""
+def _frequency(session: QuerySession, side: Side, word: str) -> float:
+    """The word's mean number of occurrences in a sentence."""
     sentences = max(session.workspace.require(CORPUS).rows, 1)
     if not _has_word_counts(session, side):
-        return session.tokens(side).frequency(word) / sentences
+        return session.token_index(side).frequency(word) / sentences
     if side == "source":
         counts = session.find(LEXICON, "source", unescape_token(word), ["count"])["count"]
         return float(counts.sum()) / sentences
-    counted = session.keep("sentences", NGRAMS, lambda: _unigram_count(session, BEGIN))
+    counted = session.memoize("sentences", NGRAMS, lambda: _unigram_count(session, BEGIN))
     return _unigram_count(session, word) / max(counted, 1)
 
 
-def _unigram_count(session: Session, word: str) -> float:
+def _unigram_count(session: QuerySession, word: str) -> float:
     table = session.sorted(NGRAMS, 2)
     groups = table.groups((1, word), (1, f"{word}\0"))
     wanted = (pl.col("order") == 1) & (pl.col("ngram") == word)
     rows = (table.read(group, NGRAMS.schema.names).filter(wanted) for group in groups)
-    return sum(float(each["count"].sum()) for each in rows)
+    return sum(float(frame["count"].sum()) for frame in rows)

@@ -1,4 +1,4 @@
-"""SQL over a workspace's tables, by Polars."""
+"""Runs SQL over a workspace's tables, with Polars."""
 
 import re
 
@@ -9,14 +9,14 @@ from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables import all_tables, table_named
 
 _MISSING = re.compile(r"relation '(.*?)' was not found")
-_CHANGING = re.compile(r"\s*(alter|create|delete|drop|insert|merge|truncate|update)\b", re.I)
+_WRITE_STATEMENT = re.compile(r"\s*(alter|create|delete|drop|insert|merge|truncate|update)\b", re.I)
 
 
 def run_sql(workspace: Workspace, statement: str, limit: int | None = None) -> pl.DataFrame:
-    """Only the tables that it names are opened, so damage to another does not matter."""
-    if changing := _CHANGING.match(statement):  # Polars would answer as if it had done it
+    """Run a statement. Only the tables that it names are opened, so others may be damaged."""
+    if write := _WRITE_STATEMENT.match(statement):  # Polars would report success and change nothing
         raise UserError(
-            f"{changing[1].upper()} is not possible: SQL only reads the tables. Use SELECT, and "
+            f"{write[1].upper()} is not possible: SQL only reads the tables. Use SELECT, and "
             "change tables with phrasemill build."
         )
     named = set(re.findall(r"\w+", statement.lower()))

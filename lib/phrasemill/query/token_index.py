@@ -1,10 +1,10 @@
 """A positional index of one side of a corpus, in files that are memory-mapped.
 
-    words.arrow     the vocabulary by word id, spelled as in `ngrams`; it starts with the markers
-    tokens.npy      the word ids of all sentences in a row, each between `<s>` and `</s>`
+    words.arrow     the vocabulary by word id, escaped as in `ngrams`; it starts with the markers
+    tokens.npy      the word ids of all sentences in sequence, each between `<s>` and `</s>`
     starts.npy      where each sentence starts in `tokens`, and where the last one ends
     ids.npy         each sentence's id
-    postings.npy    all positions in `tokens`, grouped by word and rising within a word
+    postings.npy    all positions in `tokens`, grouped by word and ascending within a word
     bounds.npy      where each word's positions start in `postings`
 
 A phrase is found by taking the positions of its rarest word and checking their neighbours.
@@ -31,7 +31,7 @@ from phrasemill.workspace.frames import split_tokens
 
 BEGIN, END, FIRST_WORD = range(3)
 CHUNK = 1 << 17
-"""How many positions are worked on at a time."""
+"""How many positions are processed at a time."""
 
 
 class TokenIndex:
@@ -43,41 +43,44 @@ class TokenIndex:
         )
 
     def frequency(self, word: str) -> int:
-        number = self.words.index_of(word)
-        return 0 if number is None else len(self.positions(number))
+        word_id = self.words.index_of(word)
+        return 0 if word_id is None else len(self.positions(word_id))
 
     def positions(self, word: int) -> np.ndarray:
         return self.postings[self.bounds[word] : self.bounds[word + 1]]
 
     def occurrences(self, pattern: Sequence[str | None]) -> Iterator[np.ndarray]:
-        """Where the pattern starts, rising, in chunks. None is any token, and is not all of it."""
-        wanted = {}
-        for place, word in enumerate(pattern):
+        """Yield the start positions of the pattern's matches, ascending, in chunks.
+
+        None matches any token. At least one entry must be a word.
+        """
+        word_ids = {}
+        for offset, word in enumerate(pattern):
             if word is not None:
-                if (number := self.words.index_of(word)) is None:
+                if (word_id := self.words.index_of(word)) is None:
                     return
-                wanted[place] = number
-        anchor = min(wanted, key=lambda place: len(self.positions(wanted[place])))
-        candidates = self.positions(wanted.pop(anchor))
+                word_ids[offset] = word_id
+        anchor = min(word_ids, key=lambda offset: len(self.positions(word_ids[offset])))
+        candidates = self.positions(word_ids.pop(anchor))
         for first in range(0, len(candidates), CHUNK):
             starts = candidates[first : first + CHUNK].astype(np.int64) - anchor
             starts = self.within_sentence(starts, len(pattern))
-            for place, number in wanted.items():
-                starts = starts[self.tokens[starts + place] == number]
+            for offset, word_id in word_ids.items():
+                starts = starts[self.tokens[starts + offset] == word_id]
             yield starts
 
     def within_sentence(self, starts: np.ndarray, length: int) -> np.ndarray:
-        """Those starts from which `length` tokens lie in one sentence, with its markers."""
+        """Keep the starts from which `length` tokens, markers included, lie in one sentence."""
         starts = starts[(starts >= 0) & (starts + length <= len(self.tokens))]
-        for place in range(length - 1):
-            starts = starts[self.tokens[starts + place] != END]
+        for offset in range(length - 1):
+            starts = starts[self.tokens[starts + offset] != END]
         return starts
 
     def windows(self, starts: np.ndarray, length: int) -> pl.DataFrame:
-        """The word ids from each start on, a column for each place."""
-        return pl.DataFrame({str(place): self.tokens[starts + place] for place in range(length)})
+        """The `length` word ids from each start, with one column for each offset."""
+        return pl.DataFrame({str(offset): self.tokens[starts + offset] for offset in range(length)})
 
-    def spell(self, windows: pl.DataFrame) -> pl.Series:
+    def ids_to_text(self, windows: pl.DataFrame) -> pl.Series:
         words = (pl.lit(self.words.gather(column)) for column in windows)
         return pl.select(ngram=pl.concat_str(words, separator=" ")).to_series()
 
@@ -85,13 +88,13 @@ class TokenIndex:
         return int(np.searchsorted(self.starts, position, "right")) - 1
 
     def sentence(self, number: int) -> list[str]:
-        """Its tokens as they are in the corpus."""
+        """A sentence's tokens as they are in the corpus, without markers or escapes."""
         words = self.tokens[self.starts[number] + 1 : self.starts[number + 1] - 1]
         return [markers.unescape_token(word) for word in self.words.gather(words)]
 
 
 def build_token_index(frames: Iterable[pl.DataFrame], side: str, folder: Path) -> None:
-    """`frames` have the columns `id` and `side`."""
+    """Write the index. `frames` have the column `id` and the column that `side` names."""
     vocabulary = {markers.BEGIN: BEGIN, markers.END: END}
     with (
         ArrayWriter(folder / "tokens.npy", np.int32) as tokens,
@@ -109,7 +112,10 @@ def build_token_index(frames: Iterable[pl.DataFrame], side: str, folder: Path) -
 
 
 def release_pages(arrays: Iterable[np.ndarray]) -> None:
-    """Leave these mapped files to the system's cache, or a session would come to hold them all."""
+    """Release the resident pages of memory-mapped arrays to the system's page cache.
+
+    Otherwise a long session would end up holding the whole files.
+    """
     for array in arrays:
         mapping: Any = array
         while isinstance(mapping, np.ndarray):
@@ -123,7 +129,7 @@ def position_type(size: int) -> type[np.integer]:
 
 
 def _encode(sentences: pl.Series, vocabulary: dict[str, int]) -> tuple[np.ndarray, np.ndarray]:
-    """Word ids with markers, and where each sentence ends. New words join the vocabulary."""
+    """The word ids with markers, and each sentence's end. New words are added to `vocabulary`."""
     lists = pl.select(split_tokens(pl.lit(sentences))).to_series()
     lengths = lists.list.len().to_numpy().astype(np.int64) + 2
     words = lists.explode().drop_nulls().to_arrow().dictionary_encode()
@@ -138,19 +144,19 @@ def _encode(sentences: pl.Series, vocabulary: dict[str, int]) -> tuple[np.ndarra
     return encoded, ends
 
 
-def _write_postings(tokens: np.ndarray, words: int, folder: Path) -> None:
+def _write_postings(tokens: np.ndarray, vocabulary_size: int, folder: Path) -> None:
     """A counting sort of the positions by their word."""
-    step = max(CHUNK * 8, words)
+    step = max(CHUNK * 8, vocabulary_size)
     chunks = [(first, tokens[first : first + step]) for first in range(0, len(tokens), step)]
-    bounds = np.zeros(words + 1, np.int64)
+    bounds = np.zeros(vocabulary_size + 1, np.int64)
     for _, chunk in chunks:
-        bounds[1:] += np.bincount(chunk, minlength=words)
+        bounds[1:] += np.bincount(chunk, minlength=vocabulary_size)
     np.save(folder / "bounds.npy", np.cumsum(bounds, out=bounds))
     postings = create_array(folder / "postings.npy", position_type(len(tokens)), len(tokens))
-    free = bounds[:-1]
+    next_slots = bounds[:-1]
     for first, chunk in chunks:
         keys = np.sort(chunk.astype(np.int64) * step + np.arange(len(chunk)))
-        counts = np.bincount(chunk, minlength=words)
-        shifts = np.repeat(free - (np.cumsum(counts) - counts), counts)
+        counts = np.bincount(chunk, minlength=vocabulary_size)
+        shifts = np.repeat(next_slots - (np.cumsum(counts) - counts), counts)
         postings[shifts + np.arange(len(chunk))] = first + keys % step
-        free += counts
+        next_slots += counts

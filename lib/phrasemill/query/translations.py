@@ -1,10 +1,10 @@
-"""A phrase's rows in the phrase table, from either side."""
+"""Looks up a source or target phrase in the phrase table."""
 
 import polars as pl
 
 from phrasemill.loaders.text import Side
-from phrasemill.query.session import Session
-from phrasemill.query.typed_text import Pattern, as_text, other_side
+from phrasemill.query.session import QuerySession
+from phrasemill.query.typed_text import TokenPattern, other_side, pattern_to_text
 from phrasemill.workspace.tables.phrases import PHRASES
 from phrasemill.workspace.tables.training import TRAINING_PAIRS
 
@@ -19,20 +19,22 @@ COLUMNS = (
 )
 
 
-def translations(session: Session, side: Side, spellings: list[Pattern]) -> pl.DataFrame:
-    """Those of the most frequent spelling, the likeliest first."""
-    found = [session.find(PHRASES, side, as_text(pattern), COLUMNS) for pattern in spellings]
-    rows = max(found, key=lambda rows: rows["count"].sum())
+def translations(session: QuerySession, side: Side, variants: list[TokenPattern]) -> pl.DataFrame:
+    """The translations of the most frequent case variant, the likeliest first."""
+    frames = [
+        session.find(PHRASES, side, pattern_to_text(pattern), COLUMNS) for pattern in variants
+    ]
+    rows = max(frames, key=lambda rows: rows["count"].sum())
     if rows.is_empty() and side == "source" and session.workspace.has(TRAINING_PAIRS):
-        rows = session.find(PHRASES, side, _as_trained(session, spellings[-1]), COLUMNS)
+        rows = session.find(PHRASES, side, _as_trained(session, variants[-1]), COLUMNS)
     other = other_side(side)
     scores = f"p_{other}_given_{side}", f"lex_{other}_given_{side}"
     return rows.sort(*scores, other, descending=[True, True, False])
 
 
-def _as_trained(session: Session, pattern: Pattern) -> str:
-    """With compounds split or words reordered, where the phrase table was trained on such text."""
+def _as_trained(session: QuerySession, pattern: TokenPattern) -> str:
+    """Apply the compound splitting and pre-reordering that the phrase table was trained with."""
     from phrasemill.translate.source import load_token_preparer
 
-    prepare = session.keep("preparer", PHRASES, lambda: load_token_preparer(session.workspace))
-    return " ".join(prepare([as_text(pattern).split(" ")])[0].tokens)
+    prepare = session.memoize("preparer", PHRASES, lambda: load_token_preparer(session.workspace))
+    return " ".join(prepare([pattern_to_text(pattern).split(" ")])[0].tokens)

@@ -1,4 +1,4 @@
-"""From what the user typed to tokens as the corpus has them."""
+"""Converts the text of a query to token patterns, tokenised and cased like the corpus."""
 
 import re
 from dataclasses import replace
@@ -8,14 +8,14 @@ from phrasemill.formats.languages import pick_language, primary_language
 from phrasemill.formats.text import compose
 from phrasemill.lm.markers import BEGIN, END, escape_token, unescape_token
 from phrasemill.loaders.text import SIDES, Side, load_languages, load_pipeline
-from phrasemill.query.session import Session
+from phrasemill.query.session import QuerySession
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
 from phrasemill.workspace.tables.corpus import LANGUAGES, TRUECASE
 from phrasemill.workspace.tables.lm import NGRAMS
 
-Pattern = tuple[str | None, ...]
-"""Tokens and markers as the `ngrams` table spells them; None stands for any word."""
+TokenPattern = tuple[str | None, ...]
+"""Tokens and markers, escaped as in the `ngrams` table. None is a wildcard for any word."""
 
 _SPECIAL = r"\\?\*|\\*</?s>"
 _PLAIN_WORDS = re.compile("[- 0-9A-Za-zÀ-ÖØ-öø-ÿ]*")
@@ -25,14 +25,14 @@ def other_side(side: Side) -> Side:
     return "target" if side == "source" else "source"
 
 
-def pipeline(session: Session, side: Side) -> TextPipeline:
+def pipeline(session: QuerySession, side: Side) -> TextPipeline:
     workspace = session.workspace
     if side == "source" or workspace.has(TRUECASE) or not workspace.has(NGRAMS):
-        return session.keep(f"pipeline-{side}", TRUECASE, lambda: load_pipeline(workspace, side))
-    return session.keep("pipeline", NGRAMS, lambda: _monolingual_pipeline(session))
+        return session.memoize(f"pipeline-{side}", TRUECASE, lambda: load_pipeline(workspace, side))
+    return session.memoize("pipeline", NGRAMS, lambda: _monolingual_pipeline(session))
 
 
-def _monolingual_pipeline(session: Session) -> TextPipeline:
+def _monolingual_pipeline(session: QuerySession) -> TextPipeline:
     from phrasemill.formats.corpus.names import language_in_name
 
     settings = session.workspace.settings_of(NGRAMS)
@@ -41,44 +41,46 @@ def _monolingual_pipeline(session: Session) -> TextPipeline:
     return TextPipeline(language or "und", settings.input.tokenized, settings.text.casing)
 
 
-def tokenize(text: str, steps: TextPipeline) -> list[str]:
-    """Words of plain letters are split without the tokeniser, whose import takes half a second."""
-    if _PLAIN_WORDS.fullmatch(text) and not steps.repair_mojibake:
-        segmented = primary_language(steps.language) in SEGMENTED_LANGUAGES
-        steps = steps if segmented else replace(steps, tokenized=True)
-    return steps.tokenize(text)
+def tokenize(text: str, preprocessor: TextPipeline) -> list[str]:
+    """Tokenise the text. Plain Latin words skip the tokeniser, whose import takes half a second."""
+    if _PLAIN_WORDS.fullmatch(text) and not preprocessor.repair_mojibake:
+        segmented = primary_language(preprocessor.language) in SEGMENTED_LANGUAGES
+        preprocessor = preprocessor if segmented else replace(preprocessor, tokenized=True)
+    return preprocessor.tokenize(text)
 
 
-def spellings(
-    session: Session, text: str, side: Side, tokenized: bool = False, wildcards: bool = False
-) -> list[Pattern]:
-    """The text cased as the start of a sentence; then, if that differs, as it is inside one."""
-    steps = TextPipeline("und", tokenized=True) if tokenized else pipeline(session, side)
-    special = f"(?<![^ ])({_SPECIAL})(?![^ ])" if steps.tokenized else f"({_SPECIAL})"
+def case_variants(
+    session: QuerySession, text: str, side: Side, tokenized: bool = False, wildcards: bool = False
+) -> list[TokenPattern]:
+    """The text's patterns: cased as at the start of a sentence, then as typed if that differs."""
+    preprocessor = TextPipeline("und", tokenized=True) if tokenized else pipeline(session, side)
+    special = f"(?<![^ ])({_SPECIAL})(?![^ ])" if preprocessor.tokenized else f"({_SPECIAL})"
     text = compose(text.encode(errors="replace").decode())
     tokens: list[str | None] = []
     for number, piece in enumerate(re.split(special, text) if wildcards else [text]):
         if number % 2:
             tokens.append({"*": None, "\\*": "*"}.get(piece, piece))
         else:
-            tokens += map(escape_token, tokenize(piece, steps))
+            tokens += map(escape_token, tokenize(piece, preprocessor))
     if not tokens:
         raise UserError("the query has no words. Give a word, or a phrase in quotes.")
     if BEGIN in tokens[1:] or END in tokens[:-1]:
         raise UserError(f"{BEGIN} can only start a query, and {END} only end one.")
     skip = tokens[0] == BEGIN
-    cased = [*tokens[:skip], *steps.recase([token or "*" for token in tokens[skip:]])]
+    cased = [*tokens[:skip], *preprocessor.recase([token or "*" for token in tokens[skip:]])]
     pattern = tuple(token and word for token, word in zip(tokens, cased, strict=True))
-    return list(dict.fromkeys([pattern] if steps.casing == "lower" else [pattern, tuple(tokens)]))
+    return list(
+        dict.fromkeys([pattern] if preprocessor.casing == "lower" else [pattern, tuple(tokens)])
+    )
 
 
-def as_text(pattern: Pattern) -> str:
-    """As the tables other than `ngrams` and `lm` spell a phrase."""
+def pattern_to_text(pattern: TokenPattern) -> str:
+    """The phrase without escapes, as it is stored in all tables other than `ngrams` and `lm`."""
     return " ".join(unescape_token(token or "*") for token in pattern)
 
 
-def named_side(session: Session, name: str) -> Side:
-    """`source`, `target`, or the language of one."""
+def named_side(session: QuerySession, name: str) -> Side:
+    """The side that `name` refers to. It is `source`, `target` or a language code."""
     sides: dict[str, Side] = {side: side for side in SIDES}
     if name not in sides and session.workspace.has(LANGUAGES):
         languages = load_languages(session.workspace)

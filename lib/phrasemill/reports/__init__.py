@@ -1,4 +1,5 @@
-"""A workspace as one HTML page, without scripts or anything to fetch.
+"""Reports on a workspace as one HTML page, with no scripts and no external resources.
 
-A section is a function that gathers plain values, and a template of its name that shows them.
+Each section has a function that gathers plain values, and a template, named after the section, that
+shows them.
 """

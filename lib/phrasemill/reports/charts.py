@@ -1,4 +1,4 @@
-"""The geometry of histograms and curves, in the coordinates of an SVG drawing."""
+"""Computes the SVG coordinates of histograms and curves."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -35,48 +35,49 @@ class Chart:
 def histogram(
     series: Sequence[np.ndarray], labels: Sequence[str], ticks: Mapping[float, str]
 ) -> Chart:
-    """Stacked counts with a label for each bin. Ticks are placed in bins from the left edge."""
+    """A stacked histogram with a label for each bin. Tick positions are measured in bins."""
     tops = np.cumsum(series, axis=0)
     y_ticks, width = round_ticks(int(tops.max())), (RIGHT - LEFT) / len(labels)
     bars = [
         Bar(
             series=number,
-            x=_x(place, len(labels)),
-            y=_y(tops[number][place], y_ticks[-1]),
+            x=_x(position, len(labels)),
+            y=_y(tops[number][position], y_ticks[-1]),
             width=round(width - 0.6, 1),
-            height=max(round(count / y_ticks[-1] * (BOTTOM - TOP), 1), 0.6),  # a rare one shows
-            label=labels[place],
+            # The minimum height keeps a small count visible.
+            height=max(round(count / y_ticks[-1] * (BOTTOM - TOP), 1), 0.6),
+            label=labels[position],
             count=count,
         )
         for number, counts in enumerate(series)
-        for place, count in enumerate(counts.tolist())
+        for position, count in enumerate(counts.tolist())
         if count
     ]
-    x_ticks = [(_x(place, len(labels)), text) for place, text in ticks.items()]
+    x_ticks = [(_x(position, len(labels)), text) for position, text in ticks.items()]
     return Chart(x_ticks, _y_axis(y_ticks), bars)
 
 
 def curves(series: Sequence[tuple[np.ndarray, np.ndarray]]) -> Chart:
-    """A line for each (x, y), on axes that start at 0."""
+    """A line chart with one line for each pair of x and y arrays. Both axes start at 0."""
     x_ticks, y_ticks = (round_ticks(max(int(s[axis].max()) for s in series)) for axis in (0, 1))
     lines = [
-        " ".join(f"{_x(x, x_ticks[-1])},{_y(y, y_ticks[-1])}" for x, y in zip(*each, strict=True))
-        for each in series
+        " ".join(f"{_x(x, x_ticks[-1])},{_y(y, y_ticks[-1])}" for x, y in zip(*points, strict=True))
+        for points in series
     ]
-    x_axis = [(_x(tick, x_ticks[-1]), _short(tick)) for tick in x_ticks]
+    x_axis = [(_x(tick, x_ticks[-1]), _abbreviate(tick)) for tick in x_ticks]
     return Chart(x_axis, _y_axis(y_ticks), lines=lines)
 
 
 def round_ticks(greatest: int) -> range:
-    """From 0 to `greatest` or just beyond, in at most five round steps."""
+    """Axis ticks from 0 to `greatest` or just beyond, in at most five round steps."""
     greatest = max(greatest, 1)
     power = 10 ** max(len(str(greatest)) - 2, 0)
-    step = next(each * power for each in (1, 2, 5, 10, 20) if each * power * 5 >= greatest)
+    step = next(factor * power for factor in (1, 2, 5, 10, 20) if factor * power * 5 >= greatest)
     return range(0, math.ceil(greatest / step) * step + 1, step)
 
 
 def _y_axis(ticks: range) -> list[tuple[float, str]]:
-    return [(_y(tick, ticks[-1]), _short(tick)) for tick in ticks]
+    return [(_y(tick, ticks[-1]), _abbreviate(tick)) for tick in ticks]
 
 
 def _x(value: float, greatest: float) -> float:
@@ -87,7 +88,7 @@ def _y(value: float, greatest: float) -> float:
     return round(BOTTOM - float(value) / greatest * (BOTTOM - TOP), 1)
 
 
-def _short(number: int) -> str:
+def _abbreviate(number: int) -> str:
     for unit, letter in ((10**9, "G"), (10**6, "M"), (10**3, "k")):
         if number >= unit:
             return f"{number / unit:g}{letter}"

@@ -1,12 +1,12 @@
-"""What each cleaning step removed, with examples from all over the corpus."""
+"""The report's section on cleaning: what each step removed, with examples from the whole corpus."""
 
 from typing import Any
 
 import polars as pl
 
-from phrasemill.query.session import Session
+from phrasemill.query.session import QuerySession
 from phrasemill.workspace.filters import DECLARATIONS
-from phrasemill.workspace.frames import SHUFFLED, best_rows
+from phrasemill.workspace.frames import SHUFFLE_KEY, best_rows
 from phrasemill.workspace.tables.corpus import CORPUS, REJECTS
 
 _EXAMPLES = 5
@@ -21,17 +21,17 @@ MEANINGS = {
     "too_long": "A side has too many tokens.",
     "too_short": "A side has too few tokens.",
     "ratio": "One side has many times the tokens of the other.",
-    **{each.name: each.meaning for each in DECLARATIONS},
+    **{declaration.name: declaration.meaning for declaration in DECLARATIONS},
     "dev_set": "Held out for tuning.",
     "test_set": "Held out for testing.",
     "split_overlap": "Shares a side with a held-out pair.",
 }
 
 
-def steps(session: Session) -> dict[str, Any]:
+def steps(session: QuerySession) -> dict[str, Any]:
     workspace = session.workspace
     rejects, kept = workspace.require(REJECTS), workspace.require(CORPUS).rows
-    examples = best_rows(workspace, REJECTS, REJECTS.schema.names, _some_of_each).sort("id")
+    examples = best_rows(workspace, REJECTS, REJECTS.schema.names, _sample_by_reason).sort("id")
     rows, left = [], kept + rejects.rows
     for reason, removed in rejects.counters.items():
         left -= int(removed)
@@ -42,5 +42,5 @@ def steps(session: Session) -> dict[str, Any]:
     return {"read": kept + rejects.rows, "kept": kept, "steps": rows}
 
 
-def _some_of_each(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(SHUFFLED.rank("ordinal").over("reason") <= _EXAMPLES)
+def _sample_by_reason(rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.filter(SHUFFLE_KEY.rank("ordinal").over("reason") <= _EXAMPLES)

@@ -1,4 +1,4 @@
-"""The sections in their order, and what the templates may call."""
+"""Renders the report: the list of its sections, and the filters that the templates use."""
 
 import os
 import shlex
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from phrasemill.loaders.text import SIDES, load_languages
-from phrasemill.query.session import Session
+from phrasemill.query.session import QuerySession
 from phrasemill.reports import alignment, cleaning, corpus, tables, terms
 from phrasemill.text.printable import printable
 from phrasemill.workspace import Workspace
@@ -19,34 +19,34 @@ from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES, REJECTS
 from phrasemill.workspace.tables.glossary import GLOSSARY
 from phrasemill.workspace.tables.nppp import NPPP
 
-_LONGEST_TEXT = 400
+_MAX_TEXT_LENGTH = 400
 
 
-class Section(NamedTuple):
+class ReportSection(NamedTuple):
     name: str
     title: str
     table: Table | None
-    """Without this table, the section only says how to build it."""
-    gather: Callable[[Session], dict[str, Any]]
+    """The table that the section needs. If it is missing, the section says how to build it."""
+    gather: Callable[[QuerySession], dict[str, Any]]
 
 
 SECTIONS = (
-    Section("cleaning", "Cleaning", REJECTS, cleaning.steps),
-    Section("lengths", "Lengths", CORPUS, corpus.lengths),
-    Section("vocabulary", "Vocabulary", CORPUS, corpus.vocabulary),
-    Section("alignment", "Word links", ALIGNMENTS, alignment.samples),
-    Section("nppp", "Noun phrases", NPPP, terms.noun_phrases),
-    Section("glossary", "Terms", GLOSSARY, terms.glossary),
-    Section("compounds", "Compounds", COMPOUNDS, terms.splits),
-    Section("tables", "Tables and stages", None, tables.stages),
+    ReportSection("cleaning", "Cleaning", REJECTS, cleaning.steps),
+    ReportSection("lengths", "Lengths", CORPUS, corpus.lengths),
+    ReportSection("vocabulary", "Vocabulary", CORPUS, corpus.vocabulary),
+    ReportSection("alignment", "Word links", ALIGNMENTS, alignment.samples),
+    ReportSection("nppp", "Noun phrases", NPPP, terms.noun_phrases),
+    ReportSection("glossary", "Terms", GLOSSARY, terms.glossary),
+    ReportSection("compounds", "Compounds", COMPOUNDS, terms.splits),
+    ReportSection("tables", "Tables and stages", None, tables.stages),
 )
 
 
 def render(workspace: Workspace) -> str:
-    """Only the last name of any path goes into the page, since it is made to be passed on."""
-    session, name = Session(workspace), os.path.basename(workspace.location)
+    """Render the page. It is meant to be shared, so it shows only the base name of any path."""
+    session, name = QuerySession(workspace), os.path.basename(workspace.location)
     languages = load_languages(workspace) if workspace.has(LANGUAGES) else ("und", "und")
-    found = {
+    data = {
         section.name: section.gather(session)
         for section in SECTIONS
         if section.table is None or workspace.has(section.table)
@@ -62,21 +62,21 @@ def render(workspace: Workspace) -> str:
         side: code.replace("_", "-") for side, code in zip(SIDES, languages, strict=True)
     }
     templates.filters |= {
-        "shown": _shown,
+        "shown": _display_text,
         "number": "{:,}".format,
         "share": _share,
         "basename": os.path.basename,
         "quoted": shlex.quote,
     }
-    return templates.get_template("page.html").render(name=name, sections=SECTIONS, found=found)
+    return templates.get_template("page.html").render(name=name, sections=SECTIONS, data=data)
 
 
-def _shown(text: str | None, longest: int = _LONGEST_TEXT) -> str:
+def _display_text(text: str | None, max_length: int = _MAX_TEXT_LENGTH) -> str:
     text = text or ""
-    return printable(text[:longest]) + "…" * (len(text) > longest)
+    return printable(text[:max_length]) + "…" * (len(text) > max_length)
 
 
 def _share(part: float, whole: float) -> str:
-    """Never rounded to none or to all."""
+    """Format a percentage. A value strictly between 0% and 100% is never rounded to either."""
     share = part / (whole or 1)
     return "<0.1%" if 0 < share < 0.001 else ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"

@@ -1,4 +1,4 @@
-"""The analysis of parse errors as an HTML page; Han (2014), chapter 6."""
+"""Renders the analysis of parse errors as an HTML page; Han (2014), chapter 6."""
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -11,18 +11,18 @@ from phrasemill.reports.charts import Chart, histogram
 
 def render(analysis: Analysis) -> str:
     """One HTML page with the charts of figures 6.1, 6.4, 6.5 and 6.8 to 6.10."""
-    places = range(min(*analysis.groups, 1), ONE + 1)
-    groups = [analysis.groups.get(group, Errors()) for group in places]
-    ticks = {float(group - places[0]): f"{(group - 1) / 10:g}" for group in places if group % 2}
+    bins = range(min(*analysis.groups, 1), ONE + 1)
+    groups = [analysis.groups.get(group, Errors()) for group in bins]
+    ticks = {float(group - bins[0]): f"{(group - 1) / 10:g}" for group in bins if group % 2}
 
     def chart(series: list[list[int]]) -> Chart:
-        labels = list(map(group_name, places))
-        return histogram([np.array(each) for each in series], labels, ticks)
+        labels = list(map(group_name, bins))
+        return histogram([np.array(values) for values in series], labels, ticks)
 
-    charts = [("Sentences", chart([[each.sentences for each in groups]]), list[str]())]
+    charts = [("Sentences", chart([[errors.sentences for errors in groups]]), list[str]())]
     for title, names, counts in breakdowns(analysis.total):
         shares = [
-            [100 * counts(each)[name] // max(counts(each).total(), 1) for each in groups]
+            [100 * counts(errors)[name] // max(counts(errors).total(), 1) for errors in groups]
             for name in names
         ]
         if shares:

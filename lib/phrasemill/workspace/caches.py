@@ -1,4 +1,4 @@
-"""Indexes beside a workspace's tables: built on first use, and whole or not there at all."""
+"""Caches indexes of a workspace's tables. An index is built on first use and appears atomically."""
 
 import logging
 import shutil
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 Index = TypeVar("Index")
 
 _VERSION = 2
-"""Raise this when the files of any index change their meaning."""
+"""Increase this when the file format of any index changes."""
 
 log = logging.getLogger(__name__)
 
@@ -31,8 +31,8 @@ def cached(
 ) -> Index:
     """Load the index of these tables. If it is missing or damaged, `build` fills an empty folder.
 
-    `name` holds every setting that the index depends on. `purpose` tells the user which index of
-    the table it is.
+    `name` must include every setting that the index depends on. `purpose` describes the index in
+    the progress message.
     """
     name = f"{name}-v{_VERSION}"
     folder = workspace.cache_folder(name, *tables)
@@ -71,5 +71,5 @@ class TablesChangedError(UserError):
 def _try_loading(folder: Path, load: Callable[[Path], Index]) -> Index | None:
     try:
         return load(folder)
-    except (OSError, ValueError, EOFError):  # a file is missing or cut off
+    except (OSError, ValueError, EOFError):  # a file is missing or truncated
         return None

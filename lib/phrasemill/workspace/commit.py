@@ -1,8 +1,8 @@
-"""Changing a workspace, for the holder of its lock.
+"""Writes to a workspace. The caller must hold the build lock.
 
-A table is written to a staging folder, and committed by one atomic write of its manifest. Only
-then are the parts moved into the table's folder. Readers find them in either place, and `tidy`
-finishes a move that was cut short, so nothing depends on a rename being atomic.
+A table is written to a staging folder, and committed by one atomic write of its manifest. Only then
+are the parts moved into the table's folder. Readers find them in either place, and `tidy` finishes
+an interrupted move, so nothing depends on a rename being atomic.
 """
 
 import json
@@ -24,7 +24,7 @@ from phrasemill.workspace.tables import all_tables
 
 
 def new_build() -> str:
-    """A name for one run of a stage, which its staging folder and its parts carry."""
+    """A unique id for one run of a stage. Its staging folder and its parts are named by it."""
     return uuid.uuid4().hex[:12]
 
 
@@ -33,13 +33,14 @@ def part_name(number: int, build: str) -> str:
 
 
 def remember(workspace: Workspace, settings: Settings) -> None:
+    """Store the settings that the next build starts from."""
     stored = {"format_version": FORMAT_VERSION, "settings": settings.model_dump(mode="json")}
     content = json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
     files.write_whole(workspace.path("settings.json"), content.encode())
 
 
 def collect_parts(folder: str) -> list[Part]:
-    """Describe the Parquet files that a job wrote, and delete its markers and checksums."""
+    """List the Parquet files that a job wrote, and delete its marker and checksum files."""
     parts = []
     for location, entry in files.listing(folder).items():
         if entry.base_name.endswith(".parquet") and entry.base_name[0] not in "._":
@@ -58,9 +59,9 @@ def commit(workspace: Workspace, manifest: Manifest) -> None:
 
 
 def upgrade(workspace: Workspace, table: Table) -> None:
-    """Rewrite a table in its present format version, and commit that as a build would.
+    """Rewrite a table in its current format version, and commit it as a build would.
 
-    The fingerprint stays, so what was made from the table stays up to date.
+    The fingerprint is unchanged, so the tables that were made from it stay up to date.
     """
     manifest, stored = workspace.stored_parts(table)
     build = new_build()
@@ -80,23 +81,24 @@ def write_manifest(workspace: Workspace, manifest: Manifest) -> None:
 
 
 def _publish(workspace: Workspace, manifest: Manifest) -> None:
+    """Move a committed table's parts from the staging folder to the table's folder."""
     staged = workspace.staging_folder(manifest.build, manifest.table)
-    home = workspace.path(manifest.table)
-    if files.is_local(home):
-        if os.path.lexists(home):
+    destination = workspace.path(manifest.table)
+    if files.is_local(destination):
+        if os.path.lexists(destination):
             files.remove(f"{staged}.replaced")
-            os.rename(home, f"{staged}.replaced")
-        os.rename(staged, home)
+            os.rename(destination, f"{staged}.replaced")
+        os.rename(staged, destination)
         return
-    system, path = files.resolve(home)
-    files.remove(home)
+    system, path = files.resolve(destination)
+    files.remove(destination)
     system.create_dir(path)
     for part in manifest.parts:
         system.copy_file(files.resolve(f"{staged}/{part.name}")[1], f"{path}/{part.name}")
 
 
 def tidy(workspace: Workspace) -> None:
-    """Finish interrupted moves; then drop uncommitted work and the indexes of replaced tables."""
+    """Finish interrupted moves, then delete uncommitted work and the indexes of replaced tables."""
     current, builds = set(), set()
     for table in all_tables().values():
         with suppress(DamagedTableError):

@@ -1,8 +1,9 @@
-"""A copy of a table in the order of another column, made in bounded memory.
+"""External sort: writes a copy of a table, sorted by another column, in bounded memory.
 
-It is a sample sort: a sample of the column gives the borders of the parts, one pass deals the rows
-out to a spill file by part, and each part is then sorted in memory and written as Parquet. With
-very many parts the pieces would be tiny, so the rows are first dealt to piles of several parts.
+It is a sample sort. A sample of the key column gives the boundaries between the output parts. One
+pass distributes the rows to buckets in a spill file, and each bucket is then sorted in memory and
+written as a Parquet part. With more than `FAN_OUT` parts the spilled batches would be tiny, so a
+bucket then covers several parts and is partitioned again.
 """
 
 import math
@@ -25,7 +26,7 @@ _SAMPLES_PER_PART = 64
 _WRITERS = 2
 
 Reader = Callable[[Sequence[str]], Iterator[pl.DataFrame]]
-"""Gives these columns of all rows, a little at a time."""
+"""Yields these columns of all rows, in batches."""
 
 
 def write_sorted(read: Reader, columns: Sequence[str], key: str, folder: Path) -> None:
@@ -34,76 +35,81 @@ def write_sorted(read: Reader, columns: Sequence[str], key: str, folder: Path) -
         pq.write_table(rows.sort(key).to_arrow(), folder / name, GROUP_ROWS, **options)
 
     names: list[str] = []
-    writing: deque[Future[None]] = deque()
+    pending: deque[Future[None]] = deque()
     with ThreadPoolExecutor(_WRITERS) as threads:
-        for rows in _parts(read(columns), key, _borders(read([key])), folder / "spill"):
+        for rows in _partition(
+            read(columns), key, _sample_boundaries(read([key])), folder / "spill"
+        ):
             names.append(f"part-{len(names):07}.parquet")
-            writing.append(threads.submit(write, rows, names[-1]))
-            if len(writing) == _WRITERS:
-                writing.popleft().result()
-        for each in writing:
-            each.result()
+            pending.append(threads.submit(write, rows, names[-1]))
+            if len(pending) == _WRITERS:
+                pending.popleft().result()
+        for future in pending:
+            future.result()
     save_strings(folder / "parts.arrow", names)
 
 
 def open_sorted(folder: Path, key: str) -> SortedTable:
     parts = [folder / name for name in load_strings(folder / "parts.arrow").to_pylist()]
     for part in parts:
-        part.stat()  # a missing part has the index built again
+        part.stat()  # raises for a missing part, so that `cached` rebuilds the index
     return SortedTable(list(map(str, parts)), [key], f"Delete {folder}: it will be made again.")
 
 
-def _borders(keys: Iterator[pl.DataFrame]) -> pl.Series:
+def _sample_boundaries(keys: Iterator[pl.DataFrame]) -> pl.Series:
+    """The keys at which to cut the sorted table into parts of about `PART_ROWS` rows."""
     step = max(PART_ROWS // _SAMPLES_PER_PART, 1)
-    # As Python strings, since a Polars sample would keep each batch's whole buffer alive.
+    # Copy to Python strings, since a Polars sample would keep each batch's whole buffer alive.
     sample = [key for frame in keys for key in frame.to_series().gather_every(step)]
     return pl.Series(sorted(sample)[_SAMPLES_PER_PART::_SAMPLES_PER_PART], dtype=pl.String)
 
 
-def _parts(
-    frames: Iterator[pl.DataFrame], key: str, borders: pl.Series, spill: Path
+def _partition(
+    frames: Iterator[pl.DataFrame], key: str, boundaries: pl.Series, spill: Path
 ) -> Iterator[pl.DataFrame]:
-    """The rows between each two borders, in the order of the borders; no part is empty."""
-    if borders.is_empty():
-        yield from _gathered(frames, math.inf)
+    """Yield the rows between consecutive boundaries, in key order. No part is empty."""
+    if boundaries.is_empty():
+        yield from _coalesce(frames, math.inf)
         return
-    step = len(borders) // FAN_OUT + 1
-    pieces = _deal_out(_gathered(frames, 2 * PART_ROWS), key, borders[step - 1 :: step], spill)
+    step = len(boundaries) // FAN_OUT + 1
+    bucket_batches = _spill_to_buckets(
+        _coalesce(frames, 2 * PART_ROWS), key, boundaries[step - 1 :: step], spill
+    )
     with pa.OSFile(str(spill)) as file:
-        for pile in sorted(pieces):
-            rows = map(pl.DataFrame, map(pa.ipc.open_file(file).get_batch, pieces[pile]))
-            inner = borders.slice(pile * step, step - 1)
-            yield from _parts(rows, key, inner, spill.with_name(f"{spill.name}+"))
+        for bucket in sorted(bucket_batches):
+            rows = map(pl.DataFrame, map(pa.ipc.open_file(file).get_batch, bucket_batches[bucket]))
+            inner_boundaries = boundaries.slice(bucket * step, step - 1)
+            yield from _partition(rows, key, inner_boundaries, spill.with_name(f"{spill.name}+"))
     spill.unlink()
 
 
-def _gathered(frames: Iterator[pl.DataFrame], rows: float) -> Iterator[pl.DataFrame]:
-    """Joined until they have this many rows."""
-    waiting, count = [], 0
+def _coalesce(frames: Iterator[pl.DataFrame], rows: float) -> Iterator[pl.DataFrame]:
+    """Concatenate consecutive frames until they have at least this many rows."""
+    buffered, count = [], 0
     for frame in frames:
-        waiting.append(frame)
+        buffered.append(frame)
         if (count := count + len(frame)) >= rows:
-            yield pl.concat(waiting, rechunk=True)
-            waiting, count = [], 0
+            yield pl.concat(buffered, rechunk=True)
+            buffered, count = [], 0
     if count:
-        yield pl.concat(waiting, rechunk=True)
+        yield pl.concat(buffered, rechunk=True)
 
 
-def _deal_out(
-    frames: Iterator[pl.DataFrame], key: str, borders: pl.Series, spill: Path
+def _spill_to_buckets(
+    frames: Iterator[pl.DataFrame], key: str, boundaries: pl.Series, spill: Path
 ) -> dict[int, list[int]]:
-    """For each pile, the numbers of its batches in the spill file."""
-    pieces: dict[int, list[int]] = defaultdict(list)
+    """Write the rows to the spill file by bucket, and return each bucket's batch numbers."""
+    bucket_batches: dict[int, list[int]] = defaultdict(list)
     options, writer, written = pa.ipc.IpcWriteOptions(compression="lz4"), None, 0
     with pa.OSFile(str(spill), "wb") as file:
         for frame in frames:
-            dealt = frame.with_columns(_part=borders.search_sorted(frame[key]))
-            for (part,), rows in dealt.partition_by("_part", as_dict=True).items():
+            labelled = frame.with_columns(_part=boundaries.search_sorted(frame[key]))
+            for (bucket,), rows in labelled.partition_by("_part", as_dict=True).items():
                 for batch in rows.drop("_part").to_arrow().to_batches():
                     writer = writer or pa.ipc.new_file(file, batch.schema, options=options)
                     writer.write_batch(batch)
-                    pieces[part].append(written)
+                    bucket_batches[bucket].append(written)
                     written += 1
         if writer:
             writer.close()
-    return pieces
+    return bucket_batches

@@ -1,8 +1,8 @@
-"""What the workspace knows of the cleaning filters: their settings and their scores.
+"""The settings and score columns that the cleaning filters declare.
 
 A filter declares both in its own module, in `stages/corpus/filters`. Those modules import Spark,
-and settings and tables are needed without it. So `make schemas` copies the declarations to
-`filters.json`, which is read here.
+but the settings and tables must load without it. `make schemas` therefore copies the declarations
+to `filters.json`, which this module reads.
 """
 
 from importlib import resources
@@ -22,7 +22,7 @@ _TYPES = {
 
 
 class Option(BaseModel):
-    """A setting in the section `cleaning`."""
+    """A filter's setting in the section `cleaning`."""
 
     name: str
     default: Any
@@ -30,7 +30,7 @@ class Option(BaseModel):
     type: Literal["float", "int", "words", "file", "files"] | list[str] = "float"
     """A list gives the choices."""
     limits: dict[str, int | float] = {}
-    """As pydantic names them: `ge`, `gt`, `le`."""
+    """The bounds of the value, by pydantic's names: `ge`, `gt`, `le`."""
 
     def field(self, filter_name: str) -> tuple[Any, Any]:
         """The type and the field for a pydantic model."""
@@ -52,7 +52,7 @@ class Score(BaseModel):
 
 class Declaration(BaseModel):
     name: str
-    """Its name in `cleaning.filters`, and the reason that it gives for a reject."""
+    """The filter's name in `cleaning.filters`, and the `reason` of the pairs that it rejects."""
     meaning: str
     """What is wrong with a pair that it rejects."""
     scores: list[Score]

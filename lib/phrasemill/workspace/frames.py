@@ -1,7 +1,7 @@
-"""From a workspace's Arrow data to Polars.
+"""Reads a workspace's tables as Polars frames.
 
-Queries compute in Polars and NumPy. Handing Arrow a Python value would make it import pandas, which
-takes longer than any look-up.
+Queries compute in Polars and NumPy, not in Arrow. Passing Arrow a Python value makes it import
+pandas, which takes longer than any look-up.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -12,14 +12,14 @@ from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
 
 HAS_LETTER_OR_DIGIT = r"[\pL\pN]"
-SHUFFLED = (pl.col("id") % (1 << 31) + 1) * 2654435761 % (1 << 32)
-"""An order that spreads the first rows evenly over the corpus, and is the same in every run."""
+SHUFFLE_KEY = (pl.col("id") % (1 << 31) + 1) * 2654435761 % (1 << 32)
+"""A multiplicative hash of `id`. Sorting by it gives an even, reproducible sample of the corpus."""
 
 
 def read_frames(
     workspace: Workspace, table: Table, columns: Sequence[str] | None = None, rows: int = 32_768
 ) -> Iterator[pl.DataFrame]:
-    """The table in its order, a little at a time."""
+    """Yield the table's rows in order, in batches."""
     return map(pl.DataFrame, workspace.batches(table, columns, rows))
 
 
@@ -28,7 +28,7 @@ def empty_frame(table: Table, columns: Sequence[str]) -> pl.DataFrame:
 
 
 def split_tokens(column: pl.Expr) -> pl.Expr:
-    """A list of tokens for each row; an empty string has none."""
+    """Split each string into a list of tokens. An empty string gives an empty list."""
     return column.replace("", None).str.split(" ").fill_null([])
 
 
@@ -38,10 +38,10 @@ def best_rows(
     columns: Sequence[str],
     choose: Callable[[pl.DataFrame], pl.DataFrame],
 ) -> pl.DataFrame:
-    """What `choose` would keep of the whole table, such as its top rows, in bounded memory."""
+    """Apply `choose`, such as a top-k selection, to the whole table in bounded memory."""
     kept = empty_frame(table, columns)
     for frame in read_frames(workspace, table, columns):
-        # Through Python values, since a Polars sample keeps each batch's whole buffer alive.
+        # Copy through Python values, since a Polars sample keeps each batch's whole buffer alive.
         kept = pl.DataFrame(choose(pl.concat([kept, frame])).to_dicts(), kept.schema)
     return kept
 

@@ -1,7 +1,7 @@
-"""One build at a time in a workspace.
+"""The lock that allows only one build at a time in a workspace.
 
-On a local disk the operating system holds the lock, and frees it when its holder dies. An object
-store has no locks, so there the holder renews a lease, which is stale once renewal stops.
+On a local disk it is a file lock, which the operating system releases when its holder dies. An
+object store has no locks, so there the holder keeps renewing a lease, which expires when it stops.
 """
 
 import json
@@ -46,35 +46,35 @@ def _file_lock(workspace: str) -> Iterator[None]:
 @contextmanager
 def _lease(workspace: str) -> Iterator[None]:
     location = f"{workspace}/_lease.json"
-    ours = {"host": socket.gethostname(), "process": os.getpid(), "token": uuid.uuid4().hex}
+    identity = {"host": socket.gethostname(), "process": os.getpid(), "token": uuid.uuid4().hex}
     released = threading.Event()
 
     def renew() -> None:
-        files.write_whole(location, json.dumps(ours | {"renewed": time.time()}).encode())
+        files.write_whole(location, json.dumps(identity | {"renewed": time.time()}).encode())
 
-    def keep() -> None:
+    def heartbeat() -> None:
         while not released.wait(LEASE_SECONDS / 6):
-            with suppress(OSError):  # the next renewal may get through
+            with suppress(OSError):  # the next renewal may succeed
                 renew()
 
     def refuse_if_taken() -> None:
         if not files.exists(location):
             return
         holder = json.loads(files.read_bytes(location))
-        dead = holder["host"] == ours["host"] and not psutil.pid_exists(holder["process"])
+        dead = holder["host"] == identity["host"] and not psutil.pid_exists(holder["process"])
         expired = time.time() - holder["renewed"] > LEASE_SECONDS
-        if holder["token"] != ours["token"] and not dead and not expired:
+        if holder["token"] != identity["token"] and not dead and not expired:
             raise _busy(workspace, f" (process {holder['process']} on {holder['host']})")
 
     refuse_if_taken()
     renew()
-    time.sleep(0.5)  # of two builds that start together, the later write wins
+    time.sleep(0.5)  # if two builds start together, the one that wrote last gets the lease
     refuse_if_taken()
-    keeper = threading.Thread(target=keep, daemon=True)
-    keeper.start()
+    heartbeat_thread = threading.Thread(target=heartbeat, daemon=True)
+    heartbeat_thread.start()
     try:
         yield
     finally:
         released.set()
-        keeper.join()
+        heartbeat_thread.join()
         files.remove(location)

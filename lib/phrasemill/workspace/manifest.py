@@ -1,4 +1,4 @@
-"""What a workspace records about each table. Writing it is what commits the table."""
+"""The manifest, a workspace's record of one table. Writing the manifest commits the table."""
 
 import json
 from typing import Any
@@ -18,7 +18,7 @@ class Part(BaseModel):
 class InputFile(BaseModel):
     bytes: int
     modified: int | None
-    """Nanoseconds. Only spares us from hashing again: the content decides."""
+    """In nanoseconds. It only avoids hashing an unchanged file; `sha256` decides staleness."""
     sha256: str
 
 
@@ -26,12 +26,12 @@ class Manifest(BaseModel):
     table: str
     format_version: int
     fingerprint: str
-    """Of everything that decides the rows. Equal fingerprints mean equal rows."""
+    """A hash of everything that determines the rows. Equal fingerprints mean equal rows."""
     build: str
-    """Names the folder in which the parts were written."""
+    """The id of the run that wrote the parts. It names their staging folder."""
     settings: dict[str, Any]
     settings_version: int = 1
-    """The workspace's format version when the rows were made. An upgrade leaves it."""
+    """The workspace's format version when the rows were made. An upgrade does not change it."""
     inputs: dict[str, InputFile]
     needs: dict[str, str]
     """The fingerprints of the tables that this one was made from."""
@@ -58,7 +58,7 @@ class DamagedTableError(UserError):
 def parse_manifest(content: bytes, table: Table, workspace: str) -> Manifest:
     try:
         fields = json.loads(content)
-        # Checked first: a newer format may have other fields, and must not pass for damage.
+        # Check the version first: a newer format may have other fields, which is not damage.
         if fields["format_version"] > table.version:
             raise UserError(
                 f"table '{table.name}' in {workspace} has format version "

@@ -1,4 +1,4 @@
-"""Parquet parts of an older format version, rewritten in the table's present one.
+"""Rewrites Parquet parts of an older format version in the table's current version.
 
 A build upgrades old tables in place (`commit.upgrade`). Until then, and in a read-only workspace,
 readers get upgraded copies from the cache (`Workspace.parts`).
@@ -14,7 +14,7 @@ from phrasemill.workspace.table import Table
 
 
 def needs_migration(table: Table, version: int, columns: Sequence[str] | None) -> bool:
-    """Whether these columns, or the whole table, differ from what this version stored."""
+    """Whether a migration after `version` changes one of these columns (None: any column)."""
     steps = table.migrations_from(version)
     return any(columns is None or not set(columns).isdisjoint(step.columns) for step in steps)
 
@@ -29,7 +29,7 @@ def migrate_rows(rows: pa.Table, table: Table, version: int) -> pa.Table:
 
 
 def migrate_part(old: str, new: str, table: Table, version: int) -> None:
-    """One row group at a time, so a part of any size fits in memory."""
+    """Migrate one row group at a time, so that a part of any size fits in memory."""
     with files.open_input(old) as source, files.open_output(new) as sink:
         reader = pq.ParquetFile(source, pre_buffer=False)
         with pq.ParquetWriter(sink, table.schema, compression="zstd") as writer:

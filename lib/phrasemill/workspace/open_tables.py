@@ -1,6 +1,6 @@
-"""Sorted tables and indexes that stay open between look-ups.
+"""Keeps sorted tables and indexes open between look-ups.
 
-Each is opened on first use, and again once a build has replaced its table.
+Each is opened on first use, and reopened after a build has replaced its table.
 """
 
 import zlib
@@ -26,16 +26,16 @@ class OpenTables:
         self.workspace = workspace
         self._open: dict[tuple[str, str], tuple[str, Any]] = {}
 
-    def keep(self, name: str, table: Table, make: Callable[[], T]) -> T:
-        """What `make` gave, for as long as the table stays the same."""
+    def memoize(self, name: str, table: Table, make: Callable[[], T]) -> T:
+        """The result of `make`, which is called again only after the table has been rebuilt."""
         key, build = (name, table.name), self.workspace.require(table).build
         if key not in self._open or self._open[key][0] != build:
             self._open[key] = build, make()
-        kept: T = self._open[key][1]
-        return kept
+        result: T = self._open[key][1]
+        return result
 
     def sorted(self, table: Table, key_columns: int = 1) -> SortedTable:
-        """The table, to be searched by its first sort columns."""
+        """Open the table for look-ups by its first `key_columns` sort columns."""
 
         def open_table() -> SortedTable:
             parts = zip(
@@ -47,12 +47,15 @@ class OpenTables:
                 f"Rebuild it with: phrasemill build {self.workspace.location} {table.name}",
             )
 
-        return self.keep(f"sorted-{key_columns}", table, open_table)
+        return self.memoize(f"sorted-{key_columns}", table, open_table)
 
     def find(
         self, table: Table, key: str, value: str | int, columns: Sequence[str]
     ) -> pl.DataFrame:
-        """The rows with this value. Unless the table is sorted by `key`, a sorted copy is used."""
+        """The rows in which `key` has this value.
+
+        If the table is not sorted by `key`, a sorted copy is cached and searched.
+        """
         if table.sorted_by[:1] == (key,):
             rows = self.sorted(table)
         else:
@@ -70,5 +73,6 @@ class OpenTables:
         build: Callable[[Path], None],
         load: Callable[[Path], T],
     ) -> T:
+        """An index of the table, built in the workspace's cache on first use and kept open."""
         make = partial(cached, self.workspace, f"query-{name}", [table], build, load, purpose)
-        return self.keep(name, table, make)
+        return self.memoize(name, table, make)

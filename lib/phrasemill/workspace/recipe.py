@@ -1,4 +1,4 @@
-"""Settings as people write them: YAML recipes and `KEY=VALUE` assignments."""
+"""Parses the settings that users write: YAML recipes and `KEY=VALUE` assignments."""
 
 import re
 from typing import Any
@@ -21,11 +21,11 @@ _REMEDIES = {
 
 
 class _Loader(yaml.SafeLoader):
-    """YAML without its surprises: `no` is Norwegian, `010` is not 8, and there are no dates."""
+    """A YAML loader without surprises: `no` is Norwegian, `010` is not 8, and nothing is a date."""
 
 
-def _mapping(loader: _Loader, node: yaml.MappingNode) -> dict[Any, Any]:
-    """A repeated key is an error, where YAML's readers drop all but the last."""
+def _construct_mapping(loader: _Loader, node: yaml.MappingNode) -> dict[Any, Any]:
+    """Construct a mapping. A repeated key is an error; PyYAML would silently keep the last."""
     seen = set()
     for key, _ in node.value:
         if isinstance(key, yaml.ScalarNode):
@@ -38,19 +38,19 @@ def _mapping(loader: _Loader, node: yaml.MappingNode) -> dict[Any, Any]:
 
 
 _Loader.yaml_implicit_resolvers = {
-    first: [each for each in resolvers if each[0].removeprefix(_TAG) in ("float", "null", "merge")]
+    first: [pair for pair in resolvers if pair[0].removeprefix(_TAG) in ("float", "null", "merge")]
     for first, resolvers in yaml.SafeLoader.yaml_implicit_resolvers.items()
 }
 _Loader.add_implicit_resolver(f"{_TAG}bool", re.compile("^(?:true|false)$", re.I), list("tTfF"))
 _Loader.add_implicit_resolver(
     f"{_TAG}int", re.compile("^[-+]?(?:0|[1-9][0-9_]*)$"), list("-+0123456789")
 )
-_Loader.add_constructor(f"{_TAG}map", _mapping)
+_Loader.add_constructor(f"{_TAG}map", _construct_mapping)
 
 
 def read_recipe(location: str) -> dict[str, Any]:
     try:
-        content = yaml.load("\n".join(map(_plain_spaces, read_lines(location))), _Loader)
+        content = yaml.load("\n".join(map(_normalize_spaces, read_lines(location))), _Loader)
     except (yaml.YAMLError, RecursionError, ValueError) as error:
         mark = getattr(error, "problem_mark", None)
         place = f"{location}, line {mark.line + 1}" if mark else location
@@ -63,7 +63,10 @@ def read_recipe(location: str) -> dict[str, Any]:
 
 
 def parse_assignment(assignment: str) -> tuple[str, Any]:
-    """The value is YAML if it is a number, a keyword, or in brackets or quotes; else it is text."""
+    """Split `KEY=VALUE` into the key and the parsed value.
+
+    A number, a keyword, or a value in brackets or quotes is parsed as YAML. Anything else is text.
+    """
     name, equals, value = assignment.partition("=")
     if not equals:
         raise UserError(f"--set {assignment}: expected KEY=VALUE, such as phrases.max_length=5.")
@@ -75,7 +78,10 @@ def parse_assignment(assignment: str) -> tuple[str, Any]:
         return name.strip(), value
 
 
-def _plain_spaces(line: str) -> str:
-    """Text copied from a page has no-break spaces, and YAML ends a line at U+0085 and U+2028."""
+def _normalize_spaces(line: str) -> str:
+    """Replace control characters, and no-break or wide spaces before a value, by ASCII spaces.
+
+    Text copied from a web page has no-break spaces, and YAML ends a line at U+0085 and U+2028.
+    """
     line = _CONTROLS.sub(" ", line)
-    return _BEFORE_VALUE.sub(lambda found: found[0].translate(_WIDE_SPACES), line)
+    return _BEFORE_VALUE.sub(lambda match: match[0].translate(_WIDE_SPACES), line)

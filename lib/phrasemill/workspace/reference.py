@@ -1,4 +1,4 @@
-"""The published contracts and the reference pages, made from the definitions (`make schemas`)."""
+"""Generates `schemas/*.json` and the reference pages of tables and settings (`make schemas`)."""
 
 import json
 import sys
@@ -44,9 +44,9 @@ def _tables_page() -> str:
     for name, table in all_tables().items():
         order = f" Sorted by {', '.join(table.sorted_by)}." if table.sorted_by else ""
         lines += [f"## {name}", "", table.description + order, ""]
-        twin = first_with_columns.setdefault(table.columns, name)
-        if twin != name:
-            lines += [f"The columns are those of [`{twin}`](#{twin}).", ""]
+        same_columns = first_with_columns.setdefault(table.columns, name)
+        if same_columns != name:
+            lines += [f"The columns are those of [`{same_columns}`](#{same_columns}).", ""]
             continue
         lines += [_row("column", "type", "content"), _row("---", "---", "---")]
         for column in table.contract()["columns"]:
@@ -61,17 +61,18 @@ def _settings_page() -> str:
     defaults = flattened(settings)
     for section in Settings.model_fields:
         lines += [f"## {section}", "", _row("setting", "default", "meaning"), _row(*["---"] * 3)]
-        for name, meaning in _described(getattr(settings, section), section):
+        for name, meaning in _descriptions(getattr(settings, section), section):
             default = json.dumps(defaults[name], ensure_ascii=False)
             lines.append(_row(f"`{name}`", f"`{default}`", meaning))
         lines.append("")
     return "\n".join(lines)
 
 
-def _described(section: BaseModel, prefix: str) -> Iterator[tuple[str, str]]:
+def _descriptions(section: BaseModel, prefix: str) -> Iterator[tuple[str, str]]:
+    """Each setting's dotted name and description."""
     for name, field in type(section).model_fields.items():
         if isinstance(value := getattr(section, name), BaseModel):
-            yield from _described(value, f"{prefix}.{name}")
+            yield from _descriptions(value, f"{prefix}.{name}")
         else:
             yield f"{prefix}.{name}", field.description or ""
 

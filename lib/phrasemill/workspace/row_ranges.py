@@ -1,7 +1,7 @@
-"""Reading a table by row numbers, anywhere that its files can be seen.
+"""Reads a range of a table's rows by row number, on the driver or on an executor.
 
-The tables with a row for each pair of `corpus` have them in the same order, so a task can read the
-same range of several and needs no join.
+All tables with one row for each pair of `corpus` have the same row order, so a task can read the
+same range from several of them and needs no join.
 """
 
 from bisect import bisect_right
@@ -20,8 +20,8 @@ from phrasemill.workspace.table import Table
 
 class RowRanges(NamedTuple):
     parts: list[str]
-    firsts: list[int]
-    """The number of each part's first row, and then the table's size."""
+    offsets: list[int]
+    """The number of each part's first row, followed by the total number of rows."""
 
     @classmethod
     def of(cls, workspace: Workspace, table: Table) -> "RowRanges":
@@ -33,18 +33,18 @@ class RowRanges(NamedTuple):
 
     @property
     def size(self) -> int:
-        return self.firsts[-1]
+        return self.offsets[-1]
 
     def read(self, start: int, end: int, columns: Sequence[str] | None = None) -> pa.Table:
-        """Rows `start` to `end`."""
+        """The rows from `start` up to, but not including, `end`."""
         return pa.concat_tables(self.row_groups(start, end, columns))
 
     def row_groups(
         self, start: int, end: int, columns: Sequence[str] | None = None
     ) -> Iterator[pa.Table]:
-        """Rows `start` to `end`, one row group at a time. No other row group is read."""
-        for part in range(bisect_right(self.firsts, start) - 1, len(self.parts)):
-            if (first := self.firsts[part]) >= end:
+        """The same rows as `read`, one row group at a time. No other row group is read."""
+        for part in range(bisect_right(self.offsets, start) - 1, len(self.parts)):
+            if (first := self.offsets[part]) >= end:
                 break
             with files.open_input(self.parts[part]) as file:
                 reader = pq.ParquetFile(file, pre_buffer=False)

@@ -1,4 +1,4 @@
-"""The base of every section of the settings, and the types that sections share."""
+"""The base class of the sections of the settings, and the field types that they share."""
 
 import os
 from dataclasses import dataclass
@@ -23,32 +23,32 @@ class Added:
     """
 
     version: int
-    """The workspace's format version that has the setting."""
+    """The first format version of the workspace that has the setting."""
     earlier: Any
 
 
 def as_list(value: Any) -> Any:
-    """Lets one value stand for a list of one, and null for an empty list."""
+    """Accept a single value as a list of one, and null as an empty list."""
     if value is None:
         return []
     return value if isinstance(value, list | tuple) else [value]
 
 
-def _words(value: Any) -> Any:
-    """Lets `de,en` stand for `[de, en]`, and numbers for names."""
+def _split_list(value: Any) -> Any:
+    """Accept `de,en` as `[de, en]`, and convert numbers in a list to strings."""
     if isinstance(value, str):
         return [word.strip() for word in (value.split(",") if "," in value else value.split())]
     return [str(word) for word in value] if isinstance(value, list | tuple) else value
 
 
-Words = BeforeValidator(_words)
+Words = BeforeValidator(_split_list)
 
 
-def _location(value: Any) -> Any:
+def _absolute_location(value: Any) -> Any:
     return absolute(value) if isinstance(value, str | os.PathLike) else value
 
 
-Location = Annotated[str, BeforeValidator(_location)]
-"""A path or URI, remembered in absolute form."""
+Location = Annotated[str, BeforeValidator(_absolute_location)]
+"""A path or URI. It is stored in absolute form."""
 
 Locations = Annotated[list[Location], BeforeValidator(as_list)]

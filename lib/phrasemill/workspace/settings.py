@@ -29,7 +29,7 @@ from phrasemill.workspace.sections.text import TextSettings
 from phrasemill.workspace.sections.tuning import TuningSettings
 
 FORMAT_VERSION = 1
-"""Of the workspace. A release that adds a setting raises it."""
+"""The format version of the workspace. A release that adds a setting must increase it."""
 
 
 class Settings(Section):
@@ -57,16 +57,16 @@ class Settings(Section):
 def flattened(settings: BaseModel) -> dict[str, Any]:
     """Every setting by its dotted name, as JSON values."""
     flat: dict[str, Any] = {}
-    for name, plain in settings.model_dump(mode="json").items():
+    for name, dumped in settings.model_dump(mode="json").items():
         if isinstance(value := getattr(settings, name), BaseModel):
-            flat |= {f"{name}.{key}": each for key, each in flattened(value).items()}
+            flat |= {f"{name}.{key}": item for key, item in flattened(value).items()}
         else:
-            flat[name] = plain
+            flat[name] = dumped
     return flat
 
 
 def earlier_values(version: int = 0) -> dict[str, Any]:
-    """What the settings that were `Added` after this format version stood for until then."""
+    """The old behaviour of each setting that was `Added` after this format version."""
     return {name: mark.earlier for name, mark in added_settings().items() if mark.version > version}
 
 
@@ -83,7 +83,7 @@ def _added(section: type[BaseModel], prefix: str) -> Iterator[tuple[str, Added]]
 
 
 def selected(settings: Settings, names: Iterable[str]) -> dict[str, Any]:
-    """The named settings; a section's name stands for all of its settings."""
+    """The values of the named settings. A section's name selects all of its settings."""
     flat = flattened(settings)
     chosen: dict[str, Any] = {}
     for name in names:
@@ -97,16 +97,16 @@ def selected(settings: Settings, names: Iterable[str]) -> dict[str, Any]:
 def updated(
     settings: Settings, changes: Mapping[str, Any], origin: str = "", merge: bool = True
 ) -> Settings:
-    """The settings with these changes, given nested or by dotted names.
+    """A copy of the settings with these changes, which are nested or have dotted names.
 
-    A setting that is itself a mapping, such as `spark.properties`, is changed entry by entry
-    unless `merge` is off; a null entry is removed.
+    A setting that is itself a mapping, such as `spark.properties`, is merged entry by entry unless
+    `merge` is off. A null entry is removed.
     """
     where = f"{origin}: " if origin else ""
     flat = flattened(settings)
     for name, value in _dotted(changes, flat, where):
         if merge and isinstance(value, Mapping) and isinstance(flat[name], dict):
-            value = {key: each for key, each in {**flat[name], **value}.items() if each is not None}
+            value = {key: item for key, item in {**flat[name], **value}.items() if item is not None}
         flat[name] = value
     try:
         return Settings.model_validate(_nested(flat))
@@ -121,23 +121,25 @@ def updated(
 def _dotted(
     changes: Mapping[str, Any], known: dict[str, Any], where: str, prefix: str = ""
 ) -> Iterator[tuple[str, Any]]:
+    """Flatten the changes to (dotted name, value) pairs. An unknown name is a `UserError`."""
     for key, value in changes.items():
         name = f"{prefix}{key}"
         if name in known:
             yield name, value
-        elif owner := next((each for each in known if _is_entry(name, each, known)), None):
+        elif owner := next((setting for setting in known if _is_entry(name, setting, known)), None):
             yield owner, {name.removeprefix(f"{owner}."): value}
         elif isinstance(value, Mapping):
             yield from _dotted(value, known, where, f"{name}.")
-        elif not any(each.startswith(f"{name}.") for each in known):
-            guess = nearest(name, list(known))
-            raise UserError(f"{where}unknown setting '{name}'. Did you mean '{guess}'?")
+        elif not any(setting.startswith(f"{name}.") for setting in known):
+            suggestion = nearest(name, list(known))
+            raise UserError(f"{where}unknown setting '{name}'. Did you mean '{suggestion}'?")
         elif value is not None:
-            example = next(each for each in known if each.startswith(f"{name}."))
+            example = next(setting for setting in known if setting.startswith(f"{name}."))
             raise UserError(f"{where}'{name}' is a section. Name a setting, such as '{example}'.")
 
 
 def _is_entry(name: str, setting: str, known: dict[str, Any]) -> bool:
+    """Whether `name` is a key inside `setting`, a setting whose value is a mapping."""
     return isinstance(known[setting], dict) and name.startswith(f"{setting}.")
 
 

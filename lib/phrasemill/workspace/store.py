@@ -1,8 +1,8 @@
-"""Reading a workspace.
+"""`Workspace`, which reads the settings, manifests and tables of a workspace folder.
 
     settings.json          the remembered settings
     TABLE/*.parquet        the parts, and nothing else, so that any Parquet reader takes the folder
-    _manifests/TABLE.json  what the table is made of and from
+    _manifests/TABLE.json  the table's parts, and the inputs and settings that it was made from
     _staging/              work in progress
     _cache/                indexes, safe to delete
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     import polars as pl
 
 MIGRATED = "migrated"
-"""The name in the cache of a table's copy in the present format version."""
+"""The prefix of the cache folders that hold tables migrated to the current format version."""
 
 
 class Workspace:
@@ -42,7 +42,7 @@ class Workspace:
 
     @classmethod
     def open(cls, location: "str | os.PathLike[str] | Workspace") -> "Workspace":
-        """A workspace that must exist already."""
+        """Open an existing workspace. It is a `UserError` if there is none."""
         workspace = location if isinstance(location, Workspace) else cls(location)
         if not workspace.exists():
             raise UserError(
@@ -58,7 +58,7 @@ class Workspace:
         return files.exists(self.path("settings.json"))
 
     def settings(self) -> Settings:
-        """The remembered settings, which the next build will follow."""
+        """The remembered settings, which the next build starts from."""
         if not self.exists():
             return Settings()
         location = self.path("settings.json")
@@ -77,18 +77,18 @@ class Workspace:
         return updated(updated(Settings(), earlier_values()), values, origin=location, merge=False)
 
     def settings_of(self, table: Table) -> Settings:
-        """The settings as they were for this table and all that it was made from.
+        """The settings with which this table and the tables upstream of it were built.
 
-        Whoever uses a table goes by these: the remembered ones may have moved on since.
+        Code that uses a table must use these, since the remembered settings may have changed.
         """
         recorded: dict[str, Any] = {}
-        waiting, seen = [self.require(table)], {table.name}
-        earlier = earlier_values(waiting[0].settings_version)
-        while waiting:
-            manifest = waiting.pop(0)
+        queue, seen = [self.require(table)], {table.name}
+        earlier = earlier_values(queue[0].settings_version)
+        while queue:
+            manifest = queue.pop(0)
             recorded = manifest.settings | recorded
             needs = (self.manifest(table_named(name)) for name in manifest.needs.keys() - seen)
-            waiting += [need for need in needs if need]
+            queue += [need for need in needs if need]
             seen |= manifest.needs.keys()
         return updated(self.settings(), recorded | earlier, merge=False)
 
@@ -108,6 +108,7 @@ class Workspace:
         return files.exists(self.manifest_location(table.name))
 
     def require(self, table: Table) -> Manifest:
+        """The table's manifest. If the table is missing, the error says how to build it."""
         manifest = self.manifest(table)
         if manifest is None:
             raise UserError(
@@ -117,9 +118,9 @@ class Workspace:
         return manifest
 
     def parts(self, table: Table, columns: Sequence[str] | None = None) -> list[str]:
-        """The locations of the table's Parquet files, in row order, checked to be whole.
+        """The locations of the table's Parquet files, in row order, with their sizes verified.
 
-        They have these columns, or all, in the table's present format version.
+        The files have `columns` (by default all) in the table's current format version.
         """
         manifest, stored = self.stored_parts(table)
         if not needs_migration(table, manifest.format_version, columns):
@@ -133,7 +134,7 @@ class Workspace:
 
         def locate(folder: Path) -> list[str]:
             for name in names:
-                pq.read_metadata(folder / name)  # a damaged copy is made again
+                pq.read_metadata(folder / name)  # raises for a damaged copy, which is then rebuilt
             return [str(folder / name) for name in names]
 
         name = f"{MIGRATED}-{manifest.build}-{table.version}"
@@ -142,10 +143,10 @@ class Workspace:
     def stored_parts(self, table: Table) -> tuple[Manifest, list[str]]:
         """The manifest and its parts, in whichever format version they were written."""
         manifest = self.require(table)
-        home = self.path(table.name)
+        published = self.path(table.name)
         # Between its commit and its move, a table is in the staging folder. The move may happen
-        # while we look, so the table's own folder is tried again.
-        for folder in (home, self.staging_folder(manifest.build, table.name), home):
+        # during this loop, so the table's own folder is tried again.
+        for folder in (published, self.staging_folder(manifest.build, table.name), published):
             if (damage := find_damage(manifest, folder)) is None:
                 return manifest, [f"{folder}/{part.name}" for part in manifest.parts]
         if self.require(table).build != manifest.build:
@@ -155,12 +156,14 @@ class Workspace:
     def open_parts(
         self, table: Table, columns: Sequence[str] | None = None
     ) -> list[pq.ParquetFile]:
-        """All parts, open: on a local disk they stay readable while a build replaces them."""
+        """Open all parts. On a local disk they stay readable while a build replaces them."""
         locations = self.parts(table, columns)
         try:
             with self.reporting_damage(table):
-                # With its default, a file would keep all the bytes that it has ever read.
-                return [pq.ParquetFile(files.open_input(x), pre_buffer=False) for x in locations]
+                # With pre_buffer on, a ParquetFile keeps every byte that it has read.
+                return [
+                    pq.ParquetFile(files.open_input(part), pre_buffer=False) for part in locations
+                ]
         except UserError:
             if self.parts(table, columns) == locations:
                 raise
@@ -172,13 +175,13 @@ class Workspace:
         try:
             yield
         except (pa.ArrowInvalid, OSError) as error:
-            if getattr(error, "errno", None):  # the system failed, as with a full disk
+            if getattr(error, "errno", None):  # a system error, such as a full disk
                 raise
             raise DamagedTableError(self.location, table.name, str(error).rstrip(".")) from error
 
     def read(self, table: Table, columns: Sequence[str] | None = None) -> pa.Table:
-        """The whole table in memory."""
-        schema = _projected(table, columns)
+        """Read the whole table into memory."""
+        schema = _project_schema(table, columns)
         return pa.concat_tables(
             part.read(schema.names).cast(schema) for part in self.open_parts(table, columns)
         )
@@ -186,8 +189,8 @@ class Workspace:
     def batches(
         self, table: Table, columns: Sequence[str] | None = None, rows: int = 65_536
     ) -> Iterator[pa.RecordBatch]:
-        """The table in its order, a little at a time."""
-        schema, parts = _projected(table, columns), self.open_parts(table, columns)
+        """Yield the table's rows in order, in batches."""
+        schema, parts = _project_schema(table, columns), self.open_parts(table, columns)
         return (
             batch.cast(schema)
             for part in parts
@@ -201,9 +204,9 @@ class Workspace:
         return pl.scan_parquet(self.parts(table), glob=False, hive_partitioning=False)
 
     def cache_folder(self, name: str, *tables: Table) -> Path:
-        """Where an index over these tables belongs on this machine; it may not exist yet.
+        """The local folder for an index of these tables. It may not exist yet.
 
-        The path changes with the tables' content, and a build removes the outdated ones.
+        The path includes the tables' fingerprints, and a build removes the outdated folders.
         """
         made_from = [f"{table.name}.{self.require(table).fingerprint[:12]}" for table in tables]
         root = Path(self.path("_cache"))
@@ -218,7 +221,7 @@ def user_cache() -> Path:
 
 
 def find_damage(manifest: Manifest, folder: str) -> str | None:
-    """What keeps this folder from being the table, if anything."""
+    """Describe a part that is missing from the folder or has the wrong size; None if all match."""
     sizes = {entry.base_name: entry.size for entry in files.listing(folder).values()}
     for part in manifest.parts:
         if part.name not in sizes:
@@ -228,6 +231,6 @@ def find_damage(manifest: Manifest, folder: str) -> str | None:
     return None
 
 
-def _projected(table: Table, columns: Sequence[str] | None) -> pa.Schema:
+def _project_schema(table: Table, columns: Sequence[str] | None) -> pa.Schema:
     schema = table.schema
     return schema if columns is None else pa.schema([schema.field(name) for name in columns])

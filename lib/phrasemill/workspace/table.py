@@ -1,4 +1,4 @@
-"""The definition of a table: its published contract."""
+"""`Table`, the definition of a table, from which its published contract is generated."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -15,12 +15,12 @@ class Column(NamedTuple):
 
 @dataclass(frozen=True)
 class Migration:
-    """The step from one format version of a table to the next. Rows keep their number and order."""
+    """Converts a table to its next format version. The number and order of rows stay the same."""
 
     columns: tuple[str, ...]
-    """The columns that it adds or changes. A column that it only drops needs no mention."""
+    """The columns that it adds or changes. Dropped columns need not be listed."""
     compute: Callable[[pa.Table], Mapping[str, pa.Array]] | None = None
-    """Their values, from some rows of the older version. Without it they are null."""
+    """Computes those columns from a batch of old rows. If it is None, they are null."""
 
 
 @dataclass(frozen=True)
@@ -29,13 +29,13 @@ class Table:
     description: str
     columns: tuple[Column, ...]
     sorted_by: tuple[str, ...] = ()
-    """The order of the rows, through all parts in the order of their names."""
+    """The sort key. The order holds across all parts, taken in the order of their names."""
     migrations: tuple[Migration, ...] = ()
-    """From format version 1 on. Appending one raises the version."""
+    """The migrations from format version 1 on. Appending one increases the version."""
     row_group_rows: int = 32_768
     """A look-up by the sort key reads one row group, so small groups make it cheap."""
     if_empty: str | None = None
-    """Why no later stage can use this table when it has no rows, and what to do then."""
+    """The cause and remedy to report when a stage needs this table and it has no rows."""
 
     @property
     def version(self) -> int:
@@ -49,10 +49,11 @@ class Table:
         return pa.schema([(column.name, column.type) for column in self.columns])
 
     def like(self, name: str, description: str) -> "Table":
-        """A table of the same shape for other content."""
+        """A table with the same columns and sort key, under another name."""
         return replace(self, name=name, description=description)
 
     def contract(self) -> dict[str, Any]:
+        """The content of the table's file in `schemas/`."""
         return {
             "name": self.name,
             "description": self.description,

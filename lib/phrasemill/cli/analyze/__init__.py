@@ -1,4 +1,4 @@
-"""phrasemill analyze: one module an analysis."""
+"""phrasemill analyze. Each analysis has a module."""
 
 from phrasemill.cli._main import command_group
 from phrasemill.cli.analyze import compounds, ngrams, nppp, parse_errors, sdwl, tau

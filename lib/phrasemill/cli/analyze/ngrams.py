@@ -29,20 +29,25 @@ def command(
     from phrasemill.workspace import Workspace
     from phrasemill.workspace.tables.subsystem import SUBSYSTEM_DEV
 
-    place = Workspace.open(workspace)
-    pipeline, texts = load_pipeline(place, "target"), {}
+    opened = Workspace.open(workspace)
+    pipeline, texts = load_pipeline(opened, "target"), {}
     for path in files or ():
         lines = map(pipeline.prepare, read_lines(path, encoding, pipeline.language))
         texts[display_name(path)] = [" ".join(tokens) for tokens in lines if tokens]
         if not texts[display_name(path)]:
             raise UserError(f"{display_name(path)} has no text. Give phrases, one a line.")
     if not files:
-        if not place.has(SUBSYSTEM_DEV):
-            raise UserError(f"{place.location} has no dev NP/PPs. Name a file of phrases.")
-        dev = place.read(SUBSYSTEM_DEV).to_pydict()
-        texts = {"references": dev["target"], "base model": [each[0] for each in dev["candidates"]]}
+        if not opened.has(SUBSYSTEM_DEV):
+            raise UserError(f"{opened.location} has no dev NP/PPs. Name a file of phrases.")
+        dev = opened.read(SUBSYSTEM_DEV).to_pydict()
+        texts = {
+            "references": dev["target"],
+            "base model": [nbest[0] for nbest in dev["candidates"]],
+        }
 
-    rows = [(name, row) for name, each in texts.items() for row in seen_coverage(place, each)]
+    rows = [
+        (name, row) for name, phrases in texts.items() for row in seen_coverage(opened, phrases)
+    ]
     if as_json:
         for name, row in rows:
             print(json.dumps({"text": name, **row._asdict()}))

@@ -21,12 +21,12 @@ def command(
 ) -> None:
     """Count the aligned and the unpaired NP/PPs after each cleaning step (Koehn's Table 3.1)."""
     from phrasemill.analysis.nppp import cleaning_table
-    from phrasemill.query.session import Session
+    from phrasemill.query.session import QuerySession
     from phrasemill.query.typed_text import named_side
     from phrasemill.workspace import Workspace
 
-    place = Workspace.open(workspace)
-    table = cleaning_table(place, named_side(Session(place), side) if side else None, limit)
+    opened = Workspace.open(workspace)
+    table = cleaning_table(opened, named_side(QuerySession(opened), side) if side else None, limit)
     if as_json:
         for row in table.iter_rows(named=True):
             print(json.dumps(row))

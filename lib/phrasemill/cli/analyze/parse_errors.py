@@ -38,9 +38,9 @@ def command(
         with open_result(charts) as file:
             file.write(render(analysis).encode())
     if as_json:
-        groups = {group_name(group): each for group, each in analysis.groups.items()}
-        for name, each in (groups | {"all": analysis.total}).items():
-            row = {"tau": name, "mean_tau": each.tau_sum / each.sentences, **vars(each)}
+        groups = {group_name(group): errors for group, errors in analysis.groups.items()}
+        for name, errors in (groups | {"all": analysis.total}).items():
+            row = {"tau": name, "mean_tau": errors.tau_sum / errors.sentences, **vars(errors)}
             del row["tau_sum"]
             print(json.dumps(row, ensure_ascii=False, sort_keys=True))
     elif charts != "-":

@@ -46,8 +46,8 @@ def command(
     from phrasemill.workspace.settings import updated
     from phrasemill.workspace.tables.sdwl import SDWL
 
-    place = Workspace.open(workspace)
-    settings = place.settings_of(SDWL)
+    opened = Workspace.open(workspace)
+    settings = opened.settings_of(SDWL)
     if source_parser:
         settings = updated(settings, {"parsing.source_parser": source_parser})
     if not (source or target):
@@ -56,25 +56,25 @@ def command(
         raise UserError(
             "accuracy needs held-out text in both languages. Give --source and --target."
         )
-    named = [row for each in features or () for row in (TABLE_1 if each == "paper" else [each])]
-    others = [each.replace(",", " ").split() for each in named]
+    named = [row for spec in features or () for row in (TABLE_1 if spec == "paper" else [spec])]
+    others = [spec.replace(",", " ").split() for spec in named]
     needs_tree = feature_set([*settings.sdwl.features, *chain(*others)]).needs_tree
 
-    lexicon = load_lexicon(place)
-    whole = read_held_out(
-        place, settings, (source, target), encoding, needs_tree or bool(source_parser)
+    lexicon = load_lexicon(opened)
+    held_out = read_held_out(
+        opened, settings, (source, target), encoding, needs_tree or bool(source_parser)
     )
-    text = whole.known_to(lexicon.classes)
+    text = held_out.known_to(lexicon.classes)
     if not len(text.cases.tokens):
         raise UserError(f"no word of {source} has classifiers. Give text in the source language.")
-    left_out = 1 - len(text.cases.tokens) / len(whole.cases.tokens)
+    left_out = 1 - len(text.cases.tokens) / len(held_out.cases.tokens)
     log.info("%.1f%% of the cases are left out: their words have no classifiers.", 100 * left_out)
 
     names = ["most frequent", ",".join(settings.sdwl.features), *named]
     correct = list(text.correct(lexicon))
     if others:
-        trained = retrained(place, lexicon.classes, text.sentences.tokens, others)
-        correct += [text.correct(each)[1] for each in trained]
+        trained = retrained(opened, lexicon.classes, text.sentences.tokens, others)
+        correct += [text.correct(model)[1] for model in trained]
     rows = list(zip(names, map(text.accuracies, correct), strict=True))
     cases = {name: int(members.sum()) for name, members in text.groups.items()}
     if as_json:
@@ -100,7 +100,7 @@ def read_held_out(
     encoding: str | None,
     needs_tree: bool,
 ) -> "HeldOut":
-    """The text, linked by the workspace's aligner and parsed if there is a parser model."""
+    """Read the held-out text, word-align it, and parse it if the workspace has a parser model."""
     from phrasemill.analysis.sdwl import HeldOut
     from phrasemill.api.align import align
     from phrasemill.formats.text import read_lines, same_length
@@ -113,6 +113,6 @@ def read_held_out(
     if not pairs:
         raise UserError(f"{paths[0]} and {paths[1]} have no line with text on both sides.")
     sources, targets = zip(*pairs, strict=True)
-    linked = [each[:3] for each in align(workspace.location, sources, targets)]
+    linked = [alignment[:3] for alignment in align(workspace.location, sources, targets)]
     cased = list(map(load_pipeline(workspace, "source").tokenize, sources))
     return HeldOut.of(linked, source_trees(settings, cased, needs_tree))

@@ -46,39 +46,39 @@ def command(
     from phrasemill.preorder.tree_files import read_parsed
     from phrasemill.workspace import Workspace
 
-    names = [each.value for each in method or (Method if trees else ())]
+    names = [choice.value for choice in method or (Method if trees else ())]
     first = files.absolute(inputs[0])
     if inputs[0] != "-" and files.exists(f"{first}/settings.json"):
         if inputs[1:] or trees or reference:
             raise UserError("a workspace has its own links and trees. Give nothing else to read.")
         workspace = Workspace.open(first)
         methods = [configured_rules(config, workspace.settings(), method=name) for name in names]
-        found = tau.workspace_taus(workspace, methods, limit)
+        taus = tau.workspace_taus(workspace, methods, limit)
     elif names and not (trees and len(inputs) == 1 and not reference):
         raise UserError("reordering takes a workspace, or one file of links and its --trees.")
     elif reference:
-        found = tau.reference_taus(inputs, reference, encoding)
+        taus = tau.reference_taus(inputs, reference, encoding)
     elif trees:
         parsed = read_parsed(trees, language, encoding)
         sentences = list(reporting_rejects(parsed, trees, "its words stay as they are"))
-        found = tau.tree_taus(
+        taus = tau.tree_taus(
             tau.read_positions(inputs[0], encoding, sentences),
             sentences,
             [configured_rules(config, method=name) for name in names],
             [inputs[0], trees],
         )
     else:
-        found = {
+        taus = {
             path: list(map(tau_of_order, tau.read_positions(path, encoding))) for path in inputs
         }
-    _print(tau.comparable({name: each[:limit] for name, each in found.items()}), as_json)
+    _print(tau.comparable({name: values[:limit] for name, values in taus.items()}), as_json)
 
 
 def _print(taus: dict[str, list[float]], as_json: bool) -> None:
     from phrasemill.preorder.tau import ONE, distribution, group_name
 
     counts = {name: distribution(values) for name, values in taus.items()}
-    groups = range(ONE, min(min(each) for each in counts.values()) - 1, -1)
+    groups = range(ONE, min(min(histogram) for histogram in counts.values()) - 1, -1)
     if as_json:
         for name, values in taus.items():
             shares = {group_name(group): counts[name][group] for group in groups}
@@ -89,5 +89,8 @@ def _print(taus: dict[str, list[float]], as_json: bool) -> None:
         ["mean", *(f"{fmean(values):.3f}" for values in taus.values())],
         ["sentences", *map(len, taus.values())],
     ]
-    rows += [[group_name(group), *(each[group] for each in counts.values())] for group in groups]
+    rows += [
+        [group_name(group), *(histogram[group] for histogram in counts.values())]
+        for group in groups
+    ]
     print_table(["tau", *taus], rows)

@@ -1,4 +1,4 @@
-"""phrasemill query: one module a question. Each finds the workspace in its context's `obj`."""
+"""phrasemill query. Each subcommand has a module, and finds the workspace in `context.obj`."""
 
 from typer import Context
 

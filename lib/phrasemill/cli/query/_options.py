@@ -1,4 +1,4 @@
-"""The arguments that questions share."""
+"""The arguments and options that the subcommands of `query` share."""
 
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
@@ -16,7 +16,7 @@ class Format(StrEnum):
     tsv = "tsv"
 
 
-Words = Annotated[list[str], Argument(metavar="PHRASE", help="One word or several.")]
+PhraseArgument = Annotated[list[str], Argument(metavar="PHRASE", help="One word or several.")]
 FormatOption = Annotated[Format, Option(help="How to print the rows.")]
 SideOption = Annotated[
     str | None,

@@ -1,4 +1,4 @@
-"""A frame on standard output."""
+"""Prints a Polars frame to standard output as a table, JSON, CSV or TSV."""
 
 import csv
 import json
@@ -22,13 +22,13 @@ _TSV_SEPARATORS = re.compile("[\t\r\n]")
 
 
 def rows_to_fetch(format: Format, limit: int | None) -> int | None:
-    """One more than `print_frame` shows, so that it can tell whether there are more."""
+    """One row more than `print_frame` shows, so that it can tell whether there are more."""
     shown = _rows_shown(format, limit)
     return shown + 1 if shown else None
 
 
 def print_frame(frame: "pl.DataFrame", format: Format, limit: int | None = 0) -> None:
-    """A `limit` of 0 prints all rows; None cuts a table short, and no other format."""
+    """Print up to `limit` rows. 0 means all; None means 20 in a table and all in other formats."""
     limit = _rows_shown(format, limit)
     shown = frame.head(limit) if limit else frame
     if format == Format.json:
@@ -43,7 +43,7 @@ def print_frame(frame: "pl.DataFrame", format: Format, limit: int | None = 0) ->
             cells = ("" if value is None else str(_flat(value)) for value in row)
             print("\t".join(_TSV_SEPARATORS.sub(" ", cell) for cell in cells))
     elif len(shown):
-        print_table(shown.columns, ([_readable(each) for each in row] for row in shown.iter_rows()))
+        print_table(shown.columns, ([_readable(item) for item in row] for row in shown.iter_rows()))
     sys.stdout.flush()
     if frame.is_empty():
         log.info("Nothing found.")
@@ -58,7 +58,7 @@ def _rows_shown(format: Format, limit: int | None) -> int:
 
 
 def _print_json(frame: "pl.DataFrame") -> None:
-    """An array with an object on each line."""
+    """Print a JSON array with one object on each line."""
     sys.stdout.write("[")
     for number, row in enumerate(frame.iter_rows(named=True)):
         sys.stdout.write((",\n " if number else "") + _json(row))
@@ -70,11 +70,11 @@ def _json(value: Any) -> str:
 
 
 def _finite(value: Any) -> Any:
-    """JSON has no infinity and no NaN."""
+    """Replace infinity and NaN, which JSON lacks, by None."""
     if isinstance(value, dict):
-        return {name: _finite(each) for name, each in value.items()}
+        return {name: _finite(item) for name, item in value.items()}
     if isinstance(value, list):
-        return [_finite(each) for each in value]
+        return [_finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 

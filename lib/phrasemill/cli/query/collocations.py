@@ -28,11 +28,11 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Neighbours that occur together more often than by chance."""
-    found = open_query(context, tokenized).collocations(
+    frame = open_query(context, tokenized).collocations(
         " ".join(words) if words else None,
         side=side,
         measure=measure,
         min_count=min_count,
         limit=limit or None,
     )
-    print_frame(found, format)
+    print_frame(frame, format)

@@ -11,9 +11,9 @@ from typer import Context, Option
 from phrasemill.cli.query._options import (
     Format,
     FormatOption,
+    PhraseArgument,
     SideOption,
     TokenizedOption,
-    Words,
     open_query,
 )
 from phrasemill.cli.query._printing import print_frame
@@ -22,7 +22,7 @@ from phrasemill.text.printable import printable
 
 def command(
     context: Context,
-    words: Words,
+    words: PhraseArgument,
     side: SideOption = None,
     tokenized: TokenizedOption = False,
     limit: Annotated[
@@ -34,15 +34,15 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Sentence pairs with a phrase, grouped by its translation."""
-    found = open_query(context, tokenized).concordance(
+    frame = open_query(context, tokenized).concordance(
         " ".join(words), side=side, limit=limit or None, examples=examples or None
     )
-    if format != Format.table or found.is_empty():
-        print_frame(found, format)
+    if format != Format.table or frame.is_empty():
+        print_frame(frame, format)
         return
     colour = sys.stdout.isatty() and not os.environ.get("NO_COLOR")
     marks = ("\x1b[1;4m", "\x1b[0m") if colour else ("«", "»")
-    groups = groupby(found.iter_rows(named=True), itemgetter("translation", "count"))
+    groups = groupby(frame.iter_rows(named=True), itemgetter("translation", "count"))
     for number, ((translation, count), rows) in enumerate(groups):
         print("\n" * bool(number) + f"{printable(translation) or '(not linked)'}: {count:,}")
         for row in rows:
@@ -54,8 +54,8 @@ def command(
 
 def _highlighted(sentence: str, positions: list[int], start: str, end: str) -> str:
     tokens = printable(sentence).split(" ")
-    for place in positions:
-        before = "" if place - 1 in positions else start
-        after = "" if place + 1 in positions else end
-        tokens[place] = before + tokens[place] + after
+    for position in positions:
+        before = "" if position - 1 in positions else start
+        after = "" if position + 1 in positions else end
+        tokens[position] = before + tokens[position] + after
     return " ".join(tokens)

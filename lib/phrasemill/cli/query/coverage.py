@@ -32,13 +32,13 @@ def command(
     if unknown:
         print_frame(query.unknown_words(file, side=side, encoding=encoding), format, limit)
         return
-    found = query.coverage(file, side=side, order=order, encoding=encoding)
+    frame = query.coverage(file, side=side, order=order, encoding=encoding)
     if format != Format.table:
-        print_frame(found, format)
+        print_frame(frame, format)
         return
     measures = [
         (name, f"{value:.2%}" if name.startswith(("unknown_rate", "overlap")) else value)
-        for name, value in found.row(0, named=True).items()
+        for name, value in frame.row(0, named=True).items()
         if value is not None and name != "file"
     ]
     print_table(("measure", "value"), measures)

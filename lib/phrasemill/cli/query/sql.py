@@ -15,5 +15,5 @@ def command(
     format: FormatOption = Format.table,
 ) -> None:
     """Run SQL over the tables, each by its name."""
-    found = open_query(context).sql(statement, limit=rows_to_fetch(format, limit))
-    print_frame(found, format, limit)
+    frame = open_query(context).sql(statement, limit=rows_to_fetch(format, limit))
+    print_frame(frame, format, limit)

@@ -1,1 +1,1 @@
-"""What runs the stages: the graph, the plan, the Spark session and the commit of results."""
+"""The engine that runs the stages: their graph, the plan, the Spark session and the commits."""

@@ -1,4 +1,4 @@
-"""Arrow batches in RDDs, for stages whose kernels do all the work on the rows.
+"""RDDs of Arrow batches, for stages whose kernels do all the work on the rows.
 
 Spark then only schedules tasks and moves bytes. No row is converted in the JVM, no query is
 planned, and Spark SQL, which takes seconds to start, is not needed.
@@ -17,7 +17,7 @@ from phrasemill.workspace.row_ranges import RowRanges
 
 Rows: TypeAlias = "DataFrame | RDD[pa.RecordBatch]"
 Piece = tuple[int, pa.RecordBatch]
-"""Rows, and the partition that they are to go to."""
+"""The number of a destination partition, and the rows to send to it."""
 
 BATCH_ROWS = 20_000
 
@@ -25,7 +25,7 @@ BATCH_ROWS = 20_000
 def scan(
     spark: SparkContext, table: RowRanges, columns: Sequence[str], tasks: int
 ) -> RDD[pa.RecordBatch]:
-    """The table in its order, in partitions with equal numbers of rows."""
+    """Read the table in order, into partitions with equal numbers of rows."""
 
     def read(task: int) -> Iterator[pa.RecordBatch]:
         start, end = table.size * task // tasks, table.size * (task + 1) // tasks
@@ -36,52 +36,52 @@ def scan(
 
 
 def as_batches(rows: Rows, columns: Sequence[str] | None = None) -> RDD[pa.RecordBatch]:
-    """These columns, or all, in the same partitions."""
+    """Convert to an RDD of batches with these columns (by default all), in the same partitions."""
     if isinstance(rows, RDD):
         return rows.map(lambda batch: batch.select(columns)) if columns else rows
 
     def pack(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
-            schema, content = _packed(batch)
+            schema, content = _serialize(batch)
             yield pa.record_batch([[schema], [content]], names=["schema", "content"])
 
     chosen = rows.select(*columns) if columns else rows
-    return chosen.mapInArrow(pack, "schema binary, content binary").rdd.map(_unpacked)
+    return chosen.mapInArrow(pack, "schema binary, content binary").rdd.map(_deserialize)
 
 
 def cut(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterator[Piece]:
-    """Send each row to its partition."""
+    """Split a batch into shuffle blocks. `partitions` holds each row's destination."""
     order = np.argsort(partitions, kind="stable")
-    numbers, firsts, sizes = np.unique(partitions[order], return_index=True, return_counts=True)
+    numbers, starts, sizes = np.unique(partitions[order], return_index=True, return_counts=True)
     batch = batch.take(order)
-    for number, first, size in zip(numbers.tolist(), firsts, sizes, strict=True):
-        yield number, batch.slice(first, size)
+    for number, start, size in zip(numbers.tolist(), starts, sizes, strict=True):
+        yield number, batch.slice(start, size)
 
 
-def exchange(tasks: int, *pieces: RDD[Piece]) -> RDD[pa.RecordBatch]:
-    """Shuffle the pieces of one or more RDDs. The order within a partition is left to chance."""
-    packed = reduce(RDD.union, (each.mapValues(_packed) for each in pieces))
-    return packed.partitionBy(tasks, int).values().map(_unpacked)
+def exchange(tasks: int, *blocks: RDD[Piece]) -> RDD[pa.RecordBatch]:
+    """Shuffle the blocks of one or more RDDs. The order within a partition is undefined."""
+    packed = reduce(RDD.union, (rdd.mapValues(_serialize) for rdd in blocks))
+    return packed.partitionBy(tasks, int).values().map(_deserialize)
 
 
 def map_whole(
-    rows: RDD[pa.RecordBatch], step: Callable[[pa.Table], pa.RecordBatch | None]
+    rows: RDD[pa.RecordBatch], function: Callable[[pa.Table], pa.RecordBatch | None]
 ) -> RDD[pa.RecordBatch]:
-    """What `step` makes of all rows of each partition that has any."""
+    """Call `function` once on each non-empty partition, with all its rows as one table."""
 
     def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         received = list(batches)
-        if received and (result := step(pa.Table.from_batches(received))) is not None:
+        if received and (result := function(pa.Table.from_batches(received))) is not None:
             yield result
 
     return rows.mapPartitions(run)
 
 
-def _packed(batch: pa.RecordBatch) -> tuple[bytes, bytes]:
-    """Pickling a slice of a batch would take along all that it is a slice of."""
+def _serialize(batch: pa.RecordBatch) -> tuple[bytes, bytes]:
+    """Serialise a batch. Pickling a slice would include the whole batch that it was cut from."""
     return batch.schema.serialize().to_pybytes(), batch.serialize().to_pybytes()
 
 
-def _unpacked(packed: Sequence[bytes]) -> pa.RecordBatch:
+def _deserialize(packed: Sequence[bytes]) -> pa.RecordBatch:
     schema, content = map(pa.py_buffer, packed)
     return pa.ipc.read_record_batch(content, pa.ipc.read_schema(schema))

@@ -1,4 +1,4 @@
-"""What a running stage is given: Spark, the settings, and the way to read and write tables."""
+"""The context of a running stage: the Spark session, the settings, and table input and output."""
 
 import itertools
 import math
@@ -14,7 +14,7 @@ from pyspark.sql.types import StructType
 from phrasemill.formats import files
 from phrasemill.stages.engine.batches import Rows, scan
 from phrasemill.stages.engine.parquet import (
-    Layout,
+    ParquetLayout,
     Transform,
     read_frame,
     write_batches,
@@ -55,11 +55,11 @@ class Context:
 
     @property
     def spark(self) -> SparkSession:
-        """Started on first use: a stage that needs no Spark starts no JVM."""
+        """The session. It starts on first use, so a stage that needs no Spark starts no JVM."""
         return self._session()
 
     def partitions(self, work: float = 0, per_task: float = 1) -> int:
-        """Tasks for this much work, in whole waves over the cores, unless the user set a number."""
+        """The number of tasks for this much work: `spark.partitions`, or a multiple of cores."""
         if self.settings.spark.partitions:
             return self.settings.spark.partitions
         cores = self.spark.sparkContext.defaultParallelism
@@ -79,21 +79,21 @@ class Context:
         return self.workspace.parts(table)
 
     def read(self, table: Table, in_order: bool = False) -> DataFrame:
-        """With `in_order`, partitions and rows keep the table's order, which can spare a sort."""
+        """Read a table. `in_order` keeps partitions and rows in order, which can save a sort."""
         return read_frame(self.spark, self.parts(table), table.schema, in_order)
 
     def scan(self, table: Table, columns: Sequence[str] | None = None) -> RDD[pa.RecordBatch]:
-        """The rows in order, as the Python workers read them themselves."""
+        """Read a table in order as Arrow batches. The Python workers open the files directly."""
         described = self.written.get(table.name) or self.workspace.require(table).parts
         ranges = RowRanges.of_parts(self.parts(table), described)
         tasks = self.partitions(self.rows(table), ROWS_PER_SCAN)
         return scan(self.spark.sparkContext, ranges, list(columns or table.schema.names), tasks)
 
     def write(self, table: Table, frame: DataFrame, presorted: bool = False) -> None:
-        """Write the table's columns of the frame, in the table's order.
+        """Write the table's columns of the frame, sorted by the table's sort key.
 
         The sort first samples the frame, which computes everything after its last shuffle twice.
-        Checkpoint a costly frame, or say `presorted` if its partitions and rows are in order.
+        Checkpoint a costly frame, or pass `presorted` if its partitions and rows are in order.
         """
         frame = frame.select([F.col(f.name).cast(f.dataType) for f in spark_schema(table)])
         if table.sorted_by and not presorted:
@@ -103,10 +103,10 @@ class Context:
     def write_mapped(
         self, table: Table, frame: Rows, transform: Transform, plain: Sequence[str] = ()
     ) -> None:
-        """Write what `transform` makes of each partition, which must come out in the table's order.
+        """Apply `transform` to each partition and write the result, which must be in sort order.
 
-        Unlike `mapInArrow` and then `write`, this spares the rows a trip through the JVM. `plain`
-        names columns whose values seldom repeat.
+        Unlike `mapInArrow` followed by `write`, this does not send the rows back through the JVM.
+        `plain` names the columns whose values seldom repeat; they are not dictionary-encoded.
         """
         write_frame(frame, self._staged(table), self._build, _layout(table, plain), transform)
         self._collect(table)
@@ -121,11 +121,11 @@ class Context:
         self._collect(table)
 
     def checkpoint(self, frame: Rows, schema: pa.Schema | None = None) -> DataFrame:
-        """Compute the frame once, and cut its lineage through Parquet. Batches need a `schema`."""
+        """Compute the frame once, and cut its lineage through Parquet. An RDD needs a `schema`."""
         folder = self.scratch()
         schema = schema if isinstance(frame, RDD) else to_arrow_schema(frame.schema)
         assert schema is not None
-        write_frame(frame, folder, self._build, Layout(schema, 65_536, plain=schema.names))
+        write_frame(frame, folder, self._build, ParquetLayout(schema, 65_536, plain=schema.names))
         parts = [part for part in files.listing(folder) if part.endswith(".parquet")]
         return read_frame(self.spark, parts, schema)
 
@@ -134,7 +134,7 @@ class Context:
         return self.workspace.staging_folder(self._build, f"_scratch-{next(self._scratch_names)}")
 
     def resumable(self) -> str:
-        """A shared folder that outlasts an interrupted run, for a rerun on the very same input."""
+        """A shared folder that survives an interruption, for a rerun with the same fingerprint."""
         return self.workspace.path("_resume", self._step.stage.name, self._step.fingerprint[:16])
 
     def count(self, table: Table, counters: Mapping[str, int | float]) -> None:
@@ -148,5 +148,5 @@ class Context:
         self.written[table.name] = collect_parts(self._staged(table))
 
 
-def _layout(table: Table, plain: Sequence[str] = ()) -> Layout:
-    return Layout(table.schema, table.row_group_rows, [*table.sorted_by[-1:], *plain])
+def _layout(table: Table, plain: Sequence[str] = ()) -> ParquetLayout:
+    return ParquetLayout(table.schema, table.row_group_rows, [*table.sorted_by[-1:], *plain])

@@ -1,8 +1,8 @@
-"""The parent of the Python workers in local mode: pyspark's own, with two savings.
+"""The daemon that forks the Python workers in local mode: pyspark's, with two optimisations.
 
-Spark puts zipped copies of pyspark and a jar first on the workers' path. A zip has no compiled
-byte code, and its directory is read again before every task, so the installed pyspark is used
-instead. And the libraries that every worker needs are imported once, before the forks.
+Spark puts zipped copies of pyspark and a jar first on the workers' path. A zip has no compiled byte
+code, and its directory is read again before every task, so this daemon uses the installed pyspark
+instead. It also imports the libraries that every worker needs once, before it forks.
 """
 
 import gc
@@ -18,7 +18,7 @@ def main() -> None:
         importlib.import_module(module)
     # numba would do this in each worker, before it loads the first kernel.
     importlib.import_module("numba.core.registry").cpu_target.target_context.refresh()
-    gc.freeze()  # collections in the workers then neither scan nor copy all this
+    gc.freeze()  # garbage collection in the workers then neither scans nor copies these objects
     importlib.import_module("pyspark.daemon").manager()
 
 

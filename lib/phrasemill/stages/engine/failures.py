@@ -1,4 +1,4 @@
-"""Finds the user's share in a failure that has passed through Spark."""
+"""Turns an exception that has passed through Spark into a `UserError` where the user can act."""
 
 import errno
 import re
@@ -14,10 +14,10 @@ _WORKER_ERROR = re.compile(
 )
 
 
-def explained(error: Exception, workspace: str) -> Exception:
-    """The user's error behind this one, or else one that can be printed after the JVM has ended."""
-    if mistake := as_user_error(error, workspace):
-        return mistake
+def explain_failure(error: Exception, workspace: str) -> Exception:
+    """The `UserError` behind this error, or else an error that is printable without the JVM."""
+    if user_error := as_user_error(error, workspace):
+        return user_error
     if isinstance(error, CapturedException | Py4JJavaError):
         with suppress(Exception):
             return RuntimeError(f"a Spark job failed: {error}")
@@ -25,6 +25,7 @@ def explained(error: Exception, workspace: str) -> Exception:
 
 
 def as_user_error(error: Exception, workspace: str) -> UserError | None:
+    """Recognise a worker's `UserError`, a full disk, a full heap or a denied permission."""
     if isinstance(error, UserError):
         return error
     try:

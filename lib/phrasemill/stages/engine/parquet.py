@@ -1,8 +1,8 @@
-"""Between DataFrames and folders of Parquet parts.
+"""Writes DataFrames and RDDs as folders of Parquet parts, and reads them back.
 
-Parts are written by Arrow in the Python workers, which takes a sixth of the time of Spark's own
-writer and needs no commit by renaming. They are read by Spark, or by Arrow again where Spark has no
-connector for the store, or where the rows would only pass through the JVM.
+Arrow writes the parts in the Python workers, which takes a sixth of the time of Spark's own writer
+and needs no commit by renaming. Spark reads them, unless it has no connector for the store or the
+rows would only pass through the JVM; then Arrow reads them too.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -24,22 +24,22 @@ from phrasemill.workspace.commit import part_name
 Batches = Iterable[pa.RecordBatch]
 Transform = Callable[[Batches], Batches]
 
-_MOST_PARTS_IN_A_UNION = 64
+_MAX_UNION_PARTS = 64
 
 
-class Layout(NamedTuple):
+class ParquetLayout(NamedTuple):
     schema: pa.Schema
     row_group_rows: int
     plain: Sequence[str] = ()
-    """Columns whose values seldom repeat, so that a dictionary would only cost time."""
+    """Columns whose values seldom repeat. They get plain encoding instead of a dictionary."""
 
 
 def write_frame(
-    frame: Rows, folder: str, build: str, layout: Layout, transform: Transform = iter
+    frame: Rows, folder: str, build: str, layout: ParquetLayout, transform: Transform = iter
 ) -> None:
-    """One part for each partition with rows, and at least one in all.
+    """Write one part for each non-empty partition, or one empty part if there are no rows.
 
-    A part is named by its partition and appears whole, so a repeated task replaces it by its equal.
+    A part is named by its partition and written atomically, so a retried task is harmless.
     """
 
     def write(batches: Batches) -> Iterator[pa.RecordBatch]:
@@ -59,40 +59,42 @@ def write_frame(
             write_batches(file, [], layout)
 
 
-def write_batches(sink: pa.NativeFile, batches: Batches, layout: Layout) -> int:
-    """Write full row groups, whatever the size of the batches, and count the rows."""
+def write_batches(sink: pa.NativeFile, batches: Batches, layout: ParquetLayout) -> int:
+    """Write full row groups, whatever the size of the batches. Return the number of rows."""
     schema, size = layout.schema, layout.row_group_rows
-    repetitive = [
+    dictionary_columns = [
         f"{field.name}.list.element" if pa.types.is_list(field.type) else field.name
         for field in schema
         if field.name not in layout.plain
     ]
-    waiting, rows = schema.empty_table(), 0
-    with pq.ParquetWriter(sink, schema, compression="zstd", use_dictionary=repetitive) as writer:
+    buffered, rows = schema.empty_table(), 0
+    with pq.ParquetWriter(
+        sink, schema, compression="zstd", use_dictionary=dictionary_columns
+    ) as writer:
         for batch in batches:
             rows += len(batch)
-            arrived = pa.table(batch).select(schema.names).cast(schema)
-            waiting = pa.concat_tables([waiting, arrived])
-            if full := len(waiting) // size * size:
-                writer.write_table(waiting.slice(0, full), size)
-                waiting = waiting.slice(full)
-        if len(waiting):
-            writer.write_table(waiting, size)
+            new_rows = pa.table(batch).select(schema.names).cast(schema)
+            buffered = pa.concat_tables([buffered, new_rows])
+            if full := len(buffered) // size * size:
+                writer.write_table(buffered.slice(0, full), size)
+                buffered = buffered.slice(full)
+        if len(buffered):
+            writer.write_table(buffered, size)
     return rows
 
 
 def read_frame(
     spark: SparkSession, parts: Sequence[str], schema: pa.Schema, in_order: bool = False
 ) -> DataFrame:
-    """Spark packs files into partitions by size, unless the parts' order is to be kept."""
-    shape = from_arrow_schema(schema)
+    """Read the parts. Unless `in_order` is set, Spark packs them into partitions by size."""
+    struct = from_arrow_schema(schema)
     if _has_connector(spark, parts[0]):
-        reader, patterns = spark.read.schema(shape), [files.hadoop_pattern(part) for part in parts]
+        reader, patterns = spark.read.schema(struct), [files.hadoop_pattern(part) for part in parts]
         if not in_order:
             return reader.parquet(*patterns)
-        if len(parts) <= _MOST_PARTS_IN_A_UNION:
+        if len(parts) <= _MAX_UNION_PARTS:
             return reduce(DataFrame.union, map(reader.parquet, patterns))
-    return map_parts(spark, parts, schema.names, iter, shape)
+    return map_parts(spark, parts, schema.names, iter, struct)
 
 
 def map_parts(
@@ -102,7 +104,7 @@ def map_parts(
     transform: Transform,
     schema: StructType | str,
 ) -> DataFrame:
-    """What `transform` makes of each part, in a partition of its own and in the parts' order."""
+    """Apply `transform` to each part's batches. Partition `i` of the result comes from part `i`."""
 
     def read(numbers: Batches) -> Iterator[pa.RecordBatch]:
         for number in range_numbers(numbers):
@@ -124,7 +126,7 @@ def read_part(part: str, columns: Sequence[str] | None = None) -> Iterator[pa.Re
 
 
 def _has_connector(spark: SparkSession, location: str) -> bool:
-    """`pip install pyspark` brings none for S3, for one."""
+    """Whether Hadoop can read this location. PyPI's pyspark has no S3 connector, for example."""
     if files.is_local(location):
         return True
     scheme, java = files.hadoop_path(location).partition(":")[0], spark._jvm

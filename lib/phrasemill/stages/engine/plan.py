@@ -1,4 +1,4 @@
-"""Which stages are stale, and why."""
+"""Works out which stages are stale, and why."""
 
 import hashlib
 import json
@@ -11,7 +11,7 @@ from pyarrow.fs import FileType
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.stages.engine.graph import stages_for
-from phrasemill.stages.engine.stage import Stage, Step, declared
+from phrasemill.stages.engine.stage import Stage, Step, resolve_declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.manifest import DamagedTableError, InputFile
 from phrasemill.workspace.settings import Settings, earlier_values, flattened, selected
@@ -21,21 +21,23 @@ NOT_BUILT = "not built"
 
 
 def make_plan(workspace: Workspace, settings: Settings, tables: Sequence[Table]) -> list[Step]:
-    """A step for every stage behind these tables, in the order in which they would run."""
+    """One step for every stage that these tables depend on, in running order."""
     steps = []
     fingerprints: dict[str, str] = {}
     for stage in stages_for(tables, settings):
-        values = selected(settings, declared(stage.settings, settings))
-        inputs = _inputs(workspace, stage, settings)
-        needs = {need.name: fingerprints[need.name] for need in declared(stage.needs, settings)}
+        values = selected(settings, resolve_declared(stage.settings, settings))
+        inputs = _input_files(workspace, stage, settings)
+        needs = {
+            need.name: fingerprints[need.name] for need in resolve_declared(stage.needs, settings)
+        }
         reasons = (
             reason
             for table in stage.tables
-            for reason in _reasons(workspace, table, values, inputs, needs)
+            for reason in _stale_reasons(workspace, table, values, inputs, needs)
         )
         reason = next(reasons, None)
         # A fresh table keeps its recorded fingerprint, so that a release which adds a setting
-        # does not outdate what was made from it.
+        # does not make the tables downstream stale.
         recorded = set() if reason else {workspace.require(t).fingerprint for t in stage.tables}
         fingerprint = min(recorded, default=_fingerprint(stage, values, inputs, needs))
         steps.append(Step(stage, values, inputs, needs, fingerprint, reason))
@@ -44,8 +46,8 @@ def make_plan(workspace: Workspace, settings: Settings, tables: Sequence[Table])
 
 
 def check_step(step: Step, settings: Settings) -> None:
-    """Raise what would stop this step, before the steps ahead of it take their time."""
-    for location in declared(step.stage.inputs, settings):
+    """Raise the errors that would stop this step, so that a build fails before any work."""
+    for location in resolve_declared(step.stage.inputs, settings):
         if not files.exists(location):
             raise UserError(
                 f"{location}: no such file. '{step.stage.name}' is made from it: check the path."
@@ -53,13 +55,14 @@ def check_step(step: Step, settings: Settings) -> None:
     step.stage.check(settings)
 
 
-def _reasons(
+def _stale_reasons(
     workspace: Workspace,
     table: Table,
     values: dict[str, Any],
     inputs: dict[str, InputFile],
     needs: dict[str, str],
 ) -> Iterator[str]:
+    """Yield the reasons why the table must be rebuilt; none if it is up to date."""
     if not workspace.has(table):
         yield NOT_BUILT
         return
@@ -72,7 +75,7 @@ def _reasons(
     before = flattened(Settings()) | earlier_values() | manifest.settings
     for name, value in values.items():
         if before[name] != value:
-            old, new = (json.dumps(each, ensure_ascii=False) for each in (before[name], value))
+            old, new = (json.dumps(item, ensure_ascii=False) for item in (before[name], value))
             yield f"{name} changed from {old} to {new}"
     for location in sorted(inputs.keys() | manifest.inputs.keys()):
         if location not in inputs:
@@ -88,16 +91,17 @@ def _reasons(
             yield f"'{name}' changed"
 
 
-def _inputs(workspace: Workspace, stage: Stage, settings: Settings) -> dict[str, InputFile]:
+def _input_files(workspace: Workspace, stage: Stage, settings: Settings) -> dict[str, InputFile]:
+    """The stage's input files with their checksums. An unchanged file is not hashed again."""
     known: dict[str, InputFile] = {}
     with suppress(DamagedTableError):
         if manifest := workspace.manifest(stage.tables[0]):
             known = manifest.inputs
     inputs: dict[str, InputFile] = {}
-    for location in declared(stage.inputs, settings):
+    for location in resolve_declared(stage.inputs, settings):
         entry = files.info(location)
         if entry.type == FileType.NotFound:
-            # A workspace outlives its inputs: what was made from a file that is gone still holds.
+            # A deleted input keeps its recorded checksum, so its tables stay up to date.
             inputs |= {
                 path: old for path, old in known.items() if f"{path}/".startswith(f"{location}/")
             }

@@ -1,4 +1,4 @@
-"""Progress of a running stage on stderr: a live line on a terminal, else a line now and then."""
+"""Shows a running stage's progress on stderr: live on a terminal, else as periodic log lines."""
 
 import logging
 import sys
@@ -12,7 +12,7 @@ from rich.console import Console
 
 log = logging.getLogger(__name__)
 
-QUIET_SECONDS = 20
+LOG_INTERVAL_SECONDS = 20
 
 
 @contextmanager
@@ -22,8 +22,8 @@ def show_progress(name: str, session: Callable[[], SparkSession | None]) -> Iter
     status = Console(stderr=True).status(name) if live else None
 
     def watch() -> None:
-        while not done.wait(0.5 if live else QUIET_SECONDS):
-            line = f"{name}: {time.monotonic() - start:.0f} s{_tasks(session())}"
+        while not done.wait(0.5 if live else LOG_INTERVAL_SECONDS):
+            line = f"{name}: {time.monotonic() - start:.0f} s{_task_progress(session())}"
             status.update(line) if status else log.info(line)
 
     watcher = threading.Thread(target=watch, daemon=True)
@@ -36,8 +36,8 @@ def show_progress(name: str, session: Callable[[], SparkSession | None]) -> Iter
             watcher.join(1)
 
 
-def _tasks(spark: SparkSession | None) -> str:
-    with suppress(Exception):  # progress is never worth an error
+def _task_progress(spark: SparkSession | None) -> str:
+    with suppress(Exception):  # a failure to show progress must not fail the build
         if spark is not None:
             tracker = spark.sparkContext.statusTracker()
             active = [tracker.getStageInfo(stage) for stage in tracker.getActiveStageIds()]

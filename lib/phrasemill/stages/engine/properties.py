@@ -4,7 +4,7 @@ SQL_PROPERTIES = {
     "spark.sql.execution.arrow.maxRecordsPerBatch": "20000",
     "spark.sql.adaptive.enabled": "true",
     "spark.sql.ansi.enabled": "true",
-    # The manifest names the parts, so looking them up is not worth a job of its own.
+    # The manifest names the parts, so Spark need not start a job to list them.
     "spark.sql.sources.parallelPartitionDiscovery.threshold": "10000",
 }
 
@@ -29,11 +29,11 @@ LOCAL_PROPERTIES = {
     "spark.python.daemon.module": "phrasemill.stages.engine.daemon",
     "spark.executorEnv.OMP_NUM_THREADS": "1",
     "spark.executorEnv.OPENBLAS_NUM_THREADS": "1",
-    # A worker keeps the memory that it frees, in one pool: fresh pages cost a fault each.
+    # Workers reuse freed memory from one pool, since each fresh page costs a page fault.
     "spark.executorEnv.ARROW_DEFAULT_MEMORY_POOL": "system",
     "spark.executorEnv.MALLOC_MMAP_THRESHOLD_": str(32 << 20),
     "spark.executorEnv.MALLOC_TRIM_THRESHOLD_": str(256 << 20),
-    # Queries and RDD jobs share their Python workers only if these settings leave them alike.
+    # With these off, SQL queries and RDD jobs can reuse the same Python workers.
     "spark.sql.artifact.isolation.enabled": "false",
     "spark.sql.execution.pyspark.udf.simplifiedTraceback.enabled": "false",
     # Shuffles carry blocks of megabytes.

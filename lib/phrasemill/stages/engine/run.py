@@ -1,4 +1,4 @@
-"""Runs the stale stages of a workspace, and commits each one's tables as it ends."""
+"""Runs the stale stages of a workspace, and commits each stage's tables when it finishes."""
 
 import logging
 import time
@@ -11,13 +11,13 @@ from pyspark.sql import SparkSession
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.stages.engine.context import Context
-from phrasemill.stages.engine.failures import as_user_error, explained
+from phrasemill.stages.engine.failures import as_user_error, explain_failure
 from phrasemill.stages.engine.graph import default_tables
 from phrasemill.stages.engine.plan import NOT_BUILT, check_step, make_plan
 from phrasemill.stages.engine.progress import show_progress
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.stages.engine.shipping import require_shared
-from phrasemill.stages.engine.stage import Step, declared
+from phrasemill.stages.engine.stage import Step, resolve_declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.commit import commit, new_build, remember, tidy, upgrade
 from phrasemill.workspace.lock import build_lock
@@ -30,12 +30,12 @@ __all__ = ["SparkSession", "run_build", "stale_steps"]
 
 log = logging.getLogger(__name__)
 
-BRIEF_BYTES = 100_000_000
+SMALL_INPUT_BYTES = 100_000_000
 """Up to this much input, the JVM's optimising compiler costs more time than it saves."""
 
 
 def stale_steps(workspace: Workspace, settings: Settings, tables: Sequence[Table]) -> list[Step]:
-    """What a build would run. With no tables, it makes all that `translate` needs."""
+    """The steps that a build would run. With no tables named, it builds what `translate` needs."""
     plan = make_plan(workspace, settings, tables or default_tables(settings))
     steps = [step for step in plan if step.reason]
     for step in steps:
@@ -46,19 +46,19 @@ def stale_steps(workspace: Workspace, settings: Settings, tables: Sequence[Table
 
 def run_build(
     workspace: Workspace,
-    settle: Callable[[Settings], Settings],
+    resolve_settings: Callable[[Settings], Settings],
     tables: Sequence[Table],
     spark: SparkSession | None = None,
 ) -> list[Step]:
-    """Build under the settings that `settle` makes of the remembered ones."""
+    """Build the tables. `resolve_settings` maps the remembered settings to those of this build."""
     if not workspace.exists():  # a mistake in a first call leaves no folder behind
-        stale_steps(workspace, settle(Settings()), tables)
+        stale_steps(workspace, resolve_settings(Settings()), tables)
     with ExitStack() as stack:
         try:
             stack.enter_context(build_lock(workspace.location))
-            return _Build(workspace, settle, spark, stack).run(tables)
+            return _Build(workspace, resolve_settings, spark, stack).run(tables)
         except Exception as error:
-            if (clearer := explained(error, workspace.location)) is error:
+            if (clearer := explain_failure(error, workspace.location)) is error:
                 raise
             raise clearer.with_traceback(error.__traceback__) from None
 
@@ -67,21 +67,21 @@ class _Build:
     def __init__(
         self,
         workspace: Workspace,
-        settle: Callable[[Settings], Settings],
-        given: SparkSession | None,
+        resolve_settings: Callable[[Settings], Settings],
+        caller_session: SparkSession | None,
         stack: ExitStack,
     ) -> None:
         self.workspace = workspace
-        self.before = workspace.settings()
-        self.settings = settle(self.before)
-        self.given = given
+        self.previous_settings = workspace.settings()
+        self.settings = resolve_settings(self.previous_settings)
+        self.caller_session = caller_session
         self.stack = stack
         self.spark: SparkSession | None = None
-        self.brief = False
+        self.small_input = False
 
     def session(self) -> SparkSession:
         if self.spark is None:
-            session = spark_session(self.settings.spark, self.given, self.brief)
+            session = spark_session(self.settings.spark, self.caller_session, self.small_input)
             self.spark = self.stack.enter_context(session)
             require_shared(self.spark.sparkContext, self.workspace)
         return self.spark
@@ -91,24 +91,24 @@ class _Build:
         if existed:
             tidy(self.workspace)
         steps = stale_steps(self.workspace, self.settings, tables)
-        if self.settings != self.before or not existed:
+        if self.settings != self.previous_settings or not existed:
             remember(self.workspace, self.settings)
         self.stack.callback(self._clean_up)
         self._upgrade_tables(steps)
-        self.brief = self._bytes_to_read(steps) < BRIEF_BYTES
+        self.small_input = self._bytes_to_read(steps) < SMALL_INPUT_BYTES
         for step in steps:
             try:
                 self._run_step(step)
             except Exception as error:
-                # Settings that were refused before they made anything are not remembered.
+                # If the first step rejects the new settings, restore the previous ones.
                 if existed and step is steps[0] and as_user_error(error, ""):
                     with suppress(OSError):
-                        remember(self.workspace, self.before)
+                        remember(self.workspace, self.previous_settings)
                 raise
         return steps
 
     def _upgrade_tables(self, steps: list[Step]) -> None:
-        """Bring the tables that this build keeps to their present format version."""
+        """Bring the tables that this build keeps to their current format version."""
         replaced = {table.name for step in steps for table in step.stage.tables}
         for table in all_tables().values():
             with suppress(DamagedTableError):  # `status` reports it, and it can be rebuilt
@@ -134,7 +134,7 @@ class _Build:
 
     def _run_step(self, step: Step) -> None:
         stage, workspace = step.stage, self.workspace
-        for need in declared(stage.needs, self.settings):
+        for need in resolve_declared(stage.needs, self.settings):
             if need.if_empty and workspace.require(need).rows == 0:
                 raise UserError(f"cannot build '{stage.name}': {need.if_empty}")
         log.info(
@@ -181,17 +181,17 @@ def _refuse_changed_inputs(step: Step) -> None:
 
 
 def _refuse_foreign_folders(workspace: Workspace, step: Step) -> None:
-    """A table replaces its folder, so the folder must hold nothing of the user's."""
+    """Raise if a table's folder holds files of the user's, which the commit would delete."""
     root = files.info(workspace.location)
     if root.is_file:
         raise UserError(f"{workspace.location} is a file. A workspace is a folder: name another.")
     for table in step.stage.tables:
         folder = workspace.path(table.name)
-        held = [folder] if files.info(folder).is_file else list(files.listing(folder))
-        for location in held:
+        contents = [folder] if files.info(folder).is_file else list(files.listing(folder))
+        for location in contents:
             name = location.rpartition("/")[2]
-            ours = workspace.exists() and name.startswith("part-") and name.endswith(".parquet")
-            if not ours and not name.startswith("."):
+            is_part = workspace.exists() and name.startswith("part-") and name.endswith(".parquet")
+            if not is_part and not name.startswith("."):
                 raise UserError(
                     f"{location} is in the way of table '{table.name}', and is not Phrasemill's. "
                     "Move it, or use another folder as the workspace."

@@ -1,4 +1,4 @@
-"""A quiet Spark session for a build: our own, or the caller's with our SQL settings lent to it."""
+"""Provides a build's Spark session: a new, quiet one, or the caller's with temporary settings."""
 
 import logging
 import os
@@ -26,13 +26,13 @@ from phrasemill.workspace.sections.spark import SparkSettings
 
 @contextmanager
 def spark_session(
-    settings: SparkSettings, given: SparkSession | None = None, brief: bool = False
+    settings: SparkSettings, caller_session: SparkSession | None = None, small_input: bool = False
 ) -> Iterator[SparkSession]:
-    """A session that is running already is used and left running, as it was.
+    """Yield a session. One that is already running is used, and left running as it was.
 
-    `brief` promises so little data that the JVM's optimising compiler would not pay.
+    `small_input` turns off the JVM's optimising compiler, which does not pay off on little data.
     """
-    running = given or SparkSession.getActiveSession()
+    running = caller_session or SparkSession.getActiveSession()
     if running is not None:
         with _configured(running, settings):
             yield running
@@ -42,7 +42,7 @@ def spark_session(
         with spark, _configured(spark, settings):
             yield spark
     else:
-        with _own_session(settings, brief) as spark:
+        with _own_session(settings, small_input) as spark:
             yield spark
 
 
@@ -68,6 +68,7 @@ def _sql_properties(context: SparkContext, settings: SparkSettings) -> dict[str,
 
 @contextmanager
 def _configured(spark: SparkSession, settings: SparkSettings) -> Iterator[None]:
+    """Apply the build's SQL properties to a running session, and restore the old values after."""
     context = spark.sparkContext
     wanted = _sql_properties(context, settings)
     for name, value in settings.properties.items():
@@ -87,14 +88,14 @@ def _configured(spark: SparkSession, settings: SparkSettings) -> Iterator[None]:
 
 
 @contextmanager
-def _own_session(settings: SparkSettings, brief: bool) -> Iterator[SparkSession]:
-    """Start a JVM whose output goes to a file, and end it with all its workers."""
+def _own_session(settings: SparkSettings, small_input: bool) -> Iterator[SparkSession]:
+    """Start a JVM that logs to a file. On exit, stop it and all its workers."""
     require_java()
     master = settings.master or "local[*]"
     defaults = {"spark.master": master, "spark.driver.memory": settings.memory}
     if is_local(master):
         defaults |= LOCAL_PROPERTIES
-        if brief:
+        if small_input:
             defaults["spark.driver.defaultJavaOptions"] += " -XX:TieredStopAtLevel=1"
         os.environ.setdefault("SPARK_LOCAL_IP", "127.0.0.1")
     os.environ.setdefault("PYSPARK_PYTHON", sys.executable)
@@ -107,8 +108,10 @@ def _own_session(settings: SparkSettings, brief: bool) -> Iterator[SparkSession]
         try:
             gateway = launch_gateway(conf, {"stdout": output, "stderr": output})
         except PySparkRuntimeError:
-            said = Path(log_path).read_text(errors="replace").strip()[-600:]
-            raise UserError(f"Spark's JVM did not start. {INSTALL_JAVA} It said: {said}") from None
+            log_tail = Path(log_path).read_text(errors="replace").strip()[-600:]
+            raise UserError(
+                f"Spark's JVM did not start. {INSTALL_JAVA} It said: {log_tail}"
+            ) from None
         except (KeyboardInterrupt, SystemExit):  # the launcher ignores Ctrl-C
             _kill(set(psutil.Process().children(recursive=True)) - set(earlier))
             os.unlink(log_path)
@@ -117,7 +120,7 @@ def _own_session(settings: SparkSettings, brief: bool) -> Iterator[SparkSession]
     try:
         context = _connect(conf, gateway, master)
         if server := getattr(context, "_accumulatorServer", None):
-            # Its thread would print a traceback when the JVM dies, which we report ourselves.
+            # Its thread would print a traceback when the JVM dies; that is reported below.
             server.handle_error = lambda request, address: None
         if threading.current_thread() is threading.main_thread():
             # pyspark's handler calls the JVM on the connection that the signal has interrupted.
@@ -126,7 +129,7 @@ def _own_session(settings: SparkSettings, brief: bool) -> Iterator[SparkSession]
             threading.Thread(target=_start_workers, args=[context], daemon=True).start()
         else:
             ship_package(context)
-        # Options wait for the first query, where `conf.set` would start Spark SQL at once.
+        # `options` take effect at the first query, whereas `conf.set` would start Spark SQL now.
         yield SparkSession(context, options=_sql_properties(context, settings))
     except Exception as error:
         keep_log = not isinstance(error, UserError)
@@ -144,8 +147,8 @@ def _own_session(settings: SparkSettings, brief: bool) -> Iterator[SparkSession]
 
 
 def _start_workers(context: SparkContext) -> None:
-    """Run an empty job on an idle core, while Spark SQL starts and plans the first real one."""
-    with suppress(Exception):  # a real job will meet the same failure, and report it
+    """Start the Python workers with an empty job, while Spark SQL plans the first real one."""
+    with suppress(Exception):  # a real job will fail in the same way, and report it
         context.parallelize([], 1).count()
 
 

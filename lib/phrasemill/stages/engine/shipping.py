@@ -1,4 +1,4 @@
-"""What a cluster's executors need: the driver's very code, and a workspace that they can see."""
+"""Ships the driver's code to a cluster's executors, and checks that they can see the workspace."""
 
 import atexit
 import os
@@ -25,7 +25,10 @@ def ship_package(context: SparkContext) -> None:
 
 
 def require_shared(context: SparkContext, workspace: Workspace) -> None:
-    """Executors that took a path for their own would scatter a table's parts over their disks."""
+    """Raise `UserError` unless the executors can see the workspace.
+
+    Otherwise each would write its parts of a table to that path on its own disk.
+    """
     if is_local(context.master):
         return
     tasks = context.defaultParallelism
@@ -39,6 +42,7 @@ def require_shared(context: SparkContext, workspace: Workspace) -> None:
 
 @cache
 def _archive() -> str:
+    """The path of a zip file of this package."""
     package = Path(phrasemill.__file__).parent
     if not package.is_dir():  # imported from an archive, which spark-submit has sent already
         return str(package.parent)

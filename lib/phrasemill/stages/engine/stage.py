@@ -1,4 +1,4 @@
-"""The declaration of a stage: what it makes, from what, and how."""
+"""`Stage` declares a stage's tables, its dependencies and its function. `Step` plans one run."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -21,17 +21,17 @@ class Stage:
     """A stage runs again when anything declared here has changed, and only then."""
 
     tables: tuple[Table, ...]
-    """What it writes: all of these, each time."""
-    run: "Callable[[Context], None]"
+    """The tables that it writes. Every run writes all of them."""
+    run: Callable[["Context"], None]
     needs: Declared[Table] = ()
     settings: Declared[str] = ()
-    """Dotted names of the settings, or whole sections, that decide its rows."""
+    """The dotted names of the settings, or of whole sections, that determine its rows."""
     inputs: Declared[str] = ()
     """Locations of the user's files or folders that it reads."""
     default: Callable[[Settings], bool] = lambda settings: False
     """Whether `translate` reads its tables, so that a plain `build` makes them."""
     check: Callable[[Settings], object] = lambda settings: None
-    """Raises `UserError` if it cannot run with these settings; called before any stage starts."""
+    """Raises `UserError` if it cannot run with these settings. A build calls it before any work."""
 
     @property
     def name(self) -> str:
@@ -40,6 +40,8 @@ class Stage:
 
 @dataclass(frozen=True)
 class Step:
+    """A stage in a build plan, with the current values of everything that it depends on."""
+
     stage: Stage
     settings: dict[str, Any]
     inputs: dict[str, InputFile]
@@ -49,5 +51,5 @@ class Step:
     """Why the stage must run; None if its tables are up to date."""
 
 
-def declared(value: Declared[T], settings: Settings) -> Sequence[T]:
+def resolve_declared(value: Declared[T], settings: Settings) -> Sequence[T]:
     return value(settings) if callable(value) else value

@@ -1,1 +1,1 @@
-"""The settings, one module a section."""
+"""The definitions of the settings, with one module for each section."""

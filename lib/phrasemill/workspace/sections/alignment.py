@@ -69,7 +69,7 @@ class AlignmentSettings(Section):
     )
 
     @model_validator(mode="after")
-    def _needs_a_round(self) -> Self:
+    def _check_some_rounds(self) -> Self:
         if self.model1_rounds + self.model2_rounds + self.hmm_rounds == 0:
             raise ValueError("model1_rounds, model2_rounds and hmm_rounds cannot all be 0")
         return self

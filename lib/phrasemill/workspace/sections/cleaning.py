@@ -1,4 +1,7 @@
-"""Which pairs are kept. `filters` says what is scored; the thresholds only decide."""
+"""Settings of corpus cleaning.
+
+`filters` selects the scores that are computed. The thresholds only decide which pairs are kept.
+"""
 
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -11,7 +14,7 @@ MAX_TOKENS = 1000
 DEFAULT_MAX_LENGTH = 100
 DEFAULT_MAX_RATIO = 4.0
 
-FilterName: Any = Literal[tuple(each.name for each in DECLARATIONS)]
+FilterName: Any = Literal[tuple(declaration.name for declaration in DECLARATIONS)]
 
 
 class _GeneralSettings(Section):
@@ -49,6 +52,8 @@ else:
         "CleaningSettings",
         __base__=_GeneralSettings,
         **{
-            option.name: option.field(each.name) for each in DECLARATIONS for option in each.options
+            option.name: option.field(declaration.name)
+            for declaration in DECLARATIONS
+            for option in declaration.options
         },
     )

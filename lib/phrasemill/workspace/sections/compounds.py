@@ -94,4 +94,4 @@ class CompoundsSettings(Section):
 PARALLEL_METHODS = ("parallel", "parallel-pos")
 PARALLEL_SETTINGS = ("min_probability", "second_lexicon", "min_evidence", "min_support", "guess")
 USE_SETTINGS = ("enabled", "links")
-"""These decide what is done with the splits, and not the splits themselves."""
+"""These settings control how the splits are used. They do not change the splits."""

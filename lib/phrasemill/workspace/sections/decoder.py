@@ -1,4 +1,4 @@
-"""The limits of the decoder's search."""
+"""Settings of the decoder's search."""
 
 from pydantic import Field
 

@@ -1,4 +1,4 @@
-"""Which term pairs the glossary keeps."""
+"""Settings of the glossary: which term pairs it keeps."""
 
 from pydantic import Field
 

@@ -1,4 +1,4 @@
-"""Which files the corpus is in, and whatever about them cannot be told from the files."""
+"""Settings of the input: the corpus files, and overrides for what is detected about them."""
 
 from typing import Annotated
 
@@ -6,7 +6,7 @@ from pydantic import Field, StringConstraints
 
 from phrasemill.workspace.section import Locations, Section, Words
 
-_Language = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][\w@-]*$")]
+_LanguageCode = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][\w@-]*$")]
 
 
 class InputSettings(Section):
@@ -17,7 +17,7 @@ class InputSettings(Section):
     corpus: Locations = Field(
         [], description="Files, folders or globs that hold both languages (`--corpus`)."
     )
-    langs: Annotated[tuple[_Language, _Language] | None, Words] = Field(
+    langs: Annotated[tuple[_LanguageCode, _LanguageCode] | None, Words] = Field(
         None,
         description="Source and target language (`--langs`). Unset: from the first input's name, "
         "or else its content.",

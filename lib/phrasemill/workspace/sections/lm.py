@@ -27,7 +27,7 @@ class LmSettings(Section):
 
     @field_validator("prune")
     @classmethod
-    def _never_falls(cls, thresholds: list[int]) -> list[int]:
+    def _check_non_decreasing(cls, thresholds: list[int]) -> list[int]:
         if thresholds != sorted(thresholds):
             raise ValueError("a threshold may not be below that of a lower order")
         return thresholds

@@ -1,4 +1,4 @@
-"""How NP/PPs are cleaned before they are paired."""
+"""Settings of NP/PP extraction: how the phrases are cleaned before they are paired."""
 
 from pydantic import Field
 

@@ -1,4 +1,4 @@
-"""The operation sequence model, and the decoder that uses it."""
+"""Settings of the operation sequence model and of the decoder that uses it."""
 
 from typing import Annotated, Literal
 
@@ -42,7 +42,7 @@ class OsmSettings(Section):
 
     @field_validator("prune")
     @classmethod
-    def _never_falls(cls, thresholds: list[int]) -> list[int]:
+    def _check_non_decreasing(cls, thresholds: list[int]) -> list[int]:
         if thresholds != sorted(thresholds):
             raise ValueError("a threshold may not be below that of a lower order")
         return thresholds

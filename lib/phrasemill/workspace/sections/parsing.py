@@ -1,4 +1,4 @@
-"""Where each side's trees come from."""
+"""Settings of parsing: the parser or the file of trees for each side."""
 
 import os
 import re
@@ -10,8 +10,8 @@ from phrasemill.formats.files import absolute
 from phrasemill.workspace.section import Section
 
 
-def _parser(value: Any) -> Any:
-    """Remembers a parser in a form that means the same from any working folder."""
+def _normalize_parser(value: Any) -> Any:
+    """Normalise a parser's name or path, so that it means the same in any working folder."""
     if not isinstance(value, str | os.PathLike):
         return value
     text = os.fspath(value)
@@ -20,7 +20,7 @@ def _parser(value: Any) -> Any:
     return f"spacy:{text}" if text.isidentifier() and not os.path.exists(text) else absolute(text)
 
 
-_Parser = Annotated[str | None, BeforeValidator(_parser)]
+_Parser = Annotated[str | None, BeforeValidator(_normalize_parser)]
 
 
 class ParsingSettings(Section):

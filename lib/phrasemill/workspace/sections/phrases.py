@@ -1,4 +1,4 @@
-"""How the phrase table is extracted, scored and pruned."""
+"""Settings of phrase extraction, scoring and pruning."""
 
 from typing import Annotated, Literal
 

@@ -53,4 +53,4 @@ class PreorderSettings(Section):
 RULE_SETTINGS = tuple(
     name for name in PreorderSettings.model_fields if name not in ("enabled", "links")
 )
-"""These decide the new order, and not what is done with it."""
+"""These settings determine the new word order. The others control how it is used."""

@@ -7,14 +7,14 @@ from pydantic import BeforeValidator, Field
 from phrasemill.workspace.section import Location, Locations, Section, as_list
 
 
-def _names(value: object) -> object:
+def _split_names(value: object) -> object:
     return value.replace(",", " ").split() if isinstance(value, str) else as_list(value)
 
 
 class Reranking(Section):
-    """What whole sentences and NP/PPs each have their own of."""
+    """The settings that the sentence reranker and the NP/PP reranker both have, separately."""
 
-    features: Annotated[list[str], BeforeValidator(_names)] = Field(
+    features: Annotated[list[str], BeforeValidator(_split_names)] = Field(
         ["ngrams"],
         description="What is added to the decoder's features: any of `ngrams`, `kenlm`, `syntax`, "
         "`sdwl`, and for NP/PPs `starts`.",

@@ -1,4 +1,4 @@
-"""Where and how Spark runs. None of this changes a table's rows, so none of it causes a rebuild."""
+"""Settings of Spark. None of them changes a table's rows, so none of them causes a rebuild."""
 
 from pydantic import Field
 

@@ -1,4 +1,4 @@
-"""What is done to text before training, and to the decoder's input. Not used with `--tokenized`."""
+"""Settings of preprocessing, for training text and decoder input. `--tokenized` ignores them."""
 
 from typing import Literal
 

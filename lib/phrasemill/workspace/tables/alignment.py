@@ -1,4 +1,4 @@
-"""Word links, and the model that finds them."""
+"""The tables of word alignment: the links and the aligner's model."""
 
 import pyarrow as pa
 

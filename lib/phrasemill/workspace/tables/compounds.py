@@ -1,4 +1,4 @@
-"""The splitting knowledge, and the words that parts are taken from."""
+"""The tables of compound splitting: the learned splits and the splitter's vocabulary."""
 
 import pyarrow as pa
 

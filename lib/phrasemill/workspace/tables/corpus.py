@@ -55,7 +55,7 @@ TRUECASE = Table(
     sorted_by=("side", "word"),
 )
 
-_SCORES = [score for each in DECLARATIONS for score in each.scores]
+_SCORES = [score for declaration in DECLARATIONS for score in declaration.scores]
 
 SCORES = Table(
     "scores",
@@ -92,4 +92,4 @@ REJECTS = Table(
 )
 
 DEV_SET, TEST_SET = "dev_set", "test_set"
-"""The reasons of the held-out pairs."""
+"""The values of `rejects.reason` for the held-out pairs."""

@@ -1,4 +1,4 @@
-"""Noun phrases and prepositional phrases (NP/PPs): the pairs, and those without a partner."""
+"""The tables of noun phrases and prepositional phrases (NP/PPs), paired and unpaired."""
 
 import pyarrow as pa
 

@@ -1,4 +1,7 @@
-"""The trees of the corpus: a table a side, so that each is parsed only once, and both together."""
+"""The tables of parse trees.
+
+Each side has its own table, so that it is parsed only once. `parses` combines the two.
+"""
 
 import pyarrow as pa
 

@@ -1,4 +1,4 @@
-"""The source side in its new order."""
+"""The table of pre-reordered source sentences."""
 
 import pyarrow as pa
 
