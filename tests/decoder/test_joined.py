@@ -17,10 +17,10 @@ def test_short_sentences_decoded_together_get_the_lists_they_get_alone(seed):
     sentences = [Sentence(rng.choices("aabbccqr", k=rng.randint(1, 5))) for _ in range(70)]
     sentences += [Sentence([]), Sentence(["a", "b"], [Supplied(0, 1, ["given"])])]
     together = decoder.decode_short(sentences, 20, threads=2)
-    for sentence, found in zip(sentences, together, strict=True):
+    for sentence, batched in zip(sentences, together, strict=True):
         alone = decoder.decode(sentence, 20)
-        assert found.texts() == alone.texts()
-        np.testing.assert_array_equal(found.scores, alone.scores)
-        np.testing.assert_array_equal(found.features, alone.features)
-        assert all(found.links(rank) == alone.links(rank) for rank in range(len(alone)))
+        assert batched.texts() == alone.texts()
+        np.testing.assert_array_equal(batched.scores, alone.scores)
+        np.testing.assert_array_equal(batched.features, alone.features)
+        assert all(batched.links(rank) == alone.links(rank) for rank in range(len(alone)))
     assert not list(decoder.decode_short([]))

@@ -14,7 +14,7 @@ from phrasemill.lm.lookup_build import build_lookup
 
 
 @given(st.integers(0, 10**6), st.integers(1, 9))
-def test_scores_follow_the_definition_of_backing_off(seed, order):
+def test_scores_follow_the_definition_of_backoff(seed, order):
     rng = random.Random(seed)
     model = random_ngrams(rng, "abc", order)
     rows = ngram_table(model)
@@ -38,7 +38,7 @@ def test_agrees_with_kenlm(shared, moses_lm, tmp_path):
     assert ours == pytest.approx([peer.score(line) for line in lines], abs=1e-3)
 
 
-def test_runs_without_context():
+def test_word_sequences_are_scored_without_context():
     model = {("a",): (-1, -0.5), ("b",): (-2, 0), ("a", "b"): (-0.25, 0), ("<s>",): (0, -4)}
     lookup = build_lookup(ngram_table(model))
     words = lookup.word_ids("abaa")
@@ -46,7 +46,7 @@ def test_runs_without_context():
     assert scores.tolist() == [-1.25, 0, -2.5]
 
 
-def test_a_token_spelled_like_a_marker_is_a_word():
+def test_a_token_that_looks_like_a_sentence_marker_is_a_word():
     model = {("<s>",): (0, 0), ("</s>",): (-1, 0), ("<unk>",): (-8, 0), ("\\<s>",): (-2, 0)}
     lookup = build_lookup(ngram_table(model))
     assert lookup.score(["<s>"]) == -3

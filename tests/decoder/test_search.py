@@ -37,21 +37,21 @@ PHRASES = [
 ]
 
 
-def make(phrases=PHRASES, model=LM, **settings):
+def make_decoder(phrases=PHRASES, model=LM, **settings):
     rows = pa.Table.from_pylist(phrases)
     return decoder_from_arrow(rows, ngram_table(model), DecoderSettings(**settings))
 
 
 @pytest.fixture(scope="module")
 def decoder():
-    return make()
+    return make_decoder()
 
 
 @given(st.integers(0, 10**6), st.integers(1, 5), st.sampled_from([0, 1, 2, 3, None]))
 def test_unpruned_search_equals_enumeration(seed, length, limit):
     rng = random.Random(seed)
     model, phrases = random_ngrams(rng, "xyz", 3), random_phrases(rng, "abc", "xyzw")
-    decoder = make(phrases, model, distortion_limit=limit, **UNPRUNED)
+    decoder = make_decoder(phrases, model, distortion_limit=limit, **UNPRUNED)
     decoder = decoder.with_weights(np.array([rng.uniform(-0.5, 1) for _ in decoder.weights]))
     tokens = rng.choices("abc", k=length)
     best = {}
@@ -60,45 +60,47 @@ def test_unpruned_search_equals_enumeration(seed, length, limit):
         score = decoder.features.to_vector(values) @ decoder.weights
         best[text] = max(score, best.get(text, -math.inf))
 
-    found = decoder.decode(tokens, nbest=10**6)
-    assert sorted(found.texts()) == sorted(best)
-    assert found.scores == pytest.approx([best[text] for text in found.texts()], abs=1e-4)
-    assert (np.diff(found.scores) <= 0).all()
-    assert found.scores == pytest.approx(found.features @ decoder.weights)
-    assert decoder.decode(tokens, nbest=3).scores == pytest.approx(found.scores[:3])
+    nbest = decoder.decode(tokens, nbest=10**6)
+    assert sorted(nbest.texts()) == sorted(best)
+    assert nbest.scores == pytest.approx([best[text] for text in nbest.texts()], abs=1e-4)
+    assert (np.diff(nbest.scores) <= 0).all()
+    assert nbest.scores == pytest.approx(nbest.features @ decoder.weights)
+    assert decoder.decode(tokens, nbest=3).scores == pytest.approx(nbest.scores[:3])
 
 
 @given(st.integers(0, 10**6), st.sampled_from([1, 3, 50]), st.sampled_from([0, 2, 6, None]))
-def test_narrow_searches_still_cover_long_sentences(seed, width, limit):
+def test_narrow_beams_still_cover_long_sentences(seed, width, limit):
     rng = random.Random(seed)
     model, phrases = random_ngrams(rng, "xyz", 3), random_phrases(rng, "abc", "xyzw")
-    decoder = make(phrases, model, distortion_limit=limit, pop_limit=width, stack_size=width)
+    decoder = make_decoder(
+        phrases, model, distortion_limit=limit, pop_limit=width, stack_size=width
+    )
     tokens = [*rng.choices("abc", k=70), "first", *rng.choices("abc", k=9), "second"]
-    found = decoder.decode(tokens, nbest=5)
-    assert found.scores == pytest.approx(found.features @ decoder.weights)
-    assert found.tokens(0).count("first") == found.tokens(0).count("second") == 1
-    assert (70, found.tokens(0).index("first")) in found.links(0)
+    nbest = decoder.decode(tokens, nbest=5)
+    assert nbest.scores == pytest.approx(nbest.features @ decoder.weights)
+    assert nbest.tokens(0).count("first") == nbest.tokens(0).count("second") == 1
+    assert (70, nbest.tokens(0).index("first")) in nbest.links(0)
 
 
 def test_links_and_unknown_words(decoder):
-    found = decoder.decode(["das", "|||", "klein", "ist", "<s>"])
-    assert found.texts() == ["the ||| is small <s>"]
-    assert found.links(0) == [(0, 0), (1, 1), (2, 3), (3, 2), (4, 4)]
-    assert decoder.features.to_dict(found.features[0])["UnknownWordPenalty0"] == [-200]
+    nbest = decoder.decode(["das", "|||", "klein", "ist", "<s>"])
+    assert nbest.texts() == ["the ||| is small <s>"]
+    assert nbest.links(0) == [(0, 0), (1, 1), (2, 3), (3, 2), (4, 4)]
+    assert decoder.features.to_dict(nbest.features[0])["UnknownWordPenalty0"] == [-200]
 
 
 def test_an_empty_sentence(decoder):
-    found = decoder.decode([], nbest=3)
-    assert (found.texts(), found.tokens(0), found.links(0)) == ([""], [], [])
-    assert found.scores == pytest.approx([0.5 * math.log(0.1)])
+    nbest = decoder.decode([], nbest=3)
+    assert (nbest.texts(), nbest.tokens(0), nbest.links(0)) == ([""], [], [])
+    assert nbest.scores == pytest.approx([0.5 * math.log(0.1)])
 
 
 def test_a_very_long_line_is_translated_in_pieces(decoder):
-    found = decoder.decode(["das", "haus", "ist", "klein", "."] * 300, nbest=4)
-    assert found.tokens(0) == ["the", "house", "is", "small", "."] * 300
-    assert len(set(found.texts())) == 4
-    assert found.links(0) == [(position, position) for position in range(1500)]
-    assert found.scores == pytest.approx(found.features @ decoder.weights)
+    nbest = decoder.decode(["das", "haus", "ist", "klein", "."] * 300, nbest=4)
+    assert nbest.tokens(0) == ["the", "house", "is", "small", "."] * 300
+    assert len(set(nbest.texts())) == 4
+    assert nbest.links(0) == [(position, position) for position in range(1500)]
+    assert nbest.scores == pytest.approx(nbest.features @ decoder.weights)
 
 
 def test_pieces_end_at_punctuation_and_keep_supplied_spans_whole():
@@ -108,24 +110,24 @@ def test_pieces_end_at_punctuation_and_keep_supplied_spans_whole():
     assert pieces[3].supplied == [Supplied(0, 6, ["x"])]
 
 
-def test_threads_change_nothing(decoder):
+def test_output_does_not_depend_on_the_thread_count(decoder):
     rng = random.Random(0)
     sentences = [rng.choices(["das", "haus", "ist", "klein", "neu"], k=n % 9) for n in range(90)]
     alone, together = (list(decoder.decode_all(sentences, 3, threads)) for threads in (1, 3))
-    assert [each.texts() for each in alone] == [each.texts() for each in together]
+    assert [nbest.texts() for nbest in alone] == [nbest.texts() for nbest in together]
 
 
-def test_all_weights_zero_still_ends(decoder):
+def test_the_search_terminates_with_all_weights_zero(decoder):
     flat = decoder.with_weights(np.zeros(decoder.features.size))
     assert len(set(flat.decode(["klein", "ist"] * 20, nbest=100).texts())) == 100
 
 
 def test_exclusive_translations_bar_the_table(decoder):
     supplied = [Supplied(1, 2, ["hut"], 0.6), Supplied(1, 2, ["home"], 0.4)]
-    found = decoder.decode(Sentence(["das", "haus"], supplied), nbest=10)
-    assert found.texts()[:2] == ["the home", "the hut"]  # the language model overrules 0.6
-    assert not any("house" in text for text in found.texts())
-    values = decoder.features.to_dict(found.features[0])
+    nbest = decoder.decode(Sentence(["das", "haus"], supplied), nbest=10)
+    assert nbest.texts()[:2] == ["the home", "the hut"]  # the language model overrules 0.6
+    assert not any("house" in text for text in nbest.texts())
+    values = decoder.features.to_dict(nbest.features[0])
     assert values["Supplied0"] == pytest.approx([math.log(0.4), 1])
 
 
@@ -137,8 +139,8 @@ def test_inclusive_translations_compete_by_their_weight(decoder):
 
 def test_a_supplied_span_may_be_longer_than_the_distortion_limit(decoder):
     sentence = Sentence(["das", *"abcdefghij", "ist"], [Supplied(1, 11, ["house"], links=[(9, 0)])])
-    found = decoder.decode(sentence)
-    assert (found.texts(), found.links(0)) == (["the house is"], [(0, 0), (10, 1), (11, 2)])
+    nbest = decoder.decode(sentence)
+    assert (nbest.texts(), nbest.links(0)) == (["the house is"], [(0, 0), (10, 1), (11, 2)])
 
 
 def test_an_empty_supplied_translation_deletes(decoder):
@@ -162,7 +164,7 @@ def test_bad_supplied_translations(supplied, cause):
 
 def test_a_word_bonus_cannot_crowd_out_short_translations():
     padded = [phrase("haus", f"house {word} {word}", 0.01) for word in WORDS]
-    decoder = make([phrase("haus", "house"), *padded], table_limit=2)
+    decoder = make_decoder([phrase("haus", "house"), *padded], table_limit=2)
     texts = decoder.with_weights({"WordPenalty0": [-9]}).decode(["haus"], 10).texts()
     assert len(texts) == 2
     assert texts[1] == "house"

@@ -10,7 +10,10 @@ from phrasemill.decoder.index import REORDERING_COLUMNS, TRANSLATION_COLUMNS
 
 
 def random_ngrams(rng: random.Random, words, order, density=0.5):
-    """{n-gram: (log10 probability, log10 back-off)}, with every context but not every suffix."""
+    """Return {n-gram: (log10 probability, log10 backoff)}, with every context.
+
+    Some suffixes are missing.
+    """
     model = {}
     level = [(word,) for word in ["<s>", "</s>", "<unk>", *words]]
     for size in range(1, order + 1):
@@ -68,7 +71,7 @@ def random_phrases(rng: random.Random, source_words, target_words):
 
 
 def derivations(tokens, phrases, limit):
-    """Every sequence of (start, end, row) that covers the sentence within Moses' limit."""
+    """Yield each sequence of (start, end, row) that covers the tokens within distortion `limit`."""
     options = [
         (start, end, row)
         for start in range(len(tokens))
@@ -86,23 +89,23 @@ def derivations(tokens, phrases, limit):
         for start, end, row in options:
             if set(range(start, end)) <= left:
                 jump = abs(start - (path[-1][1] if path else 0))
-                way_back = 0 if start == min(left) else end - min(left)
-                if limit is None or max(jump, way_back) <= limit:
+                jump_back = 0 if start == min(left) else end - min(left)
+                if limit is None or max(jump, jump_back) <= limit:
                     yield from complete([*path, (start, end, row)], left - set(range(start, end)))
 
     return complete([], set(range(len(tokens))))
 
 
 def feature_values(path, model):
-    """The text and the features of a derivation."""
+    """Return a derivation's text and its feature values, each computed from its definition."""
     words = " ".join(row["target"] for *_, row in path).split()
     reordering, distortion = [0.0] * 6, 0
     last_start, last_end, last_row = None, 0, None
     for start, end, row in path:
-        kind = 0 if start == last_end else 1 if end == last_start else 2
-        reordering[kind] += math.log(row[REORDERING_COLUMNS[kind]])
+        orientation = 0 if start == last_end else 1 if end == last_start else 2
+        reordering[orientation] += math.log(row[REORDERING_COLUMNS[orientation]])
         if last_row:
-            reordering[3 + kind] += math.log(last_row[REORDERING_COLUMNS[3 + kind]])
+            reordering[3 + orientation] += math.log(last_row[REORDERING_COLUMNS[3 + orientation]])
         distortion -= abs(start - last_end)
         last_start, last_end, last_row = start, end, row
     return " ".join(words), {

@@ -26,7 +26,7 @@ def damaged(lines, rate, seed=0):
     return [" ".join("x" if chance() < rate else word for word in line.split()) for line in lines]
 
 
-def test_scores_and_signatures_are_sacrebleus(references):
+def test_scores_and_signatures_equal_those_of_sacrebleu(references):
     hypotheses, both = damaged(references, 0.3), [references, damaged(references, 0.2, seed=1)]
     scores = evaluate(hypotheses, both, samples=0)
     for name, scorer in {"bleu": BLEU(), "chrf": CHRF(), "ter": TER()}.items():
@@ -77,19 +77,22 @@ def test_word_errors_equal_the_recursive_definition(first, second):
 
 @given(tokens, tokens)
 def test_ribes_matches_words_by_their_shortest_unique_context(hypothesis, reference):
-    def places(gram, words):
+    def occurrences(gram, words):
         return [start for start in range(len(words)) if words[start : start + len(gram)] == gram]
 
     def match(position):
         for reach in range(len(hypothesis)):
             for start in (position - reach, position):
                 gram = hypothesis[max(start, 0) : start + reach + 1]
-                found = places(gram, reference)
-                if len(gram) == reach + 1 and len(found) == len(places(gram, hypothesis)) == 1:
-                    return [found[0] + position - start]
+                starts = occurrences(gram, reference)
+                if (
+                    len(gram) == reach + 1
+                    and len(starts) == len(occurrences(gram, hypothesis)) == 1
+                ):
+                    return [starts[0] + position - start]
         return []
 
-    expected = [place for position in range(len(hypothesis)) for place in match(position)]
+    expected = [matched for position in range(len(hypothesis)) for matched in match(position)]
     assert match_words(hypothesis, reference).tolist() == expected
 
 

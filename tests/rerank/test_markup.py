@@ -6,17 +6,19 @@ from phrasemill.errors import UserError
 from phrasemill.formats.glossary_file import Term, read_terms
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.translate.source_sentence import SourceSentence
-from phrasemill.translate.supplying import Supplier
+from phrasemill.translate.supplying import SuppliedOptionReader
 
 
 def read(line, **options):
-    supplier = Supplier(TextPipeline("de"), TextPipeline("en"), **({"markup": True} | options))
+    supplier = SuppliedOptionReader(
+        TextPipeline("de"), TextPipeline("en"), **({"markup": True} | options)
+    )
     tokens, supplied = supplier.read(line, 7)
-    spelt = [
-        (" ".join(tokens[each.start : each.end]), " ".join(each.tokens), each.probability)
-        for each in supplied
+    options_as_text = [
+        (" ".join(tokens[option.start : option.end]), " ".join(option.tokens), option.probability)
+        for option in supplied
     ]
-    return " ".join(tokens), spelt
+    return " ".join(tokens), options_as_text
 
 
 HOUSES = [("ein kleines Haus", "a small house", 0.6), ("ein kleines Haus", "a little house", 0.4)]
@@ -85,8 +87,8 @@ def test_inclusive_elements_may_nest():
 def test_the_longest_term_wins_outside_markup():
     entries = {"Haus": "house", "kleines Haus": "cottage", "Essen": "Essen", "essen": "eat"}
     terms = [Term(*entry, 1.0) for entry in entries.items()]
-    _, found = read("Kleines Haus, kleines <n english='home'>Haus</n> essen HAUS", terms=terms)
-    assert [text for _, text, _ in found] == ["home", "cottage", "eat", "house"]
+    _, supplied = read("Kleines Haus, kleines <n english='home'>Haus</n> essen HAUS", terms=terms)
+    assert [text for _, text, _ in supplied] == ["home", "cottage", "eat", "house"]
 
 
 @pytest.mark.parametrize(
@@ -113,11 +115,11 @@ def test_a_bad_glossary_line_is_named(tmp_path):
 def test_spans_and_links_follow_the_source_steps():
     words = ["a", "bc", "d", "e"]
     moved = SourceSentence(list("adbce"), original=words, cased=words, origins=[0, 2, 1, 1, 3])
-    (split,) = moved.supplying([Supplied(1, 3, ["x", "y"], links=[(0, 0), (1, 1)])]).supplied
+    (split,) = moved.with_supplied([Supplied(1, 3, ["x", "y"], links=[(0, 0), (1, 1)])]).supplied
     assert (split.start, split.end, split.links) == (1, 4, [(0, 1), (1, 0), (2, 0)])
-    gathered = moved.supplying([Supplied(0, 2, ["x"])])
+    gathered = moved.with_supplied([Supplied(0, 2, ["x"])])
     assert (gathered.tokens, gathered.exclusive_spans()) == (list("dabce"), [(1, 4)])
-    assert not moved.supplying([Supplied(0, 2, ["x"], exclusive=False)]).supplied
+    assert not moved.with_supplied([Supplied(0, 2, ["x"], exclusive=False)]).supplied
 
 
 def test_exclusive_and_inclusive_translation(sample_workspace):

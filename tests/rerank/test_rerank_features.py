@@ -41,13 +41,13 @@ def test_the_index_agrees_with_a_dictionary(corpus, queries):
     corpus = [["z"] * 7, *corpus * 3]
     counts = Counter(text for words in corpus for n in range(1, 8) for text in ngrams(words, n))
     with TemporaryDirectory() as folder:
-        tally = index(counts, folder).tally([" ".join(words).upper() for words in queries])
-    for words, found, whole in zip(queries, *tally, strict=True):
+        occurrences = index(counts, folder).tally([" ".join(words).upper() for words in queries])
+    for words, by_order, whole in zip(queries, *occurrences, strict=True):
         for order in range(1, 8):
-            kinds = Counter(
+            classes = Counter(
                 (counts[text] > 0) + (counts[text] >= 10) for text in ngrams(words, order)
             )
-            assert found[order - 1].tolist() == [kinds[0], kinds[1], kinds[2]]
+            assert by_order[order - 1].tolist() == [classes[0], classes[1], classes[2]]
         assert whole == (bool(words) and all(map(counts.get, ngrams(words, min(len(words), 7)))))
 
 
@@ -72,7 +72,7 @@ UNIVERSAL = {"DT": "DET", "ART": "DET", "JJ": "ADJ", "IN": "ADP", "APPR": "ADP",
 
 
 def tree(text, scheme):
-    """Words as token/tag/head/label, with any features after another slash."""
+    """Parse words written as token/tag/head/label, with any morphology after another slash."""
     fields = [[*word.split("/"), ""][:5] for word in text.split()]
     tokens, tags, heads, labels, features = map(list, zip(*fields, strict=True))
     pos = [(UNIVERSAL | {"VBZ": "VERB", "CD": "NUM"}).get(tag, "NOUN") for tag in tags]
@@ -87,8 +87,8 @@ def violations(source, target, links="", parse=None, start=0):
         target, parse = " ".join(parsed.tokens), lambda sentences: [parsed]
     rows = ragged.from_rows([pairs], np.zeros((0, 2), np.int32))
     words = source.tokens[start:] if source else []
-    found = CandidateList(words, [target], np.zeros(1), {}, rows, source, start, is_phrase=True)
-    values = syntax_scorer(parse, ["de", "en"])([found])
+    nbest = CandidateList(words, [target], np.zeros(1), {}, rows, source, start, is_phrase=True)
+    values = syntax_scorer(parse, ["de", "en"])([nbest])
     names = ("number", "dropped", "added", "agreement")
     counts = np.hstack(list(values.values()))[0]
     return {name: count for name, count in zip(names, counts, strict=True) if count}

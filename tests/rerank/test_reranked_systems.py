@@ -16,8 +16,8 @@ from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables import table_named
 
 
-def remembering_parser(path):
-    """Knows the sample's trees. In other text it tags the words that it knows."""
+def lookup_parser(path):
+    """Make a parser that returns the sample's trees, and only tags known words in other text."""
     trees = {tuple(tree.tokens): tree for tree in read_tree_file(path)}
     scheme = next(iter(trees.values())).scheme
     words = {
@@ -40,7 +40,7 @@ def remembering_parser(path):
 
 @pytest.fixture(scope="module")
 def dev(examples, tmp_path_factory):
-    """Lines whose trees are known, and so lines of the training text."""
+    """The dev set is taken from the training text, because only its trees are known."""
     folder = tmp_path_factory.mktemp("dev")
     for name in ("de", "en"):
         lines = (examples / f"train.{name}").read_text().splitlines(keepends=True)
@@ -52,7 +52,7 @@ def dev(examples, tmp_path_factory):
 def work(sample_workspace, examples, dev):
     path = shutil.copytree(sample_workspace, dev / "work")
     trees = {side: examples / f"train.{side}.conllu.gz" for side in ("de", "en")}
-    known = {str(file): remembering_parser(file) for file in trees.values()}
+    known = {str(file): lookup_parser(file) for file in trees.values()}
     (dev / "more.en").write_text("The Purple tram\n" * 2)
     (dev / "web").mkdir()
     (dev / "web/2gm-0000.gz").write_bytes(gzip.compress(b"Purple tram\t40\npurple Tram\t3\n"))
@@ -109,12 +109,12 @@ def test_phrase_starts_count_every_pair_in_each_context(work):
 def test_ngram_coverage(cli, work, tmp_path):
     (tmp_path / "phrases").write_text("the purple tram\n\nThe bus\ntram purple\n")
     out = cli("analyze", "ngrams", work, tmp_path / "phrases", "--json").out
-    found = [tuple(json.loads(line).values())[1:] for line in out.splitlines()]
-    assert found[:3] == [("full", 3, 1, 2), ("2-gram", 4, 1, 3), ("3-gram", 1, 0, 1)]
+    coverage = [tuple(json.loads(line).values())[1:] for line in out.splitlines()]
+    assert coverage[:3] == [("full", 3, 1, 2), ("2-gram", 4, 1, 3), ("3-gram", 1, 0, 1)]
     assert "references" in cli("analyze", "ngrams", work).out
 
 
-def test_phrases_alone(cli, work):
+def test_the_subsystem_translates_nppps_on_its_own(cli, work):
     text = "der neue Fahrplan\nder neue Flughafen am Museum\n"
     first, second = cli("translate", work, "--nppp", stdin=text).out.splitlines()
     assert first == "the new timetable"
@@ -130,10 +130,13 @@ def test_the_three_integrations(work):
     def outcomes(integration):
         settings = {"subsystem.integration": integration, "rerank.enabled": False}
         translator = phrasemill.Translator(work, settings=settings)
-        (found,) = translator.nbest(["Der neue Fahrplan gilt ab Montag."], 300)
-        assert "timetable" in found[0].tokens
-        uses = {each.features["Supplied0"][1] for each in found}
-        return uses, {" ".join(each.tokens).count("the new timetable") > 0 for each in found}
+        (translations,) = translator.nbest(["Der neue Fahrplan gilt ab Montag."], 300)
+        assert "timetable" in translations[0].tokens
+        uses = {translation.features["Supplied0"][1] for translation in translations}
+        return uses, {
+            " ".join(translation.tokens).count("the new timetable") > 0
+            for translation in translations
+        }
 
     assert outcomes("best") == ({2}, {True})
     assert outcomes("distribution") == ({2}, {True, False})

@@ -29,7 +29,7 @@ def test_the_saved_weights_give_the_recorded_gain(sample_copy, examples):
         [load_pipeline(workspace, side).prepare(line) for line in path.read_text().splitlines()]
         for side, path in zip(("source", "target"), dev.values(), strict=True)
     )
-    output = [found.texts()[0] for found in load_decoder(workspace).decode_all(sources)]
+    output = [nbest.texts()[0] for nbest in load_decoder(workspace).decode_all(sources)]
     scores = evaluate(output, list(map(" ".join, references)), metrics=["bleu"], tokenize="none")
     assert scores["bleu"].score == pytest.approx(counters["dev_bleu"])
     assert not phrasemill.build(sample_copy, dry_run=True)

@@ -1,4 +1,7 @@
-"""The decoder on tokens: a model, its weights and search limits. `loading.py` makes one."""
+"""The phrase-based decoder, which translates tokens with a model, its weights and search limits.
+
+`translate/loading.py` makes a decoder from a workspace.
+"""
 
 import copy
 import math
@@ -8,19 +11,24 @@ from typing import Self
 
 import numpy as np
 
-from phrasemill.decoder import features as known
+from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.features import FeatureSet
-from phrasemill.decoder.graph import FULL, Graph, new_graph
-from phrasemill.decoder.joined import joined_options, options_between, rows_between, split_list
-from phrasemill.decoder.nbest import NBestList, describe_paths, join_lists, only_translation
-from phrasemill.decoder.options import Inventory, Options, collect_options
+from phrasemill.decoder.graph import FULL, SearchGraph, new_graph
+from phrasemill.decoder.joined import batch_options, options_between, rows_between, split_list
+from phrasemill.decoder.nbest import (
+    NBestList,
+    build_nbest_list,
+    join_lists,
+    single_translation_list,
+)
+from phrasemill.decoder.options import PhraseInventory, TranslationOptions, collect_options
 from phrasemill.decoder.osm.model import OperationModel
 from phrasemill.decoder.osm.scoring import OperationScorer
 from phrasemill.decoder.osm.tuples import TupleIndex
 from phrasemill.decoder.paths import best_paths
-from phrasemill.decoder.problem import Appraisal, Problem, make_problem
-from phrasemill.decoder.scoring import Scorers, new_memo
-from phrasemill.decoder.search import UNLIMITED, Limits, search
+from phrasemill.decoder.problem import OptionScores, SearchProblem, make_problem
+from phrasemill.decoder.scoring import StatefulScorers, new_lm_cache
+from phrasemill.decoder.search import UNLIMITED, SearchLimits, search
 from phrasemill.decoder.sentence import Sentence
 from phrasemill.errors import UserError
 from phrasemill.kernels import ragged
@@ -30,16 +38,16 @@ from phrasemill.workspace.sections.decoder import DecoderSettings
 
 Weights = np.ndarray | Mapping[str, Sequence[float]]
 
-_FIRST_ROOM = 4096
-_JOINED_SENTENCES = 32
+_INITIAL_CAPACITY = 4096
+_BATCH_SENTENCES = 32
 
 
 class Decoder:
-    """It never changes, so threads can share it."""
+    """A decoder is immutable, so threads can share it."""
 
     def __init__(
         self,
-        inventory: Inventory,
+        inventory: PhraseInventory,
         settings: DecoderSettings,
         operations: OperationModel | None = None,
     ) -> None:
@@ -48,26 +56,28 @@ class Decoder:
         self.settings = settings
         self.operations = operations
         threshold, distortion = settings.beam_threshold, settings.distortion_limit
-        features: tuple[known.Feature, ...]
+        features: tuple[feature_defs.DecoderFeature, ...]
         if isinstance(inventory, TupleIndex):
-            soft_limit = known.SOFT_LIMIT_FEATURES if distortion is None else ()
-            features = known.TUPLE_FEATURES + soft_limit
+            soft_limit = feature_defs.SOFT_LIMIT_FEATURES if distortion is None else ()
+            features = feature_defs.TUPLE_FEATURES + soft_limit
             self._prune_gappy = inventory.settings.gappy_tuples == "promising"
         else:
-            features = known.PHRASE_FEATURES + (known.OPERATION_FEATURES if operations else ())
+            features = feature_defs.PHRASE_FEATURES + (
+                feature_defs.OPERATION_FEATURES if operations else ()
+            )
             self._prune_gappy = False
         self.features = FeatureSet(features)
         self.weights = self.features.defaults
-        self._limits = Limits(
-            pops=min(settings.pop_limit or UNLIMITED, UNLIMITED),
+        self._limits = SearchLimits(
+            pop_limit=min(settings.pop_limit or UNLIMITED, UNLIMITED),
             stack_size=min(settings.stack_size, UNLIMITED),
             beam=-math.log(threshold) if threshold else math.inf,
             distortion=UNLIMITED if distortion is None else distortion,
-            of_tuples=isinstance(inventory, TupleIndex),
+            uses_tuples=isinstance(inventory, TupleIndex),
         )
 
     def with_weights(self, weights: Weights) -> Self:
-        """The same decoder with another weight vector, or with some features' weights by name."""
+        """Return a copy with another weight vector, or with some weights given by feature name."""
         if isinstance(weights, Mapping):
             weights = self.features.to_vector(weights)
         other = copy.copy(self)
@@ -77,7 +87,7 @@ class Decoder:
         return other
 
     def decode(self, sentence: Sentence | Sequence[str], nbest: int = 1) -> NBestList:
-        """Up to `nbest` distinct translations."""
+        """Return up to `nbest` distinct translations."""
         if nbest < 1:
             raise UserError(f"An n-best list cannot have {nbest} entries. Ask for 1 or more.")
         if not isinstance(sentence, Sentence):
@@ -92,105 +102,123 @@ class Decoder:
         nbest: int = 1,
         threads: int | None = None,
     ) -> Iterator[NBestList]:
-        """Decode in order, by default on all cores."""
+        """Yield the n-best lists in input order. All cores are used by default."""
         return map_in_order(lambda sentence: self.decode(sentence, nbest), sentences, threads)
 
     def decode_short(
         self, sentences: Sequence[Sentence], nbest: int = 1, threads: int | None = None
     ) -> Iterator[NBestList]:
-        """The same lists as `decode_all`, sooner if the sentences have only a few words each."""
-        firsts = range(0, len(sentences), _JOINED_SENTENCES)
-        batches = (sentences[first : first + _JOINED_SENTENCES] for first in firsts)
-        lists = map_in_order(lambda batch: self._decode_joined(batch, nbest), batches, threads)
+        """Yield the same lists as `decode_all`, but faster for sentences of a few words."""
+        firsts = range(0, len(sentences), _BATCH_SENTENCES)
+        batches = (sentences[first : first + _BATCH_SENTENCES] for first in firsts)
+        lists = map_in_order(lambda batch: self._decode_batch(batch, nbest), batches, threads)
         return chain.from_iterable(lists)
 
-    def _decode_joined(self, sentences: Sequence[Sentence], nbest: int) -> list[NBestList]:
-        longest = self.settings.max_length
-        plain = all(0 < len(each.tokens) <= longest and not each.supplied for each in sentences)
-        if self.operations or not plain or nbest < 1:
-            return [self.decode(each, nbest) for each in sentences]
-        options, vocabulary, bounds = joined_options(sentences, self.inventory, self.features)
+    def _decode_batch(self, sentences: Sequence[Sentence], nbest: int) -> list[NBestList]:
+        max_length = self.settings.max_length
+        batchable = all(
+            0 < len(sentence.tokens) <= max_length and not sentence.supplied
+            for sentence in sentences
+        )
+        if self.operations or not batchable or nbest < 1:
+            return [self.decode(sentence, nbest) for sentence in sentences]
+        options, vocabulary, bounds = batch_options(sentences, self.inventory, self.features)
         lm_words = Ragged(vocabulary.lm_ids(options.words.values), options.words.offsets)
-        guesses = self._scorers().lm_weight * self.lm.score_words(*lm_words, sentences=False)
-        appraisal = self._appraise(options, guesses, np.zeros(len(guesses), bool))
+        estimates = self._scorers().lm_weight * self.lm.score_words(*lm_words, sentences=False)
+        option_scores = self._score_options(options, estimates, np.zeros(len(estimates), bool))
         totals, paths = [], []
         for sentence, (first, last) in zip(sentences, pairwise(bounds), strict=True):
-            own, words = options_between(options, first, last), rows_between(lm_words, first, last)
-            appraised = Appraisal(*(part[first:last] for part in appraisal))
-            problem = make_problem(len(sentence.tokens), own, words, appraised, self._prune_gappy)
+            own_options, words = (
+                options_between(options, first, last),
+                rows_between(lm_words, first, last),
+            )
+            own_scores = OptionScores(*(part[first:last] for part in option_scores))
+            problem = make_problem(
+                len(sentence.tokens), own_options, words, own_scores, self._prune_gappy
+            )
             graph, goal = self._search(problem, self._scorers(), None)
-            scores, steps = best_paths(problem, own.words.values, graph, goal, nbest)
+            scores, steps = best_paths(problem, own_options.words.values, graph, goal, nbest)
             totals.append(scores)
             paths.append(Ragged(steps.values + first, steps.offsets))
-        found = describe_paths(
+        nbest_list = build_nbest_list(
             np.concatenate(totals), ragged.concatenate(paths), options, vocabulary, self.features
         )
-        return list(split_list(found, [len(each) for each in totals]))
+        return list(split_list(nbest_list, [len(scores) for scores in totals]))
 
-    def _appraise(self, options: Options, guesses: np.ndarray, attached: np.ndarray) -> Appraisal:
-        # Not a matrix product: BLAS would start threads of its own, and round by its own rules.
+    def _score_options(
+        self, options: TranslationOptions, estimates: np.ndarray, attached: np.ndarray
+    ) -> OptionScores:
+        """Weight the options' features. `estimates` stand in for the stateful features."""
+        # einsum avoids BLAS, which would start its own threads and round differently.
         scores = np.einsum("of,f->o", options.features, self.weights)
-        orientations = options.orientations * self._weight(known.REORDERING)
-        return Appraisal(scores, scores + guesses, orientations, attached)
+        orientations = options.orientations * self._weight(feature_defs.REORDERING)
+        return OptionScores(scores, scores + estimates, orientations, attached)
 
-    def _weight(self, feature: known.Feature) -> np.ndarray:
+    def _weight(self, feature: feature_defs.DecoderFeature) -> np.ndarray:
         if feature not in self.features:
             return np.zeros(len(feature.defaults))
         return self.weights[self.features.slice(feature.name)]
 
-    def _scorers(self) -> Scorers:
-        distortion = float(self._weight(known.DISTORTION)[0])
-        per_word = distortion + float(self._weight(known.TUPLE_DISTORTION)[0])
-        jump_back = known.LOG_10 * self.operations.return_probability if self.operations else 0
-        return Scorers(
+    def _scorers(self) -> StatefulScorers:
+        distortion = float(self._weight(feature_defs.DISTORTION)[0])
+        per_word = distortion + float(self._weight(feature_defs.TUPLE_DISTORTION)[0])
+        jump_back = (
+            feature_defs.LOG_10 * self.operations.return_probability if self.operations else 0
+        )
+        return StatefulScorers(
             lm=self.lm.ngrams,
-            lm_weight=known.LOG_10 * float(self._weight(known.LANGUAGE_MODEL)[0]),
+            lm_weight=feature_defs.LOG_10 * float(self._weight(feature_defs.LANGUAGE_MODEL)[0]),
             distortion_weight=distortion,
-            return_score=float(self._weight(known.OPERATION_MODEL)[0] * jump_back),
+            return_score=float(self._weight(feature_defs.OPERATION_MODEL)[0] * jump_back),
             return_score_per_word=-max(per_word, 0.0),
-            memo=new_memo(),
+            lm_cache=new_lm_cache(),
         )
 
-    def _decode_nothing(self) -> NBestList:
+    def _decode_empty(self) -> NBestList:
         values = np.zeros(self.features.size)
         if self.operations:
-            values += self.operations.of_nothing(self.features)
-        values[self.features.column(known.LANGUAGE_MODEL)] = known.LOG_10 * self.lm.score([])
-        return only_translation("", values, self.weights)
+            values += self.operations.empty_sentence_values(self.features)
+        values[self.features.column(feature_defs.LANGUAGE_MODEL)] = (
+            feature_defs.LOG_10 * self.lm.score([])
+        )
+        return single_translation_list("", values, self.weights)
 
     def _decode_piece(self, sentence: Sentence, nbest: int) -> NBestList:
         if not sentence.tokens:
-            return self._decode_nothing()
+            return self._decode_empty()
         options, vocabulary = collect_options(sentence, self.inventory, self.features)
         lm_words = Ragged(vocabulary.lm_ids(options.words.values), options.words.offsets)
         scorers = self._scorers()
-        guesses = scorers.lm_weight * self.lm.score_words(*lm_words, sentences=False)
-        operations, attached = None, np.zeros(len(guesses), bool)
+        estimates = scorers.lm_weight * self.lm.score_words(*lm_words, sentences=False)
+        operations, attached = None, np.zeros(len(estimates), bool)
         if self.operations:
             operations = self.operations.prepare(
                 sentence.tokens, options, vocabulary, self.features, self.weights
             )
             options, attached = operations.options, operations.attached
-            guesses += operations.estimates()
-        appraisal = self._appraise(options, guesses, attached)
+            estimates += operations.estimates()
+        option_scores = self._score_options(options, estimates, attached)
         problem = make_problem(
-            len(sentence.tokens), options, lm_words, appraisal, self._prune_gappy
+            len(sentence.tokens), options, lm_words, option_scores, self._prune_gappy
         )
 
         graph, goal = self._search(problem, scorers, operations.scorer if operations else None)
         totals, paths = best_paths(problem, options.words.values, graph, goal, nbest)
-        found = describe_paths(totals, paths, options, vocabulary, self.features)
+        nbest_list = build_nbest_list(totals, paths, options, vocabulary, self.features)
         if operations:
-            found.features[:] += operations.values(paths)
-        return found
+            nbest_list.features[:] += operations.values(paths)
+        return nbest_list
 
     def _search(
-        self, problem: Problem, scorers: Scorers, operations: OperationScorer | None
-    ) -> tuple[Graph, int]:
-        limits, room = self._limits, _FIRST_ROOM
+        self, problem: SearchProblem, scorers: StatefulScorers, operations: OperationScorer | None
+    ) -> tuple[SearchGraph, int]:
+        """Run the beam search, and repeat it with larger buffers until they suffice."""
+        limits, capacity = self._limits, _INITIAL_CAPACITY
         while True:
-            graph = new_graph(problem.length, min(limits.pops, room), limits.stack_size, 4 * room)
+            graph = new_graph(
+                problem.length, min(limits.pop_limit, capacity), limits.stack_size, 4 * capacity
+            )
             goal = search(problem, scorers, operations, limits, graph)
             if goal != FULL:
                 return graph, goal
-            room *= 4
+            capacity *= 4

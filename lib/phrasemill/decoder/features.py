@@ -1,7 +1,7 @@
-"""The features of the log-linear model: their names, places in a vector and default weights.
+"""The features of the log-linear model, with their names, vector positions and default weights.
 
-The phrase decoder's names, signs and defaults are Moses'.
-Probabilities count as natural logarithms.
+The phrase decoder's names, signs and defaults are those of Moses. A feature that is a probability
+has its natural logarithm as its value.
 """
 
 import math
@@ -14,23 +14,25 @@ from phrasemill.errors import UserError, unknown_name
 
 LOG_10 = math.log(10)
 LOG_ZERO = -100.0
-"""Stands for the logarithm of zero; it is also what an unknown word costs."""
+"""The floor that stands for the logarithm of zero. It is also the unknown word penalty."""
 
 
-class Feature(NamedTuple):
+class DecoderFeature(NamedTuple):
+    """A feature function. `defaults` has the default weight of each of its values."""
+
     name: str
     defaults: tuple[float, ...]
     tunable: bool = True
 
 
-REORDERING = Feature("LexicalReordering0", (0.3,) * 6)
-DISTORTION = Feature("Distortion0", (0.3,))
-LANGUAGE_MODEL = Feature("LM0", (0.5,))
-WORD_PENALTY = Feature("WordPenalty0", (-1.0,))
-PHRASE_PENALTY = Feature("PhrasePenalty0", (0.2,))
-TRANSLATION_MODEL = Feature("TranslationModel0", (0.2,) * 4)
-SUPPLIED = Feature("Supplied0", (0.8, 0.0))
-UNKNOWN_WORD = Feature("UnknownWordPenalty0", (1.0,), tunable=False)
+REORDERING = DecoderFeature("LexicalReordering0", (0.3,) * 6)
+DISTORTION = DecoderFeature("Distortion0", (0.3,))
+LANGUAGE_MODEL = DecoderFeature("LM0", (0.5,))
+WORD_PENALTY = DecoderFeature("WordPenalty0", (-1.0,))
+PHRASE_PENALTY = DecoderFeature("PhrasePenalty0", (0.2,))
+TRANSLATION_MODEL = DecoderFeature("TranslationModel0", (0.2,) * 4)
+SUPPLIED = DecoderFeature("Supplied0", (0.8, 0.0))
+UNKNOWN_WORD = DecoderFeature("UnknownWordPenalty0", (1.0,), tunable=False)
 
 PHRASE_FEATURES = (
     REORDERING,
@@ -43,17 +45,17 @@ PHRASE_FEATURES = (
     UNKNOWN_WORD,
 )
 
-OPERATION_MODEL = Feature("OperationModel0", (0.1,))
-PRIOR_MODEL = Feature("PriorModel0", (-0.15,))
-DELETIONS = Feature("Deletions0", (0.0,))
-GAPS = Feature("Gaps0", (0.0,))
-OPEN_GAPS = Feature("OpenGaps0", (0.0,))
-GAP_DISTANCE = Feature("GapDistance0", (0.0,))
-TUPLE_DISTORTION = Feature("TupleDistortion0", (0.05,))
-LEXICAL_WEIGHTS = Feature("LexicalWeights0", (0.3, 0.15))
+OPERATION_MODEL = DecoderFeature("OperationModel0", (0.1,))
+PRIOR_MODEL = DecoderFeature("PriorModel0", (-0.15,))
+DELETIONS = DecoderFeature("Deletions0", (0.0,))
+GAPS = DecoderFeature("Gaps0", (0.0,))
+OPEN_GAPS = DecoderFeature("OpenGaps0", (0.0,))
+GAP_DISTANCE = DecoderFeature("GapDistance0", (0.0,))
+TUPLE_DISTORTION = DecoderFeature("TupleDistortion0", (0.05,))
+LEXICAL_WEIGHTS = DecoderFeature("LexicalWeights0", (0.3, 0.15))
 
 OPERATION_FEATURES = (OPERATION_MODEL, DELETIONS, GAPS, OPEN_GAPS, GAP_DISTANCE)
-"""What the operation sequence model adds to `PHRASE_FEATURES`."""
+"""The operation sequence model adds these to `PHRASE_FEATURES`."""
 
 TUPLE_FEATURES = (
     OPERATION_MODEL._replace(defaults=(0.4,)),
@@ -67,20 +69,20 @@ TUPLE_FEATURES = (
     SUPPLIED,
     UNKNOWN_WORD,
 )
-"""The defaults are rounded from weights tuned for German to English."""
+"""The tuple decoder's features. The defaults are rounded from weights tuned for German-English."""
 
 SOFT_LIMIT_FEATURES = (TUPLE_DISTORTION, GAP_DISTANCE._replace(defaults=(-0.02,)))
-"""What the tuple decoder has instead of a reordering limit; Durrani et al. (2011), 7.2."""
+"""The tuple decoder uses these in place of a reordering limit; Durrani et al. (2011), 7.2."""
 
 
 class FeatureSet:
-    """Features laid end to end in one vector."""
+    """The positions of a decoder's features in one vector of values or weights."""
 
-    def __init__(self, features: Sequence[Feature]) -> None:
+    def __init__(self, features: Sequence[DecoderFeature]) -> None:
         self.names = tuple(feature.name for feature in features)
         self.defaults = np.array([value for feature in features for value in feature.defaults])
         self.defaults.flags.writeable = False
-        self.tunable = np.array([each.tunable for each in features for _ in each.defaults])
+        self.tunable = np.array([feature.tunable for feature in features for _ in feature.defaults])
         self.size = len(self.defaults)
         self._slices = {}
         start = 0
@@ -88,7 +90,7 @@ class FeatureSet:
             self._slices[feature.name] = slice(start, start + len(feature.defaults))
             start += len(feature.defaults)
 
-    def __contains__(self, feature: Feature) -> bool:
+    def __contains__(self, feature: DecoderFeature) -> bool:
         return feature.name in self._slices
 
     def slice(self, name: str) -> slice:
@@ -96,23 +98,23 @@ class FeatureSet:
             raise unknown_name("feature", name, self.names)
         return self._slices[name]
 
-    def column(self, feature: Feature) -> int:
-        """Where a feature's first value stands."""
+    def column(self, feature: DecoderFeature) -> int:
+        """Return the index of a feature's first value."""
         return int(self._slices[feature.name].start)
 
     def to_dict(self, vector: np.ndarray) -> dict[str, list[float]]:
         values = vector.tolist()
-        return {name: values[place] for name, place in self._slices.items()}
+        return {name: values[columns] for name, columns in self._slices.items()}
 
     def to_vector(self, weights: Mapping[str, Sequence[float]]) -> np.ndarray:
-        """A weight vector in which features that are not named keep their defaults."""
+        """Return a weight vector. Features that are not named keep their defaults."""
         vector = self.defaults.copy()
         for name, values in weights.items():
-            place = self.slice(name)
-            if len(values) != place.stop - place.start:
+            columns = self.slice(name)
+            if len(values) != columns.stop - columns.start:
                 raise UserError(
-                    f"The feature {name} takes {place.stop - place.start} weights, "
+                    f"The feature {name} takes {columns.stop - columns.start} weights, "
                     f"but {len(values)} are given."
                 )
-            vector[place] = values
+            vector[columns] = values
         return vector

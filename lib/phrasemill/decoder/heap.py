@@ -1,4 +1,4 @@
-"""A binary heap of numbered items, highest priority first. The caller keeps its size."""
+"""A binary max-heap of integer items. The caller keeps track of its size."""
 
 from typing import NamedTuple
 
@@ -19,31 +19,31 @@ def new_heap(capacity: int) -> Heap:
 @inlined
 def push(heap: Heap, size: int, priority: float, item: int) -> int:
     """Add an item and return the new size."""
-    place = size
-    while place > 0:
-        parent = (place - 1) >> 1
+    index = size
+    while index > 0:
+        parent = (index - 1) >> 1
         if heap.priorities[parent] >= priority:
             break
-        heap.priorities[place] = heap.priorities[parent]
-        heap.items[place] = heap.items[parent]
-        place = parent
-    heap.priorities[place] = priority
-    heap.items[place] = item
+        heap.priorities[index] = heap.priorities[parent]
+        heap.items[index] = heap.items[parent]
+        index = parent
+    heap.priorities[index] = priority
+    heap.items[index] = item
     return size + 1
 
 
 @inlined
 def pop(heap: Heap, size: int) -> int:
-    """Remove the item at place 0 and return the new size."""
+    """Remove the top item and return the new size."""
     size -= 1
-    # Move the hole down to a leaf first: that way has no branch to mispredict.
-    place = 0
+    # Move the hole down to a leaf first, because that loop has no branch to mispredict.
+    index = 0
     child = 1
     while child < size:
         child += heap.priorities[child + 1] > heap.priorities[child]
-        heap.priorities[place] = heap.priorities[child]
-        heap.items[place] = heap.items[child]
-        place = child
-        child = 2 * place + 1
-    push(heap, place, heap.priorities[size], heap.items[size])
+        heap.priorities[index] = heap.priorities[child]
+        heap.items[index] = heap.items[child]
+        index = child
+        child = 2 * index + 1
+    push(heap, index, heap.priorities[size], heap.items[size])
     return size

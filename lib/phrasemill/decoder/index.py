@@ -1,4 +1,4 @@
-"""The phrase table as memory-mapped arrays, looked up by a 64-bit hash of the source phrase.
+"""The phrase table as memory-mapped arrays, which are looked up by a 64-bit source phrase hash.
 
 `index_build.py` writes the files. The entries of one source phrase are consecutive rows.
 """
@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.decoder.features import TRANSLATION_MODEL, FeatureSet
-from phrasemill.decoder.options import Options, TargetVocabulary
+from phrasemill.decoder.options import TargetVocabulary, TranslationOptions
 from phrasemill.formats.arrays import load_array, load_strings
 from phrasemill.kernels import ragged
 from phrasemill.kernels.compiled import inlined, kernel
@@ -34,11 +34,11 @@ REORDERING_COLUMNS = (
 )
 
 
-class Sources(NamedTuple):
-    """The distinct source phrases, by number."""
+class SourcePhrases(NamedTuple):
+    """The hashes of the distinct source phrases. A phrase's number is its index in `digests`."""
 
     digests: np.ndarray
-    slots: np.ndarray  # an open hash table of their numbers plus one
+    slots: np.ndarray  # an open-addressing hash table of phrase numbers plus one; 0 is free
 
 
 class PhraseIndex:
@@ -46,7 +46,7 @@ class PhraseIndex:
         def array(name: str) -> np.ndarray:
             return load_array(folder / f"{name}.npy")
 
-        self.sources = Sources(array("digests"), array("slots"))
+        self.sources = SourcePhrases(array("digests"), array("slots"))
         self.first_rows = array("first_rows")
         self.longest_source = int(array("longest_source")[0])
         self.scores = array("scores")
@@ -55,7 +55,7 @@ class PhraseIndex:
         words = load_strings(folder / "vocabulary.arrow").to_pylist()
         self.vocabulary = TargetVocabulary(words, lm, array("lm_ids"))
 
-    def options(self, tokens: Sequence[str], features: FeatureSet) -> Options:
+    def options(self, tokens: Sequence[str], features: FeatureSet) -> TranslationOptions:
         starts, ends, sources = self.find_spans(tokens)
         options, scores = self.entries(starts, ends, sources, np.zeros_like(starts), features)
         options.features[:, features.slice(TRANSLATION_MODEL.name)] = scores[:, :4]
@@ -63,11 +63,11 @@ class PhraseIndex:
         return options
 
     def find_spans(self, tokens: Sequence[str]) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """The start, end and number of each source phrase that is in the sentence."""
-        found = np.full((len(tokens), self.longest_source), -1)
-        _find_spans(self.sources, spelled(tokens), found)
-        starts, sizes = np.nonzero(found >= 0)
-        return starts, starts + sizes + 1, found[starts, sizes]
+        """Return the start, end and number of each source phrase that occurs in the sentence."""
+        phrase_numbers = np.full((len(tokens), self.longest_source), -1)
+        _find_spans(self.sources, encode_tokens(tokens), phrase_numbers)
+        starts, sizes = np.nonzero(phrase_numbers >= 0)
+        return starts, starts + sizes + 1, phrase_numbers[starts, sizes]
 
     def entries(
         self,
@@ -76,11 +76,11 @@ class PhraseIndex:
         sources: np.ndarray,
         holes: np.ndarray,
         features: FeatureSet,
-    ) -> tuple[Options, np.ndarray]:
-        """The translations of these source phrases without feature values, and their scores."""
+    ) -> tuple[TranslationOptions, np.ndarray]:
+        """Return these source phrases' options, with zero feature values, and their scores."""
         counts = self.first_rows[sources + 1] - self.first_rows[sources]
         rows = ragged.ranges(self.first_rows[sources], counts).values
-        options = Options(
+        options = TranslationOptions(
             starts=starts.repeat(counts),
             ends=ends.repeat(counts),
             holes=holes.repeat(counts),
@@ -92,16 +92,16 @@ class PhraseIndex:
         return options, self.scores[rows]
 
 
-def spelled(tokens: Sequence[str]) -> Ragged:
-    """Each token as UTF-8, with a space after it."""
+def encode_tokens(tokens: Sequence[str]) -> Ragged:
+    """Encode each token as UTF-8, with a space after it."""
     encoded = [f"{token} ".encode(errors="surrogatepass") for token in tokens]
     text = np.frombuffer(b"".join(encoded), np.uint8)
     return Ragged(text, ragged.offsets_of([len(token) for token in encoded]))
 
 
 @inlined
-def source_slot(sources: Sources, digest: np.uint64) -> int:
-    """The slot that holds this source phrase, or else the free one where it goes."""
+def source_slot(sources: SourcePhrases, digest: np.uint64) -> int:
+    """Return the slot that holds this source phrase, or else the free slot where it belongs."""
     slot = slot_of(digest, len(sources.slots))
     while sources.slots[slot] and sources.digests[sources.slots[slot] - 1] != digest:
         slot = next_slot(slot, len(sources.slots))
@@ -109,11 +109,13 @@ def source_slot(sources: Sources, digest: np.uint64) -> int:
 
 
 @kernel
-def _find_spans(sources: Sources, tokens: Ragged, found: np.ndarray) -> None:
-    for start in range(len(found)):
+def _find_spans(sources: SourcePhrases, tokens: Ragged, phrase_numbers: np.ndarray) -> None:
+    for start in range(len(phrase_numbers)):
         digest = HASH_SEED
-        for last in range(start, min(start + found.shape[1], len(found))):
+        for last in range(start, min(start + phrase_numbers.shape[1], len(phrase_numbers))):
             digest = mix_bytes(
                 digest, tokens.values, tokens.offsets[last], tokens.offsets[last + 1]
             )
-            found[start, last - start] = np.int64(sources.slots[source_slot(sources, digest)]) - 1
+            phrase_numbers[start, last - start] = (
+                np.int64(sources.slots[source_slot(sources, digest)]) - 1
+            )

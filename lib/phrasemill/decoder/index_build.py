@@ -1,8 +1,10 @@
-"""Writing the files of `index.py` from rows sorted by source phrase, a batch at a time.
+"""Builds the phrase index that `index.py` reads, one batch at a time.
 
-Of each source phrase only the best translations are kept. They are ranked once, by fixed weights
-and the language model's score without context. Ranking by tuned weights instead would let a large
-word bonus crowd out the short translations that the tuner was counting on.
+Input: phrase table rows, sorted by source phrase. Output: the index files in a folder.
+
+Only the best translations of each source phrase are kept (the table limit). They are ranked once,
+by fixed weights and the language model score without context. With tuned weights, a large word
+bonus would push out the short translations that the tuner relied on.
 """
 
 from collections.abc import Iterable, Iterator
@@ -14,8 +16,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.decoder import features as known
-from phrasemill.decoder.index import REORDERING_COLUMNS, TRANSLATION_COLUMNS, Sources, source_slot
+from phrasemill.decoder import features as feature_defs
+from phrasemill.decoder.index import (
+    REORDERING_COLUMNS,
+    TRANSLATION_COLUMNS,
+    SourcePhrases,
+    source_slot,
+)
 from phrasemill.decoder.options import floored_log
 from phrasemill.errors import UserError
 from phrasemill.formats.arrays import ArrayWriter, create_array, load_array, save_strings
@@ -31,8 +38,8 @@ _SPACE = ord(" ")
 _SLOTS_PER_SOURCE = 2
 
 
-class Layout(NamedTuple):
-    """Which probabilities an index holds, and how it ranks a source phrase's translations."""
+class IndexLayout(NamedTuple):
+    """The probability columns that an index stores, and the weights that rank its translations."""
 
     scores: tuple[str, ...]
     ranking: dict[str, float]  # the weight of a column's logarithm
@@ -44,18 +51,22 @@ class Layout(NamedTuple):
         return list(dict.fromkeys(["source", "target", "links", *self.scores, *self.ranking]))
 
 
-PHRASE_LAYOUT = Layout(
+PHRASE_LAYOUT = IndexLayout(
     scores=TRANSLATION_COLUMNS + REORDERING_COLUMNS,
-    ranking=dict(zip(TRANSLATION_COLUMNS, known.TRANSLATION_MODEL.defaults, strict=True)),
-    lm_weight=known.LANGUAGE_MODEL.defaults[0],
-    word_bonus=-known.WORD_PENALTY.defaults[0],
+    ranking=dict(zip(TRANSLATION_COLUMNS, feature_defs.TRANSLATION_MODEL.defaults, strict=True)),
+    lm_weight=feature_defs.LANGUAGE_MODEL.defaults[0],
+    word_bonus=-feature_defs.WORD_PENALTY.defaults[0],
 )
 
 
 def build_index(
-    batches: Iterable[pa.RecordBatch], layout: Layout, lm: NgramLookup, limit: int, folder: Path
+    batches: Iterable[pa.RecordBatch],
+    layout: IndexLayout,
+    lm: NgramLookup,
+    limit: int,
+    folder: Path,
 ) -> None:
-    """Keep at most `limit` translations of each source phrase; all of them if it is 0."""
+    """Write an index with at most `limit` translations of each source phrase, or all if it is 0."""
     vocabulary = GrowingVocabulary()
     longest = 1
     with ExitStack() as stack:
@@ -69,11 +80,11 @@ def build_index(
         first_rows, word_offsets, link_offsets = (
             writer(name, np.int64) for name in ("first_rows", "word_offsets", "link_offsets")
         )
-        for batch, source_digests, sizes, longest_here in _whole_sources(batches):
-            longest = max(longest, longest_here)
+        for batch, source_digests, sizes, batch_longest in _regroup_by_source(batches):
+            longest = max(longest, batch_longest)
             kept = np.ones(len(batch), bool)
             if limit and sizes.max() > limit:
-                kept[_surplus(batch, sizes, layout, lm, limit)] = False
+                kept[_rows_over_limit(batch, sizes, layout, lm, limit)] = False
                 sizes = np.minimum(sizes, limit)
             digests.append(source_digests)
             first_rows.append(scores.length + ragged.offsets_of(sizes)[:-1])
@@ -90,7 +101,7 @@ def build_index(
             offsets.append(np.array([values.length]))
 
     slots = create_array(folder / "slots.npy", np.uint32, _SLOTS_PER_SOURCE * digests.length + 1)
-    if not _fill_slots(Sources(load_array(folder / "digests.npy"), slots)):
+    if not _fill_slots(SourcePhrases(load_array(folder / "digests.npy"), slots)):
         raise UserError("The phrase table is not sorted by its source phrases. Build it again.")
     save_strings(folder / "vocabulary.arrow", list(vocabulary.ids))
     np.save(folder / "lm_ids.npy", lm.word_ids(vocabulary.ids))
@@ -98,62 +109,65 @@ def build_index(
 
 
 def _column(batch: pa.RecordBatch, name: str) -> np.ndarray:
-    """A column of probabilities; one that is left out has no effect."""
+    """Return a column of probabilities. A missing column or value is 1, so it has no effect."""
     if name not in batch.schema.names:
         return np.ones(len(batch), np.float32)
     return batch[name].fill_null(1).to_numpy().astype(np.float32, copy=False)
 
 
-def _whole_sources(
+def _regroup_by_source(
     batches: Iterable[pa.RecordBatch],
 ) -> Iterator[tuple[pa.RecordBatch, np.ndarray, np.ndarray, int]]:
-    """Batches that split no source phrase, each with its phrases' hashes, their numbers of rows
-    and the number of words of the longest."""
-    held = None
+    """Regroup the batches so that no source phrase is split between two of them.
+
+    Each batch comes with the three results of `_summarize_sources`.
+    """
+    pending = None
     for batch in batches:
-        if held is not None:
-            # Only the held phrase's own rows are copied, never a whole batch.
-            same = pc.sum(pc.equal(batch["source"], held["source"][0])).as_py() or 0
-            held, batch = pa.concat_batches([held, batch[:same]]), batch[same:]
+        if pending is not None:
+            # Only the pending phrase's own rows are copied, never a whole batch.
+            same = pc.sum(pc.equal(batch["source"], pending["source"][0])).as_py() or 0
+            pending, batch = pa.concat_batches([pending, batch[:same]]), batch[same:]
             if len(batch):
-                yield held, *_describe(held)
+                yield pending, *_summarize_sources(pending)
         if len(batch):
-            digests, sizes, longest = _describe(batch)
-            whole = len(batch) - int(sizes[-1])
-            held = batch[whole:]
-            if whole:
-                yield batch[:whole], digests[:-1], sizes[:-1], longest
-    if held is not None:
-        yield held, *_describe(held)
+            digests, sizes, longest = _summarize_sources(batch)
+            complete_rows = len(batch) - int(sizes[-1])
+            pending = batch[complete_rows:]
+            if complete_rows:
+                yield batch[:complete_rows], digests[:-1], sizes[:-1], longest
+    if pending is not None:
+        yield pending, *_summarize_sources(pending)
 
 
-def _describe(batch: pa.RecordBatch) -> tuple[np.ndarray, np.ndarray, int]:
+def _summarize_sources(batch: pa.RecordBatch) -> tuple[np.ndarray, np.ndarray, int]:
+    """Return each source phrase's hash and row count, and the longest one's length in words."""
     digests = np.empty(len(batch), np.uint64)
     longest = _hash_phrases(tokens.from_strings(batch["source"]), digests)
     firsts = np.flatnonzero(np.append(True, digests[1:] != digests[:-1]))
     return digests[firsts], np.diff(firsts, append=len(batch)), longest
 
 
-def _surplus(
-    batch: pa.RecordBatch, sizes: np.ndarray, layout: Layout, lm: NgramLookup, limit: int
+def _rows_over_limit(
+    batch: pa.RecordBatch, sizes: np.ndarray, layout: IndexLayout, lm: NgramLookup, limit: int
 ) -> np.ndarray:
-    """The rows that are not among the best `limit` of their source phrase."""
-    crowded = np.flatnonzero(sizes > limit)
-    rows, offsets = ragged.ranges(ragged.offsets_of(sizes)[crowded], sizes[crowded])
-    rivals = batch.select(["target", *layout.ranking]).take(rows)
-    targets, words = tokens.encode(rivals["target"])
+    """Return the rows that are not among the best `limit` of their source phrase."""
+    over_limit = np.flatnonzero(sizes > limit)
+    rows, offsets = ragged.ranges(ragged.offsets_of(sizes)[over_limit], sizes[over_limit])
+    entries = batch.select(["target", *layout.ranking]).take(rows)
+    targets, words = tokens.encode(entries["target"])
     lm_words = lm.word_ids(words.to_pylist())[targets.values]
-    lm_scores = known.LOG_10 * lm.score_words(lm_words, targets.offsets, sentences=False)
+    lm_scores = feature_defs.LOG_10 * lm.score_words(lm_words, targets.offsets, sentences=False)
     ranking = layout.lm_weight * lm_scores + layout.word_bonus * ragged.lengths(targets)
     for name, weight in layout.ranking.items():
-        ranking += weight * floored_log(_column(rivals, name))
-    firsts = offsets[:-1].repeat(sizes[crowded])
+        ranking += weight * floored_log(_column(entries, name))
+    firsts = offsets[:-1].repeat(sizes[over_limit])
     return rows[np.lexsort((-ranking, firsts))][np.arange(len(rows)) - firsts >= limit]
 
 
 @kernel
 def _hash_phrases(phrases: Ragged, digests: np.ndarray) -> int:
-    """Hash each phrase with a space after it; return the number of words of the longest."""
+    """Hash each phrase with a space after it, and return the longest one's length in words."""
     longest = 0
     for row in range(len(digests)):
         start, end = phrases.offsets[row], phrases.offsets[row + 1]
@@ -166,7 +180,8 @@ def _hash_phrases(phrases: Ragged, digests: np.ndarray) -> int:
 
 
 @kernel
-def _fill_slots(sources: Sources) -> bool:
+def _fill_slots(sources: SourcePhrases) -> bool:
+    """Fill the hash table. Return False if a source phrase occurs twice."""
     for number in range(len(sources.digests)):
         slot = source_slot(sources, sources.digests[number])
         if sources.slots[slot]:

@@ -1,19 +1,19 @@
-"""The best paths through a search graph that differ in their words; Koehn (2003), 3.4.1.
+"""Extracts the n best distinct translations from a search graph; Koehn (2003), 3.4.1.
 
-Paths are followed backwards from the goal. A partial path waits in a queue under the score of its
-best completion, which is known exactly, so paths finish best first. When two reach the same
-hypothesis with the same words behind them, the later one can only repeat the earlier one's
-translations with lower scores, and is dropped. The work is thus spent on distinct translations,
-however many segmentations each of them has.
+Paths are followed backwards from the goal. A partial path is queued under the score of its best
+completion, which is known exactly, so paths finish best first. When two paths reach the same
+hypothesis with the same target suffix, the later one can only repeat the earlier one's translations
+with lower scores, and is dropped. The work thus goes into distinct translations, however many
+segmentations each of them has.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.decoder.graph import FULL, NONE, Graph
+from phrasemill.decoder.graph import FULL, NONE, SearchGraph
 from phrasemill.decoder.heap import Heap, new_heap, pop, push
-from phrasemill.decoder.problem import Problem
+from phrasemill.decoder.problem import SearchProblem
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 from phrasemill.kernels.ragged import Ragged
@@ -36,27 +36,29 @@ class _Buffers(NamedTuple):
 
 
 def best_paths(
-    problem: Problem, words: np.ndarray, graph: Graph, goal: int, count: int
+    problem: SearchProblem, words: np.ndarray, graph: SearchGraph, goal: int, count: int
 ) -> tuple[np.ndarray, Ragged]:
-    """The score and the options (rows of `Options`) of up to `count` distinct translations.
+    """Return the scores and `TranslationOptions` rows of up to `count` distinct translations.
 
     `words` are the options' target words, laid out as in `problem.words`.
     """
-    room = min(count, 1000) * (problem.length + 10) * 16
+    capacity = min(count, 1000) * (problem.length + 10) * 16
     while True:
-        most = min(count, room // problem.length)
+        max_paths = min(count, capacity // problem.length)
         buffers = _Buffers(
-            np.empty(room, _STEP),
-            new_heap(room),
-            np.zeros(room, np.uint64),
-            np.empty(most),
-            Ragged(np.empty(most * problem.length, np.int64), np.zeros(most + 1, np.int64)),
+            np.empty(capacity, _STEP),
+            new_heap(capacity),
+            np.zeros(capacity, np.uint64),
+            np.empty(max_paths),
+            Ragged(
+                np.empty(max_paths * problem.length, np.int64), np.zeros(max_paths + 1, np.int64)
+            ),
         )
-        found = _follow_paths(problem.options, words, graph.hypotheses, goal, buffers)
-        if found != FULL and (found < most or most == count):
-            offsets = buffers.paths.offsets[: found + 1]
-            return buffers.scores[:found], Ragged(buffers.paths.values[: offsets[-1]], offsets)
-        room *= 4
+        path_count = _follow_paths(problem.options, words, graph.hypotheses, goal, buffers)
+        if path_count != FULL and (path_count < max_paths or max_paths == count):
+            offsets = buffers.paths.offsets[: path_count + 1]
+            return buffers.scores[:path_count], Ragged(buffers.paths.values[: offsets[-1]], offsets)
+        capacity *= 4
 
 
 @kernel
@@ -64,41 +66,41 @@ def _follow_paths(
     options: np.ndarray, words: np.ndarray, hypotheses: np.ndarray, goal: int, buffers: _Buffers
 ) -> int:
     steps, heap, paths = buffers.steps, buffers.heap, buffers.paths
-    found = used = queued = visits = 0
+    path_count = used = queued = visits = 0
     node, after, digest, score = goal, NONE, HASH_SEED, hypotheses[goal].score
     while True:
         if not _first_visit(buffers.seen, mix(mix(digest, node), node)):
             pass
         elif node == 0:
-            end = paths.offsets[found]
+            end = paths.offsets[path_count]
             while after != NONE:
                 paths.values[end] = options[hypotheses[steps[after].hypothesis].option].row
                 after = steps[after].next
                 end += 1
-            buffers.scores[found] = score
-            found += 1
-            paths.offsets[found] = end
+            buffers.scores[path_count] = score
+            path_count += 1
+            paths.offsets[path_count] = end
             visits += 1
-            if found == len(buffers.scores):
-                return found
+            if path_count == len(buffers.scores):
+                return path_count
         else:
             visits += 1
             if 2 * visits > len(buffers.seen):
                 return FULL
-            way = node
-            while way != NONE:
+            arc = node
+            while arc != NONE:
                 if used == len(steps):
                     return FULL
                 steps[used].words_after = digest
-                steps[used].hypothesis = way
+                steps[used].hypothesis = arc
                 steps[used].next = after
-                # The best way in goes first, even among ties, so that paths get finished.
-                loss = hypotheses[node].score - hypotheses[way].score
-                queued = push(heap, queued, np.inf if way == node else score - loss, used)
+                # The best incoming arc goes first, even among ties, so that paths finish.
+                loss = hypotheses[node].score - hypotheses[arc].score
+                queued = push(heap, queued, np.inf if arc == node else score - loss, used)
                 used += 1
-                way = hypotheses[way].alternative
+                arc = hypotheses[arc].alternative
         if queued == 0:
-            return found
+            return path_count
         after = heap.items[0]
         if heap.priorities[0] != np.inf:
             score = heap.priorities[0]

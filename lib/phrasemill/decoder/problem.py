@@ -1,25 +1,26 @@
-"""One sentence's options as the search takes them: weighted, sorted, and with future costs.
+"""Prepares one sentence for the search: weights and sorts its options, and computes future costs.
 
-Options that cover the same source words form a *bundle*, best estimate first. Bundles are sorted
-by their number of words and then by their start.
+Options that cover the same source words form a *bundle*, in which the best estimate comes first.
+Bundles are sorted by their number of words and then by their start. Future costs are held as
+scores, so higher is better.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.decoder.options import Options
+from phrasemill.decoder.options import TranslationOptions
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.hashing import HASH_SEED, mix
 from phrasemill.kernels.ragged import Ragged
 
 OPTION = np.dtype(
     [
-        ("score", np.float64),  # the part that does not depend on the context
-        ("before", np.float64, 3),  # reordering scores, by orientation to the phrase before
-        ("after", np.float64, 3),  # and to the phrase after
-        ("context", np.uint64),  # a hash of what the option itself leaves for later scores
-        ("row", np.int32),  # in the `Options` it was made from
+        ("score", np.float64),  # of the stateless features
+        ("before", np.float64, 3),  # reordering scores, by orientation to the previous phrase
+        ("after", np.float64, 3),  # reordering scores, by orientation to the next phrase
+        ("context", np.uint64),  # a hash of the next-phrase probabilities, for recombination
+        ("row", np.int32),  # its row in the `TranslationOptions`
         ("bundle", np.int32),
         ("start", np.int32),
         ("end", np.int32),
@@ -32,7 +33,7 @@ OPTION = np.dtype(
 BUNDLE = np.dtype(
     [
         ("signature", np.uint64),  # the sum of a hash of each source position
-        ("holes", np.int64),  # as in `Options`
+        ("holes", np.int64),  # as in `TranslationOptions`
         ("start", np.int32),
         ("end", np.int32),
         ("first_option", np.int32),
@@ -45,42 +46,51 @@ BUNDLE = np.dtype(
 _ODD_NUMBERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E3779F9], np.uint64)
 
 
-class Problem(NamedTuple):
+class SearchProblem(NamedTuple):
     length: int
     options: np.ndarray  # the last one stands for the start of the sentence
     words: np.ndarray  # the options' target words, as ids of the language model
     bundles: np.ndarray
-    first_bundle: np.ndarray  # [number of words, start]: the first with that start or a later one
-    future: np.ndarray  # [start, end]: the best estimate for translating these words
+    first_bundle: np.ndarray  # [number of words, start]: the first bundle with that start or later
+    future_costs: np.ndarray  # [start, end]: the best estimate for translating that span
 
 
-class Appraisal(NamedTuple):
-    """What the weighted features say of each option before the search."""
+class OptionScores(NamedTuple):
+    """The weighted scores of each option that are known before the search."""
 
-    scores: np.ndarray  # the part that does not depend on the context
-    estimates: np.ndarray  # with a guess at what the stateful features will give
+    scores: np.ndarray  # of the stateless features
+    estimates: np.ndarray  # `scores` plus an estimate for the stateful features
     orientations: np.ndarray
     attached: np.ndarray  # as in `BUNDLE`
 
 
 def make_problem(
-    length: int, options: Options, lm_words: Ragged, appraisal: Appraisal, prune_gappy: bool
-) -> Problem:
-    """`prune_gappy` drops an option with holes if its parts promise more one by one, as Durrani
-    et al. (2011) do in 7.2."""
-    scores, estimates, orientations, attached = appraisal
+    length: int,
+    options: TranslationOptions,
+    lm_words: Ragged,
+    option_scores: OptionScores,
+    prune_gappy: bool,
+) -> SearchProblem:
+    """Sort the options into bundles, and compute the future cost table.
+
+    An option's estimate includes its best reordering scores. `prune_gappy` drops an option with
+    holes if the future cost of its contiguous parts is better; Durrani et al. (2011), 7.2.
+    """
+    scores, estimates, orientations, attached = option_scores
     estimates = estimates + orientations[:, :3].max(axis=1) + orientations[:, 3:].max(axis=1)
-    future = np.full((length + 1, length + 1), -np.inf)
-    signatures, parts = np.zeros(len(scores), np.uint64), np.zeros(len(scores))
-    _survey(options.starts, options.ends, options.holes, estimates, future, signatures, parts)
+    future_costs = np.full((length + 1, length + 1), -np.inf)
+    signatures, part_costs = np.zeros(len(scores), np.uint64), np.zeros(len(scores))
+    compute_future_costs(
+        options.starts, options.ends, options.holes, estimates, future_costs, signatures, part_costs
+    )
 
     sizes = options.sizes()
-    places = sizes * (length + 1) + options.starts
-    rows = np.lexsort((-estimates, options.holes, 2 * places + attached))
+    sort_keys = sizes * (length + 1) + options.starts
+    rows = np.lexsort((-estimates, options.holes, 2 * sort_keys + attached))
     if prune_gappy:
-        rows = rows[((options.holes == 0) | (estimates >= parts))[rows]]
-    kinds = signatures[rows] + attached[rows]
-    opens_bundle = np.append(True, kinds[1:] != kinds[:-1])
+        rows = rows[((options.holes == 0) | (estimates >= part_costs))[rows]]
+    bundle_keys = signatures[rows] + attached[rows]
+    opens_bundle = np.append(True, bundle_keys[1:] != bundle_keys[:-1])
     firsts = np.flatnonzero(opens_bundle)
 
     records = np.zeros(len(rows) + 1, OPTION)
@@ -107,42 +117,49 @@ def make_problem(
     bundles["last_option"] = np.append(firsts[1:], len(rows))
     bundles["attached"] = attached[best]
     grid = np.arange((sizes.max() + 1) * (length + 1)).reshape(-1, length + 1)
-    return Problem(
-        length, records, lm_words.values, bundles, places[best].searchsorted(grid), future
+    return SearchProblem(
+        length, records, lm_words.values, bundles, sort_keys[best].searchsorted(grid), future_costs
     )
 
 
 @kernel
-def _survey(
+def compute_future_costs(
     starts: np.ndarray,
     ends: np.ndarray,
     holes: np.ndarray,
     estimates: np.ndarray,
-    future: np.ndarray,
+    future_costs: np.ndarray,
     signatures: np.ndarray,
-    parts: np.ndarray,
+    part_costs: np.ndarray,
 ) -> None:
-    """Find the cheapest way through each span by options without holes (Koehn 2003, 3.3.3.5);
-    then sign each option and add up that estimate for its parts."""
-    for position in range(len(future)):
-        future[position, position] = 0.0
+    """Fill in the future cost of every span by dynamic programming; Koehn (2003), 3.3.3.5.
+
+    Only options without holes count. Each option also gets its coverage hash in `signatures`, and
+    the summed future cost of its contiguous parts in `part_costs`.
+    """
+    for position in range(len(future_costs)):
+        future_costs[position, position] = 0.0
     for row in range(len(starts)):
         if holes[row] == 0:
-            future[starts[row], ends[row]] = max(future[starts[row], ends[row]], estimates[row])
-    for start in range(len(future) - 2, -1, -1):
-        for middle in range(start + 1, len(future)):
-            left = future[start, middle]
-            for end in range(middle + 1, len(future)):
-                future[start, end] = max(future[start, end], left + future[middle, end])
+            future_costs[starts[row], ends[row]] = max(
+                future_costs[starts[row], ends[row]], estimates[row]
+            )
+    for start in range(len(future_costs) - 2, -1, -1):
+        for middle in range(start + 1, len(future_costs)):
+            left = future_costs[start, middle]
+            for end in range(middle + 1, len(future_costs)):
+                future_costs[start, end] = max(
+                    future_costs[start, end], left + future_costs[middle, end]
+                )
     for row in range(len(starts)):
         start = starts[row]
         for position in range(starts[row], ends[row]):
             if _includes(holes[row], position - starts[row]):
                 signatures[row] += mix(mix(HASH_SEED, position), position)
             else:
-                parts[row] += future[start, position]
+                part_costs[row] += future_costs[start, position]
                 start = position + 1
-        parts[row] += future[start, ends[row]]
+        part_costs[row] += future_costs[start, ends[row]]
 
 
 @inlined
@@ -152,26 +169,29 @@ def _includes(holes: int, offset: int) -> bool:
 
 @inlined
 def fits(covered: np.ndarray, bundle: Any) -> bool:
-    taken = 0
+    """Tell whether none of the bundle's source words is covered yet."""
+    overlap = 0
     for position in range(bundle.start, bundle.end):
-        taken |= covered[position] & _includes(bundle.holes, position - bundle.start)
-    return taken == 0
+        overlap |= covered[position] & _includes(bundle.holes, position - bundle.start)
+    return overlap == 0
 
 
 @inlined
-def mark(covered: np.ndarray, bundle: Any, value: bool) -> None:
+def set_coverage(covered: np.ndarray, bundle: Any, value: bool) -> None:
     for position in range(bundle.start, bundle.end):
         if _includes(bundle.holes, position - bundle.start):
             covered[position] = value
 
 
 @inlined
-def future_of_gaps(problem: Problem, covered: np.ndarray, first_gap: int, frontier: int) -> float:
-    """The estimate for all uncovered words."""
+def uncovered_future_cost(
+    problem: SearchProblem, covered: np.ndarray, first_gap: int, frontier: int
+) -> float:
+    """Sum the future costs of all uncovered spans."""
     total = 0.0
     start = first_gap
     for position in range(first_gap, frontier):
         if covered[position]:
-            total += problem.future[start, position]
+            total += problem.future_costs[start, position]
             start = position + 1
-    return total + problem.future[start, problem.length]
+    return total + problem.future_costs[start, problem.length]

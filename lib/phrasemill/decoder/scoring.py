@@ -1,42 +1,43 @@
-"""The features that depend on the context, as the search adds them to a hypothesis.
+"""Scores the stateful features: lexicalised reordering, distortion and the language model.
 
 A stateful feature has fields in `graph.HYPOTHESIS` and a line in each of `start_states`, `extend`
-and `recombination_key`; `nbest.py` reports its value for a finished translation. One that may be
-absent is an argument of its own, as `operations` is: when that is None, numba compiles none of it.
+and `recombination_key`. `nbest.py` reports its value for a finished translation. An optional
+feature is a separate argument, as `operations` is, so that numba compiles none of its code when the
+argument is None.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from phrasemill.decoder.graph import Graph
+from phrasemill.decoder.graph import SearchGraph
 from phrasemill.decoder.osm.scoring import OperationScorer, advance, start_operations, weighted
-from phrasemill.decoder.problem import Problem
+from phrasemill.decoder.problem import SearchProblem
 from phrasemill.kernels.compiled import inlined
 from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 from phrasemill.lm.lookup import BEGIN, END, Ngrams, state_after, step, walk
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
 
-_MEMO = np.dtype([("key", np.int64), ("score", np.float64), ("state", np.int64)])
-_MEMO_SLOTS = 1 << 13
+_LM_CACHE_ENTRY = np.dtype([("key", np.int64), ("score", np.float64), ("state", np.int64)])
+_LM_CACHE_SLOTS = 1 << 13
 
 
-class Scorers(NamedTuple):
+class StatefulScorers(NamedTuple):
     lm: Ngrams
     lm_weight: float  # of a log10 probability
     distortion_weight: float
-    return_score: float  # an estimate for going back to a gap,
-    return_score_per_word: float  # and for each word on the way
-    memo: np.ndarray  # recent language model scores, by state and option
+    return_score: float  # the future cost of jumping back to a gap
+    return_score_per_word: float  # the future cost of each word of that jump
+    lm_cache: np.ndarray  # a cache of recent language model scores, by state and option
 
 
-def new_memo() -> np.ndarray:
-    return np.full(3 * _MEMO_SLOTS, -1, np.int64).view(_MEMO)
+def new_lm_cache() -> np.ndarray:
+    return np.full(3 * _LM_CACHE_SLOTS, -1, np.int64).view(_LM_CACHE_ENTRY)
 
 
 @inlined
-def start_states(scorers: Scorers, operations: OperationScorer | None, root: Any) -> None:
+def start_states(scorers: StatefulScorers, operations: OperationScorer | None, root: Any) -> None:
     root.lm_state = state_after(scorers.lm, BEGIN)
     if operations is not None:
         start_operations(operations, root)
@@ -44,10 +45,10 @@ def start_states(scorers: Scorers, operations: OperationScorer | None, root: Any
 
 @inlined
 def extend(
-    problem: Problem,
-    scorers: Scorers,
+    problem: SearchProblem,
+    scorers: StatefulScorers,
     operations: OperationScorer | None,
-    graph: Graph,
+    graph: SearchGraph,
     new: Any,
     completes: bool,
 ) -> None:
@@ -63,14 +64,14 @@ def extend(
     score -= scorers.distortion_weight * abs(option.start - last.end)
 
     key = (np.int64(old.lm_state) << 31) + new.option + (1 << 32)
-    memo = scorers.memo[slot_of(mix(HASH_SEED, key), _MEMO_SLOTS)]
-    if memo.key != key:
-        memo.key = key
-        memo.score, memo.state = walk(
+    cached = scorers.lm_cache[slot_of(mix(HASH_SEED, key), _LM_CACHE_SLOTS)]
+    if cached.key != key:
+        cached.key = key
+        cached.score, cached.state = walk(
             scorers.lm, old.lm_state, problem.words, option.first_word, option.last_word
         )
-    new.lm_state = memo.state
-    score += scorers.lm_weight * memo.score
+    new.lm_state = cached.state
+    score += scorers.lm_weight * cached.score
     if completes:
         score += scorers.lm_weight * step(scorers.lm, new.lm_state, END)[0]
 
@@ -94,9 +95,12 @@ def extend(
 
 @inlined
 def recombination_key(
-    problem: Problem, operations: OperationScorer | None, graph: Graph, new: Any
+    problem: SearchProblem, operations: OperationScorer | None, graph: SearchGraph, new: Any
 ) -> np.uint64:
-    """Equal for two hypotheses of a stack only if every continuation adds the same to both."""
+    """Hash the state that decides hypothesis recombination; Koehn (2003), 3.3.3.3.
+
+    Two hypotheses of a stack share a key only if every continuation adds the same score to both.
+    """
     option = problem.options[new.option]
     origin = graph.hypotheses[new.previous].group
     key = graph.groups[origin].signature + problem.bundles[option.bundle].signature

@@ -1,4 +1,4 @@
-"""What the decoder takes: tokens, and translations that the caller supplies for some spans."""
+"""The decoder's input, which is tokens and the translations that a caller supplies for spans."""
 
 import math
 from collections.abc import Sequence
@@ -15,9 +15,9 @@ _CLAUSE_ENDS = frozenset(",;:、，；：")
 class Supplied:
     """A translation of the source tokens `start` to `end` (exclusive); Koehn (2003), 5.4 and 5.5.
 
-    An exclusive one bars the phrase table from those tokens; an inclusive one competes with it.
-    `links` are (source, target) positions within the span and `tokens`; without them every
-    word is linked to every other.
+    As with Moses' XML input, an exclusive translation bars the phrase table from those tokens, and
+    an inclusive one competes with it. `links` are (source, target) positions within the span and
+    `tokens`. Without them, every source word is linked to every target word.
     """
 
     start: int
@@ -53,26 +53,30 @@ class Sentence:
     def exclusive_spans(self) -> list[tuple[int, int]]:
         return sorted({(option.start, option.end) for option in self.supplied if option.exclusive})
 
-    def pieces(self, longest: int) -> list["Sentence"]:
-        """Cut into pieces of at most `longest` tokens: at punctuation if there is any, and never
-        inside a supplied span, even if that makes a piece longer."""
-        if len(self.tokens) <= longest:
+    def pieces(self, max_length: int) -> list["Sentence"]:
+        """Cut the sentence into pieces of at most `max_length` tokens, at punctuation if possible.
+
+        A supplied span is never cut, even if that makes a piece longer.
+        """
+        if len(self.tokens) <= max_length:
             return [self]
         inside = {cut for option in self.supplied for cut in range(option.start + 1, option.end)}
         cuts = [0]
-        while len(self.tokens) - cuts[-1] > longest:
-            cuts.append(self._next_cut(cuts[-1], longest, inside))
+        while len(self.tokens) - cuts[-1] > max_length:
+            cuts.append(self._next_cut(cuts[-1], max_length, inside))
         if cuts[-1] < len(self.tokens):
             cuts.append(len(self.tokens))
         return [self._piece(start, end) for start, end in pairwise(cuts)]
 
-    def _next_cut(self, start: int, longest: int, inside: set[int]) -> int:
-        allowed = [cut for cut in range(start + longest, start, -1) if cut not in inside]
+    def _next_cut(self, start: int, max_length: int, inside: set[int]) -> int:
+        allowed = [cut for cut in range(start + max_length, start, -1) if cut not in inside]
         for marks in (_SENTENCE_ENDS, _CLAUSE_ENDS):
             for cut in allowed:
                 if self.tokens[cut - 1] in marks:
                     return cut
-        later = (cut for cut in range(start + longest, len(self.tokens) + 1) if cut not in inside)
+        later = (
+            cut for cut in range(start + max_length, len(self.tokens) + 1) if cut not in inside
+        )
         return allowed[0] if allowed else next(later)
 
     def _piece(self, start: int, end: int) -> "Sentence":

@@ -1,1 +1,1 @@
-"""Scores of translations and links."""
+"""Evaluation metrics for translations and word alignments."""

@@ -1,4 +1,4 @@
-"""Alignment error rate (Och and Ney 2003): counts for each pair, then one aggregation."""
+"""Computes the alignment error rate (Och and Ney 2003) from link counts summed over all pairs."""
 
 from collections.abc import Iterable, Set
 from os import PathLike
@@ -10,7 +10,7 @@ from phrasemill.formats.text import display_name, same_length
 
 
 class AlignmentScore(NamedTuple):
-    """All in percent."""
+    """All values are in percent."""
 
     error_rate: float
     precision: float  # against the possible links
@@ -21,16 +21,16 @@ def alignment_error_rate(
     predicted: Iterable[Set[tuple[int, int]]], gold: Iterable[LinkSets]
 ) -> AlignmentScore:
     """AER = 1 - (|A & S| + |A & P|) / (|A| + |S|), with each count summed over the pairs."""
-    links = sure = sure_found = possible_found = 0
-    for found, truth in zip(predicted, gold, strict=True):
-        links += len(found)
-        sure += len(truth.sure)
-        sure_found += len(found & truth.sure)
-        possible_found += len(found & truth.possible)
+    links = sure = sure_matches = possible_matches = 0
+    for links_of_pair, gold_links in zip(predicted, gold, strict=True):
+        links += len(links_of_pair)
+        sure += len(gold_links.sure)
+        sure_matches += len(links_of_pair & gold_links.sure)
+        possible_matches += len(links_of_pair & gold_links.possible)
     return AlignmentScore(
-        100 - _percent(sure_found + possible_found, links + sure),
-        _percent(possible_found, links),
-        _percent(sure_found, sure),
+        100 - _percent(sure_matches + possible_matches, links + sure),
+        _percent(possible_matches, links),
+        _percent(sure_matches, sure),
     )
 
 
@@ -38,15 +38,15 @@ def score_link_files(
     predicted: str | PathLike[str], gold: str | PathLike[str], encoding: str | None = None
 ) -> AlignmentScore:
     """Score a file of Pharaoh links against a gold file with as many lines."""
-    found, truth = same_length(
+    predicted_links, gold_links = same_length(
         [list(read_link_sets(path, encoding)) for path in (predicted, gold)],
         (predicted, gold),
         is_blank=lambda links: not links.possible,
         remedy="Give the links of just the pairs that have gold links, in their order.",
     )
-    if not any(links.possible for links in truth):
+    if not any(links.possible for links in gold_links):
         raise UserError(f"{display_name(gold)} holds no links. Give a file of gold links.")
-    return alignment_error_rate([links.possible for links in found], truth)
+    return alignment_error_rate([links.possible for links in predicted_links], gold_links)
 
 
 def _percent(part: int, whole: int) -> float:

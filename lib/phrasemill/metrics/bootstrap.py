@@ -11,23 +11,23 @@ Reals = NDArray[np.float64]
 def resample_scores(
     statistics: Reals, score: Callable[[Reals], float], samples: int, seed: int
 ) -> Reals:
-    """Scores of test sets drawn with replacement. One seed draws the same sets for any system."""
+    """Score test sets drawn with replacement. One seed draws the same sets for every system."""
     generator = np.random.default_rng(seed)
     size = len(statistics)
     draws = (
         np.bincount(generator.integers(size, size=size), minlength=size) for _ in range(samples)
     )
-    return np.array([score(times @ statistics) for times in draws])
+    return np.array([score(counts @ statistics) for counts in draws])
 
 
 def interval(scores: Reals) -> tuple[float, float]:
-    """The middle 95%."""
+    """Return the 95% confidence interval, by percentiles."""
     low, high = np.percentile(scores, [2.5, 97.5])
     return float(low), float(high)
 
 
 def p_value(differences: Reals, observed: float) -> float:
-    """How often resampling moves the difference of two systems by as much as was observed.
+    """Estimate how often resampling moves the difference of two systems by as much as `observed`.
 
     The test is two-sided, and shifts the resampled differences to a mean of zero.
     """

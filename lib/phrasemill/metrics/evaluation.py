@@ -8,7 +8,7 @@ from typing import Any
 
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.metrics.bootstrap import interval, p_value, resample_scores
-from phrasemill.metrics.translation import METRICS, TOKENIZERS, Metric, Task
+from phrasemill.metrics.translation import METRICS, TOKENIZERS, Metric, ScoringTask
 
 logger = logging.getLogger(__name__)
 
@@ -18,7 +18,7 @@ _UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 
 @dataclass(frozen=True)
 class Score:
-    """One metric of one system, in percent. What was not computed is None."""
+    """One metric of one system, in percent. A field that was not computed is None."""
 
     name: str
     score: float
@@ -68,13 +68,13 @@ def compare(
     samples: int = 1000,
     seed: int = 0,
 ) -> list[dict[str, Score]]:
-    """`evaluate` for several systems, each tested against the first by a paired bootstrap."""
+    """Run `evaluate` on several systems, and test each against the first by a paired bootstrap."""
     if tokenize not in TOKENIZERS:
         raise unknown_name("tokenizer", tokenize, TOKENIZERS)
     for name in metrics:
         if name not in METRICS:
             raise unknown_name("metric", name, METRICS)
-    task = Task(_checked_references(systems, references), tokenize, lowercase)
+    task = ScoringTask(_checked_references(systems, references), tokenize, lowercase)
     if tokenize in ("13a", "intl") and set(metrics) != {"chrf"}:
         _warn_if_unspaced(task.references[0])
     columns = {
@@ -86,7 +86,7 @@ def compare(
 def _score_systems(
     metric: Metric, systems: Sequence[Sequence[str]], samples: int, seed: int
 ) -> list[Score]:
-    """One metric for every system, the first being the baseline."""
+    """Score every system with one metric. The first system is the baseline."""
     scores: list[Score] = []
     resampled = []
     for system in systems:

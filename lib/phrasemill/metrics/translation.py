@@ -1,4 +1,4 @@
-"""The translation metrics: each gives statistics per segment, and a score from their sum."""
+"""The translation metrics. Each computes statistics per segment, and a score from their sum."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -26,8 +26,8 @@ TOKENIZERS = {
 }
 
 
-class Task(NamedTuple):
-    """What hypotheses are compared with, and how. `references[r][segment]`."""
+class ScoringTask(NamedTuple):
+    """The references, indexed as `references[r][segment]`, and the comparison options."""
 
     references: Sequence[Sequence[str]]
     tokenize: str
@@ -38,13 +38,13 @@ class Metric(NamedTuple):
     name: str
     signature: str
     statistics: Callable[[Sequence[str]], Reals]
-    """One row for each segment."""
+    """Returns one row of sufficient statistics for each segment."""
     score: Callable[[Reals], float]
-    """From the sum of any rows, in percent."""
+    """Returns the score, in percent, of the sum of any rows."""
     details: Callable[[Reals], dict[str, Any]] = lambda totals: {}
 
 
-def _bleu(task: Task) -> Metric:
+def _bleu(task: ScoringTask) -> Metric:
     scorer = _sacrebleu_bleu(task, task.references)
 
     def details(totals: Reals) -> dict[str, Any]:
@@ -58,28 +58,28 @@ def _bleu(task: Task) -> Metric:
     return _from_sacrebleu("BLEU", scorer)._replace(details=details)
 
 
-def _chrf(task: Task) -> Metric:
+def _chrf(task: ScoringTask) -> Metric:
     return _from_sacrebleu("chrF2", CHRF(lowercase=task.lowercase, references=task.references))
 
 
-def _ter(task: Task) -> Metric:
+def _ter(task: ScoringTask) -> Metric:
     unspaced = TOKENIZERS[task.tokenize] in ("zh", "ja-mecab")
     scorer = TER(normalized=unspaced, asian_support=unspaced, references=task.references)
     return _from_sacrebleu("TER", scorer)
 
 
-def _ribes(task: Task) -> Metric:
+def _ribes(task: ScoringTask) -> Metric:
     def segment(hypothesis: Tokens, references: list[Tokens]) -> tuple[float, float]:
         return max(ribes(hypothesis, reference) for reference in references), 1
 
     return _ratio("RIBES", task, segment, f"|alpha:{PRECISION_POWER}|beta:{BREVITY_POWER}")
 
 
-def _accuracy(task: Task) -> Metric:
+def _accuracy(task: ScoringTask) -> Metric:
     return _ratio("accuracy", task, lambda hypothesis, references: (hypothesis in references, 1))
 
 
-def _error_rate(name: str, errors: Callable[[Tokens, Tokens], int], task: Task) -> Metric:
+def _error_rate(name: str, errors: Callable[[Tokens, Tokens], int], task: ScoringTask) -> Metric:
     def segment(hypothesis: Tokens, references: list[Tokens]) -> tuple[float, float]:
         rated = [(errors(hypothesis, reference), len(reference)) for reference in references]
         return min(rated, key=lambda pair: (pair[0], -pair[1]))
@@ -87,7 +87,7 @@ def _error_rate(name: str, errors: Callable[[Tokens, Tokens], int], task: Task) 
     return _ratio(name, task, segment)
 
 
-METRICS: dict[str, Callable[[Task], Metric]] = {
+METRICS: dict[str, Callable[[ScoringTask], Metric]] = {
     "bleu": _bleu,
     "chrf": _chrf,
     "ter": _ter,
@@ -110,11 +110,11 @@ def _from_sacrebleu(name: str, scorer: Any) -> Metric:
 
 def _ratio(
     name: str,
-    task: Task,
+    task: ScoringTask,
     segment: Callable[[Tokens, list[Tokens]], tuple[float, float]],
     settings: str = "",
 ) -> Metric:
-    """A metric on BLEU's tokens that is one sum over segments divided by another."""
+    """Make a metric that divides one sum over segments by another. It uses BLEU's tokens."""
     tokenizer = _sacrebleu_bleu(task, None).tokenizer
 
     def tokens(line: str) -> Tokens:
@@ -125,7 +125,9 @@ def _ratio(
 
     def statistics(hypotheses: Sequence[str]) -> Reals:
         pairs = zip(hypotheses, references, strict=True)
-        return np.array([segment(tokens(line), wanted) for line, wanted in pairs], float)
+        return np.array(
+            [segment(tokens(line), segment_references) for line, segment_references in pairs], float
+        )
 
     case = "lc" if task.lowercase else "mixed"
     signature = f"nrefs:{len(task.references)}|case:{case}|tok:{tokenizer.signature()}{settings}"
@@ -134,7 +136,7 @@ def _ratio(
     )
 
 
-def _sacrebleu_bleu(task: Task, references: Sequence[Sequence[str]] | None) -> Any:
+def _sacrebleu_bleu(task: ScoringTask, references: Sequence[Sequence[str]] | None) -> Any:
     try:
         return BLEU(
             lowercase=task.lowercase,

@@ -1,7 +1,8 @@
-"""BLEU for optimisers: ten numbers a candidate, which add up over a corpus.
+"""Computes BLEU for the optimisers, from ten sufficient statistics that add up over a corpus.
 
-They are the clipped matches of orders 1 to 4, the n-grams of orders 1 to 4, the candidate's length
-and the reference's. Scores equal sacrebleu's on the same tokens, on a scale from 0 to 100.
+The statistics of a candidate are its clipped matches of orders 1 to 4, its n-gram counts of orders
+1 to 4, its length and the reference length. Scores equal sacrebleu's on the same tokens, on a scale
+from 0 to 100.
 """
 
 import math
@@ -24,23 +25,26 @@ STATISTICS = 10
 
 
 def bleu_statistics(candidates: Sequence[str], reference: str) -> Reals:
-    """One row for each candidate translation of a sentence. Tokens are joined by one space."""
-    wanted = [token for token in reference.split(" ") if token]
-    known = pa.array(list(dict.fromkeys(wanted)), pa.string())
-    tokens = pc.split_pattern(pa.array([" ".join(wanted), *candidates], pa.string()), " ")
-    ids = pc.index_in(tokens.flatten(), known).fill_null(-1).to_numpy().astype(np.int64)
+    """Return a row for each candidate translation of a sentence. Tokens are joined by one space."""
+    reference_tokens = [token for token in reference.split(" ") if token]
+    vocabulary = pa.array(list(dict.fromkeys(reference_tokens)), pa.string())
+    tokens = pc.split_pattern(pa.array([" ".join(reference_tokens), *candidates], pa.string()), " ")
+    ids = pc.index_in(tokens.flatten(), vocabulary).fill_null(-1).to_numpy().astype(np.int64)
     starts = tokens.offsets.to_numpy().astype(np.int64)
-    lengths = np.diff(starts) * np.array([bool(wanted), *map(bool, candidates)])
+    lengths = np.diff(starts) * np.array([bool(reference_tokens), *map(bool, candidates)])
     statistics = np.zeros((len(candidates), STATISTICS))
     # State 0 is the empty n-gram.
-    successors = np.zeros((1 + ORDERS * len(wanted), len(known)), np.int32)
+    successors = np.zeros((1 + ORDERS * len(reference_tokens), len(vocabulary)), np.int32)
     _count_matches(ids, starts, lengths, successors, statistics)
     return statistics
 
 
 @njit(cache=True, nogil=True)
 def bleu(totals: Reals) -> float:
-    """BLEU of summed statistics; an order with no match counts as 1/2, 1/4... of one."""
+    """Return the BLEU of summed statistics, with sacrebleu's exponential smoothing.
+
+    The first order without a match counts as 1/2 of a match, the second as 1/4, and so on.
+    """
     if totals[0] <= 0 or totals[2 * ORDERS - 1] <= 0:
         return 0.0
     precisions = 1.0
@@ -52,7 +56,7 @@ def bleu(totals: Reals) -> float:
             matches = smoothed
         precisions *= matches / totals[ORDERS + order]
     score = 100 * math.sqrt(math.sqrt(precisions))
-    if totals[LENGTH] < totals[REFERENCE_LENGTH]:
+    if totals[LENGTH] < totals[REFERENCE_LENGTH]:  # the brevity penalty
         score *= math.exp(1 - totals[REFERENCE_LENGTH] / totals[LENGTH])
     return score
 
@@ -65,31 +69,31 @@ def _count_matches(
     successors: NDArray[np.int32],
     statistics: Reals,
 ) -> None:
-    """Text 0 is the reference, whose n-grams become a trie that the other texts walk."""
-    allowed = np.zeros(len(successors), np.int64)
-    used = np.zeros(len(successors), np.int64)
+    """Count clipped n-gram matches. Text 0 is the reference, whose n-grams are put in a trie."""
+    reference_counts = np.zeros(len(successors), np.int64)
+    candidate_counts = np.zeros(len(successors), np.int64)
     states = 1
     for first in range(lengths[0]):
         state = 0
-        for place in range(first, min(first + ORDERS, lengths[0])):
-            if successors[state, ids[place]] == 0:
-                successors[state, ids[place]] = states
+        for position in range(first, min(first + ORDERS, lengths[0])):
+            if successors[state, ids[position]] == 0:
+                successors[state, ids[position]] = states
                 states += 1
-            state = successors[state, ids[place]]
-            allowed[state] += 1
+            state = successors[state, ids[position]]
+            reference_counts[state] += 1
     for text in range(1, len(lengths)):
         for state in range(states):
-            used[state] = 0
+            candidate_counts[state] = 0
         stop = starts[text] + lengths[text]
         for first in range(starts[text], stop):
             state = 0
-            for place in range(first, min(first + ORDERS, stop)):
-                if ids[place] < 0 or successors[state, ids[place]] == 0:
+            for position in range(first, min(first + ORDERS, stop)):
+                if ids[position] < 0 or successors[state, ids[position]] == 0:
                     break
-                state = successors[state, ids[place]]
-                used[state] += 1
-                if used[state] <= allowed[state]:
-                    statistics[text - 1, place - first] += 1
+                state = successors[state, ids[position]]
+                candidate_counts[state] += 1
+                if candidate_counts[state] <= reference_counts[state]:
+                    statistics[text - 1, position - first] += 1
         for order in range(ORDERS):
             statistics[text - 1, ORDERS + order] = max(0, lengths[text] - order)
         statistics[text - 1, LENGTH] = lengths[text]

@@ -18,14 +18,14 @@ class Candidates(NamedTuple):
     offsets: Integers
 
     def best_rows(self, weights: Reals) -> Integers:
-        """Each sentence's highest-scoring row; the first wins a tie."""
+        """Return each sentence's highest-scoring row. The first row wins a tie."""
         return _best_rows(score_rows(self.features, weights), self.offsets)
 
     def bleu(self, weights: Reals) -> float:
         return bleu(self.statistics[self.best_rows(weights)].sum(axis=0))
 
     def spreads(self) -> Reals:
-        """Each feature's standard deviation within a list: zero if it never changes a ranking."""
+        """Return each feature's standard deviation within a list; 0 if it changes no ranking."""
         sizes, firsts = np.diff(self.offsets), self.offsets[:-1]
         shifted = self.features - np.repeat(self.features[firsts], sizes, axis=0)
         means = np.add.reduceat(shifted, firsts) / sizes[:, None]
@@ -34,7 +34,7 @@ class Candidates(NamedTuple):
 
 
 class CandidatePool:
-    """Gathers each sentence's candidates. The same text with other features is another one."""
+    """Accumulates candidates over tuning rounds. A text with new feature values counts as new."""
 
     def __init__(self, references: Sequence[str]) -> None:
         self._references = references
@@ -46,7 +46,7 @@ class CandidatePool:
         return sum(map(len, self._seen))
 
     def add(self, sentence: int, texts: Sequence[str], features: Reals) -> Reals:
-        """Keep the candidates that are new, and return the BLEU statistics of all given."""
+        """Keep the new candidates, and return the BLEU statistics of all the given ones."""
         statistics = bleu_statistics(texts, self._references[sentence])
         seen, new = self._seen[sentence], []
         for row, values in enumerate(np.round(features, 4) + 0.0):
@@ -59,7 +59,7 @@ class CandidatePool:
         return statistics
 
     def candidates(self) -> Candidates:
-        """All that was added, without the sentences that have no candidate."""
+        """Return the pooled candidates. Sentences that have none are left out."""
         return Candidates(
             np.vstack([part for parts in self._features for part in parts]),
             np.vstack([part for parts in self._statistics for part in parts]),
@@ -69,7 +69,7 @@ class CandidatePool:
 
 @njit(cache=True, nogil=True)
 def score_rows(features: Reals, weights: Reals) -> Reals:
-    """`features @ weights` in a fixed order of summation, which BLAS does not promise."""
+    """Compute `features @ weights` in a fixed order of summation, which BLAS does not promise."""
     scores = np.empty(len(features))
     for row in range(len(features)):
         score = 0.0

@@ -1,4 +1,4 @@
-"""What a reranker works on: the candidate translations of one sentence, or of one NP/PP."""
+"""The n-best lists that a reranker works on. Each translates one sentence or one NP/PP."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,27 +12,27 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.rerank.bleu import Integers, Reals
 from phrasemill.syntax.tree import Tree
 
-Values = dict[str, Reals]
-"""By Moses-style name such as `LM0`, a matrix with a row for each candidate."""
+FeatureValues = dict[str, Reals]
+"""Maps a Moses-style feature name such as `LM0` to a matrix with a row for each candidate."""
 
 DECODER_SCORE = "Decoder0"
-"""The score that a list came with. It counts as a feature, so a reranker can keep the order."""
+"""The decoder's total score. It is a feature, so that a reranker can keep the original order."""
 
 
 @dataclass(frozen=True)
 class CandidateList:
-    """At least one candidate, best first."""
+    """An n-best list of at least one candidate, best first."""
 
     source: Sequence[str]
-    """Tokens as in `corpus`: before any splitting or reordering."""
+    """The source tokens as in `corpus`, before any compound splitting or pre-reordering."""
     texts: Sequence[str]
     """Each candidate's tokens, joined by a space."""
     scores: Reals
-    features: Values
+    features: FeatureValues
     links: Ragged
     """For each candidate, rows of (position in `source`, position in its tokens)."""
     tree: Tree | None = None
-    """Of the whole source sentence, if a feature asked for it and the parser succeeded."""
+    """The whole source sentence's tree, if a feature asked for it and the parser succeeded."""
     start: int = 0
     """Where `source` begins in `tree`."""
     is_phrase: bool = False
@@ -61,29 +61,29 @@ class CandidateList:
 
 
 def all_texts(lists: Sequence[CandidateList]) -> list[str]:
-    return list(chain.from_iterable(each.texts for each in lists))
+    return list(chain.from_iterable(nbest.texts for nbest in lists))
 
 
 def list_offsets(lists: Sequence[CandidateList]) -> Integers:
-    return ragged.offsets_of([len(each) for each in lists])
+    return ragged.offsets_of([len(nbest) for nbest in lists])
 
 
-def stacked_values(lists: Sequence[CandidateList]) -> Values:
-    """The features and scores of all lists. A feature that a list lacks is zero there."""
+def stacked_values(lists: Sequence[CandidateList]) -> FeatureValues:
+    """Stack the features and scores of all lists. A feature that a list lacks is zero there."""
     offsets = list_offsets(lists).tolist()
-    stacked: Values = {}
-    for each, start, end in zip(lists, offsets, offsets[1:], strict=False):
-        for name, values in each.features.items():
+    stacked: FeatureValues = {}
+    for nbest, start, end in zip(lists, offsets, offsets[1:], strict=False):
+        for name, values in nbest.features.items():
             if name not in stacked:
                 stacked[name] = np.zeros((offsets[-1], values.shape[1]))
             stacked[name][start:end] = values
     # Lists that were reranked before still carry the decoder's score.
-    stacked.setdefault(DECODER_SCORE, np.concatenate([each.scores for each in lists])[:, None])
+    stacked.setdefault(DECODER_SCORE, np.concatenate([nbest.scores for nbest in lists])[:, None])
     return stacked
 
 
-def weighted_sum(values: Values, weights: Mapping[str, Sequence[float]], rows: int) -> Reals:
-    """A feature without a weight counts for nothing."""
+def weighted_sum(values: FeatureValues, weights: Mapping[str, Sequence[float]], rows: int) -> Reals:
+    """Return each row's model score. A feature without a weight is ignored."""
     scores = np.zeros(rows)
     for name in sorted(values.keys() & weights.keys()):
         if len(weights[name]) != values[name].shape[1]:
@@ -96,5 +96,5 @@ def weighted_sum(values: Values, weights: Mapping[str, Sequence[float]], rows: i
 
 
 def ranking(scores: Reals, offsets: Integers) -> Integers:
-    """The rows, with each list's from best to worst. Ties keep their order."""
+    """Return the row numbers, sorted from best to worst within each list. Ties keep their order."""
     return np.lexsort((-scores, ragged.row_numbers(offsets)))

@@ -1,8 +1,8 @@
 """Minimum error rate training (Och 2003), with a smoothed line search and averaged runs.
 
-Along a line in weight space each sentence's best candidate changes at a few exact points. Their
-effect on corpus BLEU is read off at evenly spaced steps and averaged over neighbouring steps, so
-that a broad hill wins over a spike that a few sentences made.
+Along a line in weight space, each sentence's best candidate changes at a few exact points. Corpus
+BLEU is computed from them at evenly spaced steps and averaged over neighbouring steps, so that a
+broad maximum wins over a spike caused by a few sentences.
 """
 
 import math
@@ -23,7 +23,7 @@ STEPS_EACH_WAY = 60
 WINDOW = np.bartlett(13)[1:-1] / np.bartlett(13).sum()
 
 
-class Line(NamedTuple):
+class SearchLine(NamedTuple):
     """Row r scores `scores[r] + step * slopes[r]`, for `step` from `-reach` to `reach`."""
 
     scores: Reals
@@ -39,10 +39,10 @@ def mert(
     radius: float = math.inf,
     seed: int = 0,
 ) -> Reals:
-    """Weights whose BLEU on the lists is at least that of `start`.
+    """Return weights whose BLEU on the lists is at least that of `start`.
 
-    With each feature measured in units of its spread, the weights move by at most `radius` times
-    the length of `start`. Features that are not tunable, or never vary, keep their weights.
+    With each feature measured in its standard deviations, the weights move by at most `radius`
+    times the norm of `start`. Features that are not tunable, or never vary, keep their weights.
     """
     spreads = candidates.spreads() * (1 if tunable is None else tunable)
     if not spreads.any():
@@ -51,7 +51,7 @@ def mert(
     free = int(np.count_nonzero(spreads))
     plans = [[_directions(free, generator) for _ in range(SWEEPS)] for _ in range(RUNS)]
     with ThreadPoolExecutor() as threads:
-        runs = list(threads.map(partial(_climb, candidates, start, spreads, radius), plans))
+        runs = list(threads.map(partial(_line_searches, candidates, start, spreads, radius), plans))
     mean: Reals = start + np.mean([run - start for run in runs], axis=0)
     if candidates.bleu(mean) > candidates.bleu(start):
         return mean
@@ -59,13 +59,14 @@ def mert(
 
 
 def _directions(size: int, generator: np.random.Generator) -> Reals:
-    """Each axis in a random order, then as many random directions."""
+    """Return each axis in a random order, and then as many random directions."""
     return np.vstack([generator.permutation(np.eye(size)), generator.normal(size=(size, size))])
 
 
-def _climb(
+def _line_searches(
     candidates: Candidates, start: Reals, spreads: Reals, radius: float, sweeps: list[Reals]
 ) -> Reals:
+    """Run a line search along each direction in turn, and return the final weights."""
     free = np.flatnonzero(spreads)
     length = float(np.linalg.norm(start * spreads)) or 1.0
     limit = radius * length
@@ -79,7 +80,7 @@ def _climb(
             unit = unit / np.linalg.norm(unit)
             direction = np.zeros(len(weights))
             direction[free] = unit / spreads[free]
-            line = Line(scores, score_rows(candidates.features, direction), reach)
+            line = SearchLine(scores, score_rows(candidates.features, direction), reach)
             steps = np.linspace(-reach, reach, 2 * STEPS_EACH_WAY + 1)
             curve = _smooth(bleu_along(line, candidates, len(steps)))
             distances = np.linalg.norm(moved + steps[:, None] * unit, axis=1)
@@ -97,8 +98,8 @@ def _smooth(curve: Reals) -> Reals:
 
 
 @njit(cache=True, nogil=True)
-def bleu_along(line: Line, candidates: Candidates, points: int) -> Reals:
-    """Corpus BLEU at evenly spaced steps, by walking each sentence's upper envelope."""
+def bleu_along(line: SearchLine, candidates: Candidates, points: int) -> Reals:
+    """Compute corpus BLEU at evenly spaced steps, by walking each sentence's upper envelope."""
     scores, slopes, reach = line
     statistics, offsets = candidates.statistics, candidates.offsets
     changes = np.zeros((points, STATISTICS))
@@ -108,8 +109,8 @@ def bleu_along(line: Line, candidates: Candidates, points: int) -> Reals:
         for row in range(first + 1, stop):
             if scores[row] - reach * slopes[row] > scores[best] - reach * slopes[best]:
                 best = row
-        for kind in range(STATISTICS):
-            changes[0, kind] += statistics[best, kind]
+        for statistic in range(STATISTICS):
+            changes[0, statistic] += statistics[best, statistic]
         while True:
             successor, crossing = -1, reach
             for row in range(first, stop):
@@ -120,13 +121,15 @@ def bleu_along(line: Line, candidates: Candidates, points: int) -> Reals:
             if successor < 0:
                 break
             point = max(0, min(points - 1, int((crossing / reach + 1) / 2 * (points - 1)) + 1))
-            for kind in range(STATISTICS):
-                changes[point, kind] += statistics[successor, kind] - statistics[best, kind]
+            for statistic in range(STATISTICS):
+                changes[point, statistic] += (
+                    statistics[successor, statistic] - statistics[best, statistic]
+                )
             best = successor
     curve = np.empty(points)
     totals = np.zeros(STATISTICS)
     for point in range(points):
-        for kind in range(STATISTICS):
-            totals[kind] += changes[point, kind]
+        for statistic in range(STATISTICS):
+            totals[statistic] += changes[point, statistic]
         curve[point] = bleu(totals)
     return curve

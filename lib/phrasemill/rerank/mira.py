@@ -20,11 +20,11 @@ LARGEST_STEP = 0.01
 DECAY = 0.999
 
 
-class Learner(NamedTuple):
+class MiraState(NamedTuple):
     weights: Reals
     weight_sums: Reals
     rates: Reals
-    """Per feature: 1 / variance, so that its unit does not matter, or zero if it is fixed."""
+    """Each feature's learning rate: 1 / variance, so that units do not matter, or 0 if fixed."""
     background: Reals
 
 
@@ -36,28 +36,28 @@ def mira(
     radius: float = math.inf,
     seed: int = 0,
 ) -> Reals:
-    """The averaged weights of the best epoch, or `start`. Arguments are those of `mert`."""
+    """Return the averaged weights of the best epoch, or `start`. Arguments are as for `mert`."""
     spreads = candidates.spreads() * (1 if tunable is None else tunable)
     if not spreads.any():
         return start.copy()
     limit = radius * (float(np.linalg.norm(start * spreads)) or 1.0)
     rates = np.divide(1, spreads**2, out=np.zeros_like(spreads), where=spreads > 0)
     background = 1 + candidates.statistics[candidates.best_rows(start)].sum(axis=0)
-    learner = Learner(start.astype(np.float64), np.zeros(len(start)), rates, background)
+    state = MiraState(start.astype(np.float64), np.zeros(len(start)), rates, background)
     generator = np.random.default_rng(seed)
     sentences = len(candidates.offsets) - 1
     averages = [start.copy()]
     for epoch in range(1, EPOCHS + 1):
-        _run_epoch(learner, candidates, generator.permutation(sentences))
-        move = (learner.weight_sums / (epoch * sentences) - start) * (spreads > 0)
+        _run_epoch(state, candidates, generator.permutation(sentences))
+        move = (state.weight_sums / (epoch * sentences) - start) * (spreads > 0)
         distance = float(np.linalg.norm(move * spreads))
         averages.append(start + move * (limit / distance if distance > limit else 1.0))
     return max(averages, key=candidates.bleu)
 
 
 @njit(cache=True, nogil=True)
-def _run_epoch(learner: Learner, candidates: Candidates, sentences: Integers) -> None:
-    weights, weight_sums, rates, background = learner
+def _run_epoch(state: MiraState, candidates: Candidates, sentences: Integers) -> None:
+    weights, weight_sums, rates, background = state
     features, statistics, offsets = candidates
     totals = np.empty(STATISTICS)
     for sentence in sentences:
@@ -68,8 +68,8 @@ def _run_epoch(learner: Learner, candidates: Candidates, sentences: Integers) ->
             score = 0.0
             for feature in range(len(weights)):
                 score += weights[feature] * features[row, feature]
-            for kind in range(STATISTICS):
-                totals[kind] = background[kind] + statistics[row, kind]
+            for statistic in range(STATISTICS):
+                totals[statistic] = background[statistic] + statistics[row, statistic]
             gain = bleu(totals) / 100 * totals[REFERENCE_LENGTH]
             if score > best_score:
                 best, best_score = row, score
@@ -87,6 +87,6 @@ def _run_epoch(learner: Learner, candidates: Candidates, sentences: Integers) ->
             difference = features[hope, feature] - features[fear, feature]
             weights[feature] += step * rates[feature] * difference
             weight_sums[feature] += weights[feature]
-        # The background follows what the model would output, so that its length is a true one.
-        for kind in range(STATISTICS):
-            background[kind] = DECAY * background[kind] + statistics[best, kind]
+        # The background takes the model's best candidate, so that its length is realistic.
+        for statistic in range(STATISTICS):
+            background[statistic] = DECAY * background[statistic] + statistics[best, statistic]

@@ -1,7 +1,8 @@
-"""Adding features to n-best lists, and ordering the lists by their weighted sum.
+"""Adds features to n-best lists, and sorts the lists by the weighted sum of all features.
 
-A costly feature sees only each list's shortlist: the best candidates by all other features. The
-rest take the values of the shortlisted candidate that it likes least, so they never overtake one.
+A costly feature scores only each list's shortlist, which is the best candidates by all other
+features. The remaining candidates take the costly values of the shortlisted candidate that scores
+worst on them, so they never overtake the shortlist.
 """
 
 from collections.abc import Mapping, Sequence
@@ -19,7 +20,7 @@ from phrasemill.rerank.features.base import Scorer
 from phrasemill.rerank.features.registry import features_named
 from phrasemill.rerank.lists import (
     CandidateList,
-    Values,
+    FeatureValues,
     list_offsets,
     ranking,
     stacked_values,
@@ -44,7 +45,7 @@ class Reranker:
     def rerank(
         self, lists: Sequence[CandidateList], threads: int | None = 1
     ) -> list[CandidateList]:
-        """The same candidates with all features and new scores, best first."""
+        """Return the same candidates with all features and new scores, best first."""
         if not lists:
             return []
         offsets = list_offsets(lists)
@@ -60,52 +61,56 @@ class Reranker:
         order = ranking(scores, offsets)
         values = {name: matrix.take(order, axis=0) for name, matrix in values.items()}
         scores = scores[order]
-        brought = {name for each in lists for name in each.features}
+        input_features = {name for nbest in lists for name in nbest.features}
         reranked = []
-        for each, (start, end) in zip(lists, pairwise(offsets.tolist()), strict=True):
-            ranks, absent = order[start:end] - start, brought - each.features.keys()
+        for nbest, (start, end) in zip(lists, pairwise(offsets.tolist()), strict=True):
+            ranks, absent = order[start:end] - start, input_features - nbest.features.keys()
             reranked.append(
                 replace(
-                    each,
-                    texts=[each.texts[rank] for rank in ranks.tolist()],
+                    nbest,
+                    texts=[nbest.texts[rank] for rank in ranks.tolist()],
                     scores=scores[start:end],
                     features={
-                        name: x[start:end] for name, x in values.items() if name not in absent
+                        name: matrix[start:end]
+                        for name, matrix in values.items()
+                        if name not in absent
                     },
-                    links=ragged.take(each.links, ranks),
+                    links=ragged.take(nbest.links, ranks),
                 )
             )
         return reranked
 
-    def cheap_values(self, lists: Sequence[CandidateList], threads: int | None = 1) -> Values:
-        """The features that the lists came with, and all that are not costly."""
-        return stacked_values(lists) | _scored(self.scorers, lists, threads)
+    def cheap_values(
+        self, lists: Sequence[CandidateList], threads: int | None = 1
+    ) -> FeatureValues:
+        """Return the features that the lists came with, and those of the cheap scorers."""
+        return stacked_values(lists) | _run_scorers(self.scorers, lists, threads)
 
     def costly_values(
         self, lists: Sequence[CandidateList], scores: Reals
-    ) -> tuple[Integers, Integers, Values]:
-        """The shortlisted rows, the offsets of each list among them, and their values."""
+    ) -> tuple[Integers, Integers, FeatureValues]:
+        """Return the shortlisted rows, each list's offset among them, and their costly values."""
         offsets = list_offsets(lists)
         rows = ranking(scores, offsets)[positions(offsets) < self.shortlist]
         bounds = offsets_of(np.minimum(np.diff(offsets), self.shortlist))
-        short = [
-            each.take(rows[start:end] - first)
-            for each, first, (start, end) in zip(lists, offsets, pairwise(bounds), strict=False)
+        shortlists = [
+            nbest.take(rows[start:end] - first)
+            for nbest, first, (start, end) in zip(lists, offsets, pairwise(bounds), strict=False)
         ]
-        return rows, bounds, _scored(self.costly_scorers, short)
+        return rows, bounds, _run_scorers(self.costly_scorers, shortlists)
 
 
-def _scored(
+def _run_scorers(
     scorers: Sequence[Scorer], lists: Sequence[CandidateList], threads: int | None = 1
-) -> Values:
+) -> FeatureValues:
     scored = map_in_order(lambda scorer: scorer(lists), scorers, threads)
-    return {name: values for each in scored for name, values in each.items()}
+    return {name: values for result in scored for name, values in result.items()}
 
 
 def load_reranker(
     workspace: Workspace, settings: Settings, section: Reranking, weights: Table | None = None
 ) -> Reranker:
-    """`section` is `settings.rerank` or `settings.subsystem`."""
+    """Load the reranker that `section` describes: `settings.rerank` or `settings.subsystem`."""
     features = features_named(section.features)
     return Reranker(
         [feature.load(workspace, settings) for feature in features if not feature.costly],
@@ -120,7 +125,7 @@ def needs_tree(settings: Settings, section: Reranking) -> bool:
 
 
 def stored_weights(workspace: Workspace, table: Table) -> dict[str, list[float]]:
-    """The rows of a table shaped like `weights`."""
+    """Read the weights by feature name from a table with the schema of `weights`."""
     return {row["feature"]: row["weights"] for row in workspace.read(table).to_pylist()}
 
 

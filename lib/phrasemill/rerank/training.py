@@ -1,4 +1,4 @@
-"""Training a reranker on n-best lists and their references."""
+"""Trains a reranker on n-best lists and their references."""
 
 import logging
 from collections.abc import Mapping, Sequence
@@ -13,7 +13,7 @@ from phrasemill.rerank.candidates import Candidates
 from phrasemill.rerank.lists import (
     DECODER_SCORE,
     CandidateList,
-    Values,
+    FeatureValues,
     list_offsets,
     ranking,
     weighted_sum,
@@ -24,10 +24,10 @@ from phrasemill.rerank.trainers.base import Examples, Trainer
 logger = logging.getLogger(__name__)
 
 
-class Trained(NamedTuple):
+class TrainingResult(NamedTuple):
     reranker: Reranker
     counters: dict[str, float]
-    """How the training lists did before and after."""
+    """The number of training lists, and their BLEU and accuracy before and after reranking."""
 
 
 def train_reranker(
@@ -37,24 +37,27 @@ def train_reranker(
     trainer: Trainer,
     regularization: float,
     judgments: Judgments | None = None,
-) -> Trained:
-    """`references` are tokens joined by a space. Costly features are trained second, on the
-    shortlists that the others make, and leave the others' weights as they are."""
-    judged = [(judgments or {}).get(judgment_key("".join(each.source))) for each in lists]
+) -> TrainingResult:
+    """Train the reranker's weights. Each reference is tokens joined by a space.
+
+    Costly features are trained second, on the shortlists that the other features choose. That step
+    leaves the other features' weights unchanged.
+    """
+    judged = [(judgments or {}).get(judgment_key("".join(nbest.source))) for nbest in lists]
     if judgments and not any(judged):
         logger.warning("No judgment has the source of a dev example, so none is used.")
     offsets = list_offsets(lists)
-    texts = [text for each in lists for text in each.texts]
+    texts = [text for nbest in lists for text in nbest.texts]
     statistics = np.vstack(
         [
-            bleu_statistics([text.lower() for text in each.texts], reference.lower())
-            for each, reference in zip(lists, references, strict=True)
+            bleu_statistics([text.lower() for text in nbest.texts], reference.lower())
+            for nbest, reference in zip(lists, references, strict=True)
         ]
     )
 
-    def fit(values: Values, rows: Integers, bounds: Integers) -> dict[str, list[float]]:
-        good = _acceptable_rows(texts, rows, bounds, references, judged)
-        return _fit(trainer, regularization, values, statistics[rows], bounds, good)
+    def fit(values: FeatureValues, rows: Integers, bounds: Integers) -> dict[str, list[float]]:
+        acceptability = _acceptable_rows(texts, rows, bounds, references, judged)
+        return _fit(trainer, regularization, values, statistics[rows], bounds, acceptability)
 
     values = reranker.cheap_values(lists)
     rows, bounds = np.arange(offsets[-1]), offsets
@@ -63,23 +66,23 @@ def train_reranker(
     if reranker.costly_scorers:
         rows, bounds, costly = reranker.costly_values(lists, scores)
         second = fit({DECODER_SCORE: scores[rows, None], **costly}, rows, bounds)
-        (trust,) = second.pop(DECODER_SCORE)
+        (base_weight,) = second.pop(DECODER_SCORE)
         weights |= {
-            name: [value / trust if trust > 0 else 0.0 for value in each]
-            for name, each in second.items()
+            name: [value / base_weight if base_weight > 0 else 0.0 for value in unscaled]
+            for name, unscaled in second.items()
         }
         scores = scores[rows] + weighted_sum(costly, weights, len(rows))
 
     counters = {"dev_lists": len(lists), "judged_lists": sum(map(bool, judged))}
     chosen = {"before": offsets[:-1], "after": rows[ranking(scores, bounds)[bounds[:-1]]]}
-    figures: dict[str, float] = {}
+    quality: dict[str, float] = {}
     for when, best in chosen.items():
         same = [
             texts[row].lower() == line.lower() for row, line in zip(best, references, strict=True)
         ]
-        figures[f"dev_bleu_{when}"] = bleu(statistics[best].sum(axis=0))
-        figures[f"dev_accuracy_{when}"] = 100 * float(np.mean(same))
-    return Trained(replace(reranker, weights=weights), {**counters, **figures})
+        quality[f"dev_bleu_{when}"] = bleu(statistics[best].sum(axis=0))
+        quality[f"dev_accuracy_{when}"] = 100 * float(np.mean(same))
+    return TrainingResult(replace(reranker, weights=weights), {**counters, **quality})
 
 
 def _acceptable_rows(
@@ -92,8 +95,8 @@ def _acceptable_rows(
     lists = np.split(rows, bounds[1:-1])
     return np.concatenate(
         [
-            acceptable([texts[row] for row in each.tolist()], reference, verdicts)
-            for each, reference, verdicts in zip(lists, references, judged, strict=True)
+            acceptable([texts[row] for row in list_rows.tolist()], reference, verdicts)
+            for list_rows, reference, verdicts in zip(lists, references, judged, strict=True)
         ]
     )
 
@@ -101,14 +104,14 @@ def _acceptable_rows(
 def _fit(
     trainer: Trainer,
     regularization: float,
-    values: Values,
+    values: FeatureValues,
     statistics: Reals,
     offsets: Integers,
-    good: Reals,
+    acceptability: Reals,
 ) -> dict[str, list[float]]:
     widths = [matrix.shape[1] for matrix in values.values()]
     start = np.array([float(name == DECODER_SCORE) for name in values]).repeat(widths)
     features = np.hstack(list(values.values()), dtype=np.float64)
-    examples = Examples(Candidates(features, statistics, offsets), good, start)
+    examples = Examples(Candidates(features, statistics, offsets), acceptability, start)
     parts = np.split(trainer.train(examples, regularization), np.cumsum(widths)[:-1])
     return {name: part.tolist() for name, part in zip(values, parts, strict=True)}

@@ -1,4 +1,7 @@
-"""The decoder's weights, tuned on the dev set. Runs on the driver, without Spark."""
+"""Tunes the decoder's weights on the driver, without Spark.
+
+Input: the dev set and the decoder's tables. Output: the table `weights`.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -30,13 +33,13 @@ DEV_SETTINGS = ("tuning.dev_source", "tuning.dev_target", "tuning.max_sentences"
 
 
 def read_dev_set(settings: Settings) -> tuple[list[str], list[str]]:
-    """The source and target lines to tune on: pairs with no blank side, up to the cap."""
+    """Return the source and target lines to tune on: pairs with no blank side, up to the cap."""
     chosen = list(dev_pairs(settings).values())
     return [source for source, _ in chosen], [target for _, target in chosen]
 
 
 def dev_pairs(settings: Settings) -> dict[int, tuple[str, str]]:
-    """The same pairs, by their number from 0 in the files."""
+    """Return the pairs of `read_dev_set`, keyed by their zero-based number in the files."""
     source, target = settings.tuning.dev_source, settings.tuning.dev_target
     if not (source and target):
         raise UserError("tuning needs both sides of a dev set. Give --dev-source and --dev-target.")
@@ -67,10 +70,16 @@ def dev_files(settings: Settings) -> list[str]:
 
 
 def _segments(path: str, side: int, settings: Settings) -> Iterator[Segment]:
-    """A dev file is read as `--source` and `--target` files are."""
-    given = settings.input
-    encoding = (given.source_encoding, given.target_encoding)[side] or given.encoding
-    language = given.langs[side] if given.langs else language_in_name(path) or UNDETERMINED
+    """Read a dev file as `--source` and `--target` files are read."""
+    input_settings = settings.input
+    encoding = (input_settings.source_encoding, input_settings.target_encoding)[
+        side
+    ] or input_settings.encoding
+    language = (
+        input_settings.langs[side]
+        if input_settings.langs
+        else language_in_name(path) or UNDETERMINED
+    )
     return side_format(path, None).read(path, encoding, language)
 
 

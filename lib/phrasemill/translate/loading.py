@@ -1,4 +1,4 @@
-"""Making a decoder from a workspace's tables, or from Arrow tables of the same shape."""
+"""Makes a decoder from a workspace's tables, or from Arrow tables with the same columns."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -34,7 +34,7 @@ _ATTEMPTS = 3
 
 
 def model_tables(settings: Settings) -> tuple[Table, ...]:
-    """The tables that the decoder reads, other than its weights."""
+    """Return the tables that the decoder reads, other than its weights."""
     if not settings.osm.enabled:
         return (PHRASES, LM)
     units = (TUPLES, PRIOR_LM) if settings.osm.units == "tuples" else (PHRASES,)
@@ -42,7 +42,7 @@ def model_tables(settings: Settings) -> tuple[Table, ...]:
 
 
 def decoding_settings(workspace: Workspace, weights: Table | None = WEIGHTS) -> Settings:
-    """The settings that the weights were tuned with, or else the remembered ones."""
+    """Return the settings that the weights were tuned with, or else the workspace's settings."""
     if weights and workspace.has(weights):
         return workspace.settings_of(weights)
     return workspace.settings()
@@ -56,7 +56,7 @@ def load_decoder(
     lm: Table = LM,
     weights: Table | None = WEIGHTS,
 ) -> Decoder:
-    """The weights are the defaults if `weights` is None or has not been built."""
+    """Load a decoder. It has the default weights if `weights` is None or has not been built."""
     settings = settings or decoding_settings(workspace, weights)
     for _ in range(_ATTEMPTS):
         with suppress(TablesChangedError):
@@ -76,7 +76,7 @@ def load_decoder(
 def decoder_from_arrow(
     phrases: pa.Table, lm: pa.Table | NgramLookup, settings: DecoderSettings | None = None
 ) -> Decoder:
-    """The rows may be in any order, and the reordering columns may be left out."""
+    """Make a decoder. The rows may be in any order, and the reordering columns are optional."""
     settings = settings or DecoderSettings()
     lookup = lm if isinstance(lm, NgramLookup) else build_lookup(lm)
     batches = phrases.sort_by([("source", "ascending"), ("target", "ascending")]).to_batches()
@@ -88,7 +88,7 @@ def decoder_from_arrow(
 def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Table) -> Decoder:
     # The operation model is trained on whole sentences, so a subsystem's table goes without it.
     osm = settings.osm if phrases == PHRASES else OsmSettings()
-    of_tuples = osm.enabled and osm.units == "tuples"
+    uses_tuples = osm.enabled and osm.units == "tuples"
     limit = settings.decoder.table_limit
 
     def build_phrases(lookup: NgramLookup, folder: Path) -> None:
@@ -102,25 +102,25 @@ def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Ta
         build_operation_index(lookup, workspace.read(OPERATION_COUNTS), folder)
 
     index: PhraseIndex
-    if of_tuples:
+    if uses_tuples:
         open_tuples = partial(TupleIndex, settings=osm)
-        index = _over_lookup(
+        index = _load_index_with_lm(
             workspace, f"options-tuples-{limit}", TUPLES, lm, build_tuples, open_tuples
         )
     else:
         name = f"options-{phrases.name}-{limit}"
-        index = _over_lookup(workspace, name, phrases, lm, build_phrases, PhraseIndex)
+        index = _load_index_with_lm(workspace, name, phrases, lm, build_phrases, PhraseIndex)
     if not osm.enabled:
         return Decoder(index, settings.decoder)
-    prior = load_lookup(workspace, PRIOR_LM) if of_tuples else None
+    prior = load_lookup(workspace, PRIOR_LM) if uses_tuples else None
     open_operations = partial(OperationModel, prior=prior, vocabulary=index.vocabulary)
-    operations = _over_lookup(
+    operations = _load_index_with_lm(
         workspace, "operations", OPERATION_COUNTS, OPERATION_LM, build_operations, open_operations
     )
     return Decoder(index, settings.decoder, operations)
 
 
-def _over_lookup(
+def _load_index_with_lm(
     workspace: Workspace,
     name: str,
     table: Table,
@@ -128,7 +128,10 @@ def _over_lookup(
     build: Callable[[NgramLookup, Path], None],
     load: Callable[[Path, NgramLookup], Index],
 ) -> Index:
-    """An index of `table` that holds word ids of the n-gram `model`, so both must match."""
+    """Load a cached index of `table` that holds word ids of the n-gram `model`.
+
+    Raises `TablesChangedError` if `model` is rebuilt meanwhile, since the ids would not match.
+    """
     workspace.require(table)
     before = workspace.require(model).fingerprint
     lookup = load_lookup(workspace, model)

@@ -1,4 +1,4 @@
-"""Reranking a Moses n-best file with a workspace's features and weights."""
+"""Reranks a Moses n-best file with a workspace's features and weights."""
 
 import logging
 from collections.abc import Iterable, Iterator, Mapping
@@ -22,9 +22,9 @@ from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
 logger = logging.getLogger(__name__)
 
 _BATCH_LISTS = 500
-_OF_FEATURES = ("rerank.features", "rerank.kenlm", "rerank.ngram_workspace")
+_FEATURE_SETTINGS = ("rerank.features", "rerank.kenlm", "rerank.ngram_workspace")
 
-Numbered = list[tuple[int, CandidateList]]
+NumberedLists = list[tuple[int, CandidateList]]
 
 
 def read_for_features(
@@ -33,18 +33,18 @@ def read_for_features(
     path: str,
     lines: Iterable[str | None],
     encoding: str | None = None,
-) -> Iterator[Numbered]:
-    """Batches of the file's lists. The raw source `lines` are read only if a feature needs them."""
+) -> Iterator[NumberedLists]:
+    """Yield the file's lists in batches. The source `lines` are read only if features need them."""
     parse = load_side_parser(settings, "source") if needs_tree(settings, settings.rerank) else None
     pipeline = load_pipeline(workspace, "source")
     cased = (None if line is None else pipeline.tokenize(line) for line in lines)
-    wanted = any(feature.needs_source for feature in features_named(settings.rerank.features))
-    lists = read_candidates(path, cased if wanted or parse else None, encoding)
+    needs_source = any(feature.needs_source for feature in features_named(settings.rerank.features))
+    lists = read_candidates(path, cased if needs_source or parse else None, encoding)
     while batch := list(islice(lists, _BATCH_LISTS)):
-        trees = parse([each.source for _, each in batch]) if parse else [None] * len(batch)
+        trees = parse([nbest.source for _, nbest in batch]) if parse else [None] * len(batch)
         yield [
-            (number, replace(each, source=pipeline.recase(list(each.source)), tree=tree))
-            for (number, each), tree in zip(batch, trees, strict=True)
+            (number, replace(nbest, source=pipeline.recase(list(nbest.source)), tree=tree))
+            for (number, nbest), tree in zip(batch, trees, strict=True)
         ]
 
 
@@ -57,12 +57,12 @@ def rerank_file(
     weights: Weights | None,
     encoding: str | None = None,
 ) -> Iterator[str]:
-    """The best text of each sentence, or with a `count`, so many entries in Moses' format.
+    """Yield each sentence's best text or, with a `count`, that many entries in Moses' format.
 
-    With `weights` of their own, users need no trained ones, and may choose the features.
+    A user who gives `weights` needs no trained weights, and may choose the features.
     """
     settings = run_settings(
-        workspace, {**changes, "rerank.enabled": True}, _OF_FEATURES if weights else ()
+        workspace, {**changes, "rerank.enabled": True}, _FEATURE_SETTINGS if weights else ()
     )
     if not (weights or workspace.has(RERANK_WEIGHTS)):
         raise UserError(
@@ -73,20 +73,20 @@ def rerank_file(
         workspace, settings, settings.rerank, None if weights else RERANK_WEIGHTS
     )
     reranker = replace(reranker, weights=weights or reranker.weights)
-    target, done, known = load_pipeline(workspace, "target"), 0, {DECODER_SCORE}
+    target, next_number, feature_names = load_pipeline(workspace, "target"), 0, {DECODER_SCORE}
     lines = _source_lines(source, path, encoding, load_pipeline(workspace, "source").language)
     for batch in read_for_features(workspace, settings, path, lines, encoding):
-        reranked = reranker.rerank([each for _, each in batch])
-        known.update(*(each.features for each in reranked))
-        if not done:
-            _check_names(reranker.weights, known, path, strict=bool(weights))
+        reranked = reranker.rerank([nbest for _, nbest in batch])
+        feature_names.update(*(nbest.features for nbest in reranked))
+        if not next_number:
+            _check_names(reranker.weights, feature_names, path, strict=bool(weights))
         for (number, _), best in zip(batch, reranked, strict=True):
             if count is None:
-                yield from [*[""] * (number - done), target.restore(best.tokens(0))]
+                yield from [*[""] * (number - next_number), target.restore(best.tokens(0))]
             else:
                 yield from entry_lines(number, best, count)
-            done = number + 1
-    if not done:
+            next_number = number + 1
+    if not next_number:
         raise UserError(f"{display_name(path)} has no n-best entries. Check the file.")
 
 
@@ -96,10 +96,12 @@ def _source_lines(source: str, path: str, encoding: str | None, language: str) -
     yield from read_lines(source, encoding, language)
 
 
-def _check_names(weights: Weights, known: set[str], path: str, strict: bool) -> None:
-    missing = sorted(name for name in weights.keys() - known if any(weights[name]))
+def _check_names(weights: Weights, feature_names: set[str], path: str, strict: bool) -> None:
+    missing = sorted(name for name in weights.keys() - feature_names if any(weights[name]))
     if missing and strict:
-        logger.warning("%s It counts for nothing.", unknown_name("feature", missing[0], known))
+        logger.warning(
+            "%s It counts for nothing.", unknown_name("feature", missing[0], feature_names)
+        )
     elif missing:
         logger.warning(
             "The weights were trained on lists with %s, which %s lacks. To train on this "

@@ -1,4 +1,4 @@
-"""The settings that one run of `translate` goes by."""
+"""Resolves the settings for one run of `translate`."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,7 +10,7 @@ from phrasemill.workspace.settings import Settings, flattened, updated
 from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
 from phrasemill.workspace.tables.subsystem import SUBSYSTEM_WEIGHTS
 
-_OF_A_RUN = (
+_RUNTIME_SETTINGS = (
     "decoder.",
     "osm.gappy_tuples",
     "osm.max_span",
@@ -27,19 +27,25 @@ _OF_A_RUN = (
 
 
 def run_settings(
-    workspace: Workspace, changes: Mapping[str, Any], more: tuple[str, ...] = ()
+    workspace: Workspace, changes: Mapping[str, Any], also_allowed: tuple[str, ...] = ()
 ) -> Settings:
-    """Those that the last weights were trained with, and these changes to the search, or `more`."""
-    asked = updated(workspace.settings(), changes)
+    """Apply `changes` to the settings that the last weights were trained with.
+
+    Only the settings of `_RUNTIME_SETTINGS` and `also_allowed` may change.
+    """
+    requested = updated(workspace.settings(), changes)
     built = decoding_settings(workspace)
-    for section, table in ((asked.subsystem, SUBSYSTEM_WEIGHTS), (asked.rerank, RERANK_WEIGHTS)):
+    for section, table in (
+        (requested.subsystem, SUBSYSTEM_WEIGHTS),
+        (requested.rerank, RERANK_WEIGHTS),
+    ):
         if section.enabled and workspace.has(table):
             built = workspace.settings_of(table)
-    chosen, before = updated(built, changes), flattened(built)
-    for name, value in flattened(chosen).items():
-        if value != before[name] and not name.startswith((*_OF_A_RUN, *more)):
+    resolved, before = updated(built, changes), flattened(built)
+    for name, value in flattened(resolved).items():
+        if value != before[name] and not name.startswith((*_RUNTIME_SETTINGS, *also_allowed)):
             raise UserError(
                 f"'{name}' is not a setting of the decoder. Change it with: "
                 f"phrasemill build {workspace.location} --set {name}=VALUE"
             )
-    return chosen
+    return resolved

@@ -1,6 +1,7 @@
-"""From raw source lines to the decoder's input. Translating and tuning both go through here.
+"""Prepares source lines for the decoder, both for translating and for tuning.
 
-The text pipeline and then the source-side steps are applied, by the code that training used.
+Input: raw lines. Output: a `SourceSentence` for each line. The text pipeline and then the
+source-side steps are applied by the same code as in training.
 """
 
 import logging
@@ -28,16 +29,17 @@ log = logging.getLogger(__name__)
 
 
 SourcePreparer = Callable[[Sequence[str]], list[SourceSentence]]
-"""Takes a batch of lines, so that a parser can work on many at once; gives a sentence for each."""
+"""Takes a batch of lines, so that a parser can work on many at once, and returns their sentences.
+"""
 
 TokenPreparer = Callable[[Sequence[list[str]]], list[SourceSentence]]
-"""The same for lines that the pipeline has tokenised already, in their original case."""
+"""A `SourcePreparer` for lines that are already tokenised, in their original case."""
 
 
 def load_source_preparer(
     workspace: Workspace, settings: Settings | None = None, parse: bool = False
 ) -> SourcePreparer:
-    """`settings` are those of the decoder that will take the sentences."""
+    """Load the preparer for a decoder with these `settings`."""
     pipeline = load_pipeline(workspace, "source")
     prepare = load_token_preparer(workspace, settings, parse)
     return lambda lines: prepare([pipeline.tokenize(line) for line in lines])
@@ -46,7 +48,7 @@ def load_source_preparer(
 def load_token_preparer(
     workspace: Workspace, settings: Settings | None = None, parse: bool = False
 ) -> TokenPreparer:
-    """Each line is parsed once, if `parse` or a step asks for it.
+    """Load a preparer that parses each line once, if `parse` or a step asks for it.
 
     A step with a `stored` table is given the columns of `source_parses` beside the tokens.
     """
@@ -65,11 +67,11 @@ def load_token_preparer(
             columns = {"source": _joined(originals), "source_cased": _joined(cased)}
             if steps_parse:
                 parsed = [tree or "failed" for tree in trees]
-                more = tree_batch(range(len(cased)), parsed, "source", SOURCE_PARSES.schema)
-                columns |= dict(zip(more.schema.names, more.columns, strict=True))
-            done = apply_rewrites(rewrites, pa.record_batch(columns))
-            rewritten = [text.split(" ") if text else [] for text in done.source.to_pylist()]
-            origins = tokens.to_lists(done.origins).to_pylist()
+                parses = tree_batch(range(len(cased)), parsed, "source", SOURCE_PARSES.schema)
+                columns |= dict(zip(parses.schema.names, parses.columns, strict=True))
+            result = apply_rewrites(rewrites, pa.record_batch(columns))
+            rewritten = [text.split(" ") if text else [] for text in result.source.to_pylist()]
+            origins = tokens.to_lists(result.origins).to_pylist()
         return [
             SourceSentence(new, original=old, cased=as_read, origins=positions, tree=tree)
             for new, old, as_read, positions, tree in zip(
@@ -81,31 +83,31 @@ def load_token_preparer(
 
 
 def trained_steps(workspace: Workspace, model: Table) -> list[SourceStep]:
-    """The steps behind this table, whatever the settings have become since it was built."""
+    """Return the source-side steps that `model` was trained with, whatever the settings are now."""
     path = _path_to_training_pairs(workspace, model)
     if not path:
         return []
     steps = enabled_steps(workspace.settings_of(TRAINING_PAIRS))
     read = [(TRAINING_PAIRS, table) for step in steps for table in step.tables]
-    for made, need in (*pairwise(path), *read):
-        if workspace.require(made).needs.get(need.name) != workspace.require(need).fingerprint:
+    for dependent, need in (*pairwise(path), *read):
+        if workspace.require(dependent).needs.get(need.name) != workspace.require(need).fingerprint:
             log.warning(
                 "'%s' has changed since '%s' was built, so the input may not be prepared as the "
                 "training text was. Bring the system up to date with: phrasemill build %s",
-                *(need.name, made.name, workspace.location),
+                *(need.name, dependent.name, workspace.location),
             )
     return steps
 
 
 def _path_to_training_pairs(workspace: Workspace, table: Table) -> list[Table]:
-    """From `table` down to `training_pairs`; empty if it was not made from them."""
+    """Return the dependency path from `table` to `training_pairs`, or [] if there is none."""
     if table == TRAINING_PAIRS:
         return [table]
     manifest = workspace.manifest(table)
     needs = list(manifest.needs) if manifest else []
     if TRAINING_PAIRS.name in needs:
         return [table, TRAINING_PAIRS]
-    # A model names its pairs itself, or through the one table that it was counted from.
+    # A model depends on the pairs directly, or through the one table that it was counted from.
     below = _path_to_training_pairs(workspace, table_named(needs[0])) if len(needs) == 1 else []
     return [table, *below] if below else []
 

@@ -1,4 +1,4 @@
-"""A line as the decoder sees it, with the way back to the tokens of the input."""
+"""A source line as the decoder sees it, with a mapping back to the input's tokens."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -6,7 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
-from phrasemill.decoder import features as known
+from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.nbest import NBestList
 from phrasemill.decoder.sentence import Sentence, Supplied
@@ -26,55 +26,63 @@ class SourceSentence(Sentence):
     origins: Sequence[int]
     """For each of `tokens`, its position in `original`; -1 for an inserted one."""
     tree: Tree | None = None
-    """Of `cased`, if anything asked for it and the parser succeeded."""
+    """The tree of `cased`, if one was asked for and the parser succeeded."""
 
     def span(self, start: int, end: int) -> tuple[int, int] | None:
-        """Where `original[start:end]` is in `tokens`; None if a step has torn it apart."""
+        """Return the span of `original[start:end]` in `tokens`, or None if it is not contiguous."""
         return map_span(start, end, self.origins)
 
-    def supplying(self, given: Sequence[Supplied]) -> "SourceSentence":
-        """With these translations too, whose spans and links count the tokens of `original`.
+    def with_supplied(self, added: Sequence[Supplied]) -> "SourceSentence":
+        """Return a copy with these translations added. Their spans and links refer to `original`.
 
-        A span that a step has torn apart is put together again if it is exclusive, and otherwise
-        goes without its translations.
+        If a source-side step has made a span discontiguous, an exclusive span is made contiguous
+        again, and an inclusive one loses its translations.
         """
-        if not given:
+        if not added:
             return self
         sentence = self
-        for start, end in sorted({(each.start, each.end) for each in given if each.exclusive}):
+        for start, end in sorted(
+            {(option.start, option.end) for option in added if option.exclusive}
+        ):
             if sentence.span(start, end) is None and not self.supplied:
-                sentence = sentence._gathered(start, end)
+                sentence = sentence._make_contiguous(start, end)
         moved = []
-        for key, options in groupby(given, lambda each: (each.start, each.end)):
+        for key, options in groupby(added, lambda option: (option.start, option.end)):
             if span := sentence.span(*key):
-                moved += sentence._moved(list(options), *span)
+                moved += sentence._remap_options(list(options), *span)
         return replace(sentence, supplied=[*self.supplied, *moved])
 
-    def candidates(self, found: NBestList, features: FeatureSet) -> CandidateList:
-        """The decoder's list for a reranker, with its links led back to `original`."""
-        hidden = {known.UNKNOWN_WORD.name, *([] if self.supplied else [known.SUPPLIED.name])}
+    def candidates(self, nbest: NBestList, features: FeatureSet) -> CandidateList:
+        """Convert the decoder's list for a reranker, with its links mapped back to `original`."""
+        hidden = {
+            feature_defs.UNKNOWN_WORD.name,
+            *([] if self.supplied else [feature_defs.SUPPLIED.name]),
+        }
         values = {
-            name: found.features[:, features.slice(name)]
+            name: nbest.features[:, features.slice(name)]
             for name in features.names
             if name not in hidden
         }
-        links = found.all_links
+        links = nbest.all_links
         if list(self.origins) != list(range(len(self.tokens))):
             links = _original_links(links, self.origins)
-        return CandidateList(self.original, found.texts(), found.scores, values, links, self.tree)
+        return CandidateList(self.original, nbest.texts(), nbest.scores, values, links, self.tree)
 
-    def _gathered(self, start: int, end: int) -> "SourceSentence":
+    def _make_contiguous(self, start: int, end: int) -> "SourceSentence":
+        """Move the tokens that come from `original[start:end]` together, up to the last of them."""
         inside = [start <= origin < end for origin in self.origins]
-        last = max(place for place, within in enumerate(inside) if within)
-        order = sorted(range(len(inside)), key=lambda place: last if inside[place] else place)
+        last = max(position for position, within in enumerate(inside) if within)
+        order = sorted(
+            range(len(inside)), key=lambda position: last if inside[position] else position
+        )
         return replace(
             self,
-            tokens=[self.tokens[place] for place in order],
-            origins=[self.origins[place] for place in order],
+            tokens=[self.tokens[position] for position in order],
+            origins=[self.origins[position] for position in order],
         )
 
-    def _moved(self, options: list[Supplied], start: int, end: int) -> list[Supplied]:
-        """The options of one span of `original`, which is `start` to `end` in `tokens`."""
+    def _remap_options(self, options: list[Supplied], start: int, end: int) -> list[Supplied]:
+        """Map the options of one span of `original` to its span `start` to `end` in `tokens`."""
         first, last = options[0].start, options[0].end
         origins = [origin - first for origin in self.origins[start:end]]
         in_order = origins == list(range(last - first))

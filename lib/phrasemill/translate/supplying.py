@@ -1,4 +1,4 @@
-"""Tokenising a line together with the translations that its markup and a glossary supply."""
+"""Tokenises a line, and collects the translations that its XML markup and a glossary supply."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
@@ -11,8 +11,8 @@ from phrasemill.formats.moses_text import unescape
 from phrasemill.text.pipeline import TextPipeline
 
 
-class Supplier:
-    """A supplied translation keeps the case that the user gave it."""
+class SuppliedOptionReader:
+    """Reads lines for the decoder. A supplied translation keeps the case that the user gave it."""
 
     def __init__(
         self,
@@ -27,11 +27,11 @@ class Supplier:
         self._markup, self._exclusive = markup, exclusive
         self._terms: dict[tuple[str, ...], list[Term]] = {}
         for term in terms:
-            self._terms.setdefault(_folded(source.tokenize(term.source)), []).append(term)
+            self._terms.setdefault(_casefolded(source.tokenize(term.source)), []).append(term)
         self._longest = max(map(len, self._terms), default=0)
 
     def read(self, line: str, number: int) -> tuple[list[str], list[Supplied]]:
-        """The line's tokens in their own case, and what is supplied for them."""
+        """Return the line's tokens in their original case, and the supplied translations."""
         if self._markup:
             tokens, supplied = self._read_marked(line, number)
         else:
@@ -47,47 +47,56 @@ class Supplier:
             start, end = starts[first], starts[last]
             if start == end:
                 raise MarkupError(number, column, "this element holds no words. Put some in it.")
-            inner = (each for each in supplied if start <= each.start)
-            if self._exclusive and any((each.start, each.end) != (start, end) for each in inner):
+            inner = (option for option in supplied if start <= option.start)
+            if self._exclusive and any(
+                (option.start, option.end) != (start, end) for option in inner
+            ):
                 cause = "this element has another inside it. Remove one, or use --inclusive."
                 raise MarkupError(number, column, cause)
-            supplied += [self._option(start, end, *each) for each in translations]
+            supplied += [self._option(start, end, *choice) for choice in translations]
         return tokens, supplied
 
     def _tokenize_pieces(self, pieces: Sequence[str]) -> tuple[list[str], list[int]]:
-        """The tokens of the line without its tags, cut where a tag was; and each piece's first."""
+        """Tokenise the text between the tags as one line, with a token boundary at each tag.
+
+        The second result has the index of each piece's first token.
+        """
         whole = self._source.tokenize("".join(pieces))
         if len(pieces) == 1:
             return whole, [0]
-        apart = [self._source.tokenize(piece) for piece in pieces]
-        letters = "".join(whole)
-        if letters != "".join(map("".join, apart)):  # normalising has looked across a tag
-            whole = [token for piece in apart for token in piece]
-            letters = "".join(whole)
-        tags = [0, *accumulate(len("".join(piece)) for piece in apart)]
+        piece_tokens = [self._source.tokenize(piece) for piece in pieces]
+        characters = "".join(whole)
+        if characters != "".join(
+            map("".join, piece_tokens)
+        ):  # normalisation has acted across a tag
+            whole = [token for piece in piece_tokens for token in piece]
+            characters = "".join(whole)
+        tags = [0, *accumulate(len("".join(piece)) for piece in piece_tokens)]
         cuts = sorted({*tags, *accumulate(map(len, whole))})
-        tokens = [letters[start:end] for start, end in pairwise(cuts)]
-        return tokens, [bisect_left(cuts, place) for place in tags]
+        tokens = [characters[start:end] for start, end in pairwise(cuts)]
+        return tokens, [bisect_left(cuts, offset) for offset in tags]
 
     def _find_terms(self, tokens: list[str], marked: list[Supplied]) -> Iterator[Supplied]:
-        """From left to right the longest term, whatever its case, outside any markup."""
+        """Match glossary terms outside markup, left to right and longest first, ignoring case."""
         if not self._terms:
             return
-        words: list[str | None] = list(_folded(tokens))
-        for each in marked:
-            words[each.start : each.end] = [None] * (each.end - each.start)
+        words: list[str | None] = list(_casefolded(tokens))
+        for option in marked:
+            words[option.start : option.end] = [None] * (option.end - option.start)
         start = 0
         while start < len(words):
             ends = range(min(start + self._longest, len(words)), start, -1)
             end = next((end for end in ends if tuple(words[start:end]) in self._terms), start)
-            terms = self._terms[_folded(tokens[start:end])] if end > start else []
-            spelt = [t for t in terms if self._source.tokenize(t.source) == tokens[start:end]]
-            yield from (self._option(start, end, t.target, t.probability) for t in spelt or terms)
+            terms = self._terms[_casefolded(tokens[start:end])] if end > start else []
+            same_case = [t for t in terms if self._source.tokenize(t.source) == tokens[start:end]]
+            yield from (
+                self._option(start, end, t.target, t.probability) for t in same_case or terms
+            )
             start = max(end, start + 1)
 
     def _option(self, start: int, end: int, text: str, probability: float) -> Supplied:
         return Supplied(start, end, self._target.tokenize(text), probability, self._exclusive)
 
 
-def _folded(tokens: Iterable[str]) -> tuple[str, ...]:
+def _casefolded(tokens: Iterable[str]) -> tuple[str, ...]:
     return tuple(token.casefold() for token in tokens)

@@ -1,4 +1,7 @@
-"""All that a workspace does to a tokenised line before reranking. Stages train on the same."""
+"""The translation system up to reranking: source-side steps, NP/PP subsystem and decoder.
+
+The stage that trains the reranker decodes with this same code.
+"""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
@@ -19,7 +22,7 @@ if TYPE_CHECKING:
     from phrasemill.translate.subsystem.integration import Subsystem
 
 
-class System(NamedTuple):
+class TranslationSystem(NamedTuple):
     prepare: TokenPreparer
     decoder: Decoder
     subsystem: "Subsystem | None" = None
@@ -32,17 +35,18 @@ class System(NamedTuple):
         threads: int | None = None,
         supplied: Sequence[Sequence[Supplied]] | None = None,
     ) -> list[CandidateList]:
-        """Up to `count` translations of each sentence, which may have some supplied."""
+        """Return up to `count` translations of each sentence, using any that are `supplied`."""
         sentences = self.prepare(cased)
         if supplied:
             sentences = [
-                each.supplying(given) for each, given in zip(sentences, supplied, strict=True)
+                sentence.with_supplied(options)
+                for sentence, options in zip(sentences, supplied, strict=True)
             ]
         subsystem = self.subsystem
         offers = subsystem.offers(sentences, threads) if subsystem else []
 
         def translate(number: int) -> CandidateList:
-            """On the threads, so that one sentence's Python runs during another's search."""
+            """Run in a worker thread, so that this Python overlaps another sentence's search."""
             sentence = sentences[number]
             if subsystem:
                 sentence = subsystem.supply(sentence, offers[number], self.scaling)
@@ -51,25 +55,27 @@ class System(NamedTuple):
         return list(map_in_order(translate, range(len(sentences)), threads))
 
 
-def load_system(workspace: Workspace, settings: Settings, weights: Weights | None = None) -> System:
-    """`weights` replace those of some or all of the decoder's features."""
+def load_system(
+    workspace: Workspace, settings: Settings, weights: Weights | None = None
+) -> TranslationSystem:
+    """Load the system. `weights` replace those of some or all of the decoder's features."""
     decoder = load_decoder(workspace, settings)
     tuned = decoder.features.to_dict(decoder.weights)
     if not settings.subsystem.enabled:
         parse = settings.rerank.enabled and needs_tree(settings, settings.rerank)
         prepare = load_token_preparer(workspace, settings, parse)
-        return System(prepare, decoder.with_weights({**tuned, **(weights or {})}))
+        return TranslationSystem(prepare, decoder.with_weights({**tuned, **(weights or {})}))
 
     from phrasemill.translate.subsystem.integration import SCALING, load_subsystem
 
     stored = stored_weights(workspace, SUBSYSTEM_WEIGHTS)
-    known = {name: values for name, values in stored.items() if name in (*tuned, SCALING.name)}
-    chosen = {**tuned, **known, **(weights or {})}
+    applicable = {name: values for name, values in stored.items() if name in (*tuned, SCALING.name)}
+    chosen = {**tuned, **applicable, **(weights or {})}
     if len(scaling := chosen.pop(SCALING.name)) != len(SCALING.defaults):
         raise UserError(
             f"The feature {SCALING.name} takes 2 weights, but {len(scaling)} are given."
         )
     prepare = load_token_preparer(workspace, settings, parse=True)
-    return System(
+    return TranslationSystem(
         prepare, decoder.with_weights(chosen), load_subsystem(workspace, settings), scaling
     )

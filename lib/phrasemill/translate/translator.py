@@ -1,4 +1,7 @@
-"""Raw text in, cased and detokenised text out."""
+"""The public `Translator`.
+
+Input: lines of raw text. Output: cased and detokenised translations.
+"""
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -14,7 +17,7 @@ from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.reranker import load_reranker
 from phrasemill.translate.run_settings import run_settings
-from phrasemill.translate.supplying import Supplier
+from phrasemill.translate.supplying import SuppliedOptionReader
 from phrasemill.translate.system import load_system
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
@@ -33,7 +36,7 @@ class Translation:
     """Positions in `source_tokens` and `tokens`."""
     score: float
     features: dict[str, list[float]]
-    """As in Moses, the -100 of each unknown word is in the score but not among these."""
+    """The feature values. As in Moses, the unknown word penalty of -100 is only in the score."""
 
 
 class Translator:
@@ -57,56 +60,56 @@ class Translator:
         glossary: str | os.PathLike[str] | None = None,
         inclusive: bool = False,
     ) -> None:
-        place = Workspace.open(workspace)
+        opened = Workspace.open(workspace)
         self._threads = thread_count(threads)
-        chosen = run_settings(place, settings or {})
+        resolved = run_settings(opened, settings or {})
         terms = read_terms(os.fspath(glossary)) if glossary else ()
-        self._system = load_system(place, chosen, weights)
-        self._target = load_pipeline(place, "target")
-        self._supplier = Supplier(
-            load_pipeline(place, "source"),
+        self._system = load_system(opened, resolved, weights)
+        self._target = load_pipeline(opened, "target")
+        self._reader = SuppliedOptionReader(
+            load_pipeline(opened, "source"),
             self._target,
             markup=markup,
             terms=terms,
             exclusive=not inclusive,
         )
-        self._reranker, self._least = None, 1
-        if chosen.rerank.enabled and not chosen.rerank.dev_nbest:
-            self._reranker = load_reranker(place, chosen, chosen.rerank, RERANK_WEIGHTS)
-            self._least = chosen.rerank.nbest
+        self._reranker, self._min_nbest = None, 1
+        if resolved.rerank.enabled and not resolved.rerank.dev_nbest:
+            self._reranker = load_reranker(opened, resolved, resolved.rerank, RERANK_WEIGHTS)
+            self._min_nbest = resolved.rerank.nbest
 
     def translate(self, lines: Iterable[str]) -> list[str]:
-        """The best translation of each line."""
+        """Return the best translation of each line."""
         return [self._target.restore(best.tokens(0)) for best in self._lists(lines, 1)]
 
     def nbest(self, lines: Iterable[str], count: int) -> list[list[Translation]]:
-        """Up to `count` translations of each line that differ in their tokens, best first."""
+        """Return up to `count` translations of each line, distinct in their tokens, best first."""
         if count < 1:
             raise UserError(f"An n-best list cannot have {count} entries. Ask for 1 or more.")
         return [
-            [self._describe(found, rank) for rank in range(min(count, len(found)))]
-            for found in self._lists(lines, count)
+            [self._to_translation(nbest, rank) for rank in range(min(count, len(nbest)))]
+            for nbest in self._lists(lines, count)
         ]
 
     def _lists(self, lines: Iterable[str], count: int) -> Iterator[CandidateList]:
         if isinstance(lines, str):
             raise TypeError("Give a list of lines, not one string.")
         read = (
-            self._supplier.read(compose(line.rstrip("\r\n")), number)
+            self._reader.read(compose(line.rstrip("\r\n")), number)
             for number, line in enumerate(lines, 1)
         )
         while batch := list(islice(read, _BATCH_LINES)):
             cased, supplied = zip(*batch, strict=True)
-            lists = self._system.lists(cased, max(count, self._least), self._threads, supplied)
+            lists = self._system.lists(cased, max(count, self._min_nbest), self._threads, supplied)
             yield from self._reranker.rerank(lists) if self._reranker else lists
 
-    def _describe(self, found: CandidateList, rank: int) -> Translation:
-        tokens = found.tokens(rank)
+    def _to_translation(self, nbest: CandidateList, rank: int) -> Translation:
+        tokens = nbest.tokens(rank)
         return Translation(
             text=self._target.restore(tokens),
             tokens=tokens,
-            source_tokens=list(found.source),
-            links=found.word_links(rank),
-            score=float(found.scores[rank]),
-            features=found.values(rank),
+            source_tokens=list(nbest.source),
+            links=nbest.word_links(rank),
+            score=float(nbest.scores[rank]),
+            features=nbest.values(rank),
         )

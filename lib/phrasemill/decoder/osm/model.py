@@ -1,4 +1,4 @@
-"""The operation sequence model as the decoder holds it, and its part in one sentence."""
+"""Loads the operation sequence model for the decoder, and applies it to one sentence's options."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -8,11 +8,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.decoder import features as known
+from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.graph import HYPOTHESIS
-from phrasemill.decoder.options import Options, SentenceVocabulary, TargetVocabulary
-from phrasemill.decoder.osm.scoring import PLACED_STEP, OperationScorer, Values, follow
+from phrasemill.decoder.options import SentenceVocabulary, TargetVocabulary, TranslationOptions
+from phrasemill.decoder.osm.scoring import (
+    PLACED_STEP,
+    OperationScorer,
+    OperationValues,
+    score_paths,
+)
 from phrasemill.formats.arrays import load_array
 from phrasemill.kernels import ragged
 from phrasemill.kernels.hash_table import HashTable, build_table, look_up
@@ -24,24 +29,26 @@ from phrasemill.osm.editing import edit_links, links_of
 from phrasemill.osm.spelling import jump_token, plain_token, read_tuples
 
 _FEATURES = (
-    known.OPERATION_MODEL,
-    known.PRIOR_MODEL,
-    known.GAPS,
-    known.OPEN_GAPS,
-    known.GAP_DISTANCE,
-    known.TUPLE_DISTORTION,
+    feature_defs.OPERATION_MODEL,
+    feature_defs.PRIOR_MODEL,
+    feature_defs.GAPS,
+    feature_defs.OPEN_GAPS,
+    feature_defs.GAP_DISTANCE,
+    feature_defs.TUPLE_DISTORTION,
 )
-"""In the order of `Values`."""
-_UNITS = np.array([known.LOG_10, known.LOG_10, 1, 1, 1, 1])
+"""These are in the order of the fields of `OperationValues`."""
+_UNITS = np.array([feature_defs.LOG_10, feature_defs.LOG_10, 1, 1, 1, 1])
 _FARTHEST_GAP = 501
 
 
 def build_operation_index(model: NgramLookup, counts: pa.Table, folder: Path) -> None:
-    """Write what leads from words to the model's ids, and the rows of `operation_counts`."""
+    """Write the tables that map words to operation ids, and an index of `operation_counts`."""
     tuples = read_tuples(model.vocabulary)
     plain = [plain_token(kind) for kind in range(len(kinds.KINDS))]
-    wanted = pa.array([*plain, *map(jump_token, range(_FARTHEST_GAP + 1))], model.vocabulary.type)
-    ids = pc.index_in(wanted, model.vocabulary).fill_null(UNKNOWN).to_numpy().astype(np.int64)
+    operations = pa.array(
+        [*plain, *map(jump_token, range(_FARTHEST_GAP + 1))], model.vocabulary.type
+    )
+    ids = pc.index_in(operations, model.vocabulary).fill_null(UNKNOWN).to_numpy().astype(np.int64)
     lengths = np.zeros(len(model.vocabulary), np.int32)
     lengths[tuples.numbers] = tuples.target_lengths
     lengths[[BEGIN, ids[kinds.IDENTICAL]]] = 1
@@ -55,35 +62,35 @@ def build_operation_index(model: NgramLookup, counts: pa.Table, folder: Path) ->
 
 
 class SentenceOperations(NamedTuple):
-    """The model's view of one sentence's options."""
+    """The operation sequences of one sentence's options."""
 
     scorer: OperationScorer
-    options: Options  # with edited links, and with their deletions counted
+    options: TranslationOptions  # with edited links, and with their deletions counted
     attached: np.ndarray  # the options that start by deleting a word
     length: int
     features: FeatureSet
 
     def estimates(self) -> np.ndarray:
-        """Each option's weighted values without context."""
+        """Return each option's weighted score without context, for the future cost."""
         rows = np.arange(len(self.attached) + 1)
-        values = self._follow(Ragged(rows[:-1], rows), self.options.starts)
-        values[:, Values._fields.index("distortion")] = 0
+        values = self._score_paths(Ragged(rows[:-1], rows), self.options.starts)
+        values[:, OperationValues._fields.index("distortion")] = 0
         return np.einsum("of,f->o", values, self.scorer.weights)
 
     def values(self, paths: Ragged) -> np.ndarray:
-        """A row of feature values for each translation, in which only this model's are set."""
-        values = self._follow(paths, np.full(len(paths.offsets) - 1, -1))
+        """Return a row of feature values for each translation, with only this model's set."""
+        values = self._score_paths(paths, np.full(len(paths.offsets) - 1, -1))
         return _as_features(values, self.features)
 
-    def _follow(self, paths: Ragged, starts: np.ndarray) -> np.ndarray:
+    def _score_paths(self, paths: Ragged, starts: np.ndarray) -> np.ndarray:
         totals = np.zeros((len(starts), len(_FEATURES)))
         covered = np.empty(self.length + 1, np.uint8)
-        follow(self.scorer, paths, starts, covered, np.zeros(1, HYPOTHESIS), totals)
+        score_paths(self.scorer, paths, starts, covered, np.zeros(1, HYPOTHESIS), totals)
         return totals
 
 
 class OperationModel:
-    """With a prior model it serves the tuple decoder; without one, the phrase decoder."""
+    """The tuple decoder uses this with a prior model, and the phrase decoder without one."""
 
     def __init__(
         self,
@@ -104,10 +111,10 @@ class OperationModel:
         self._word_hashes = _hashes(vocabulary.words)
         self._prior_ids = prior.word_ids(vocabulary.words) if prior else np.zeros(0, np.int32)
         self.return_probability = float(model.ngrams.entries[self._jump_back[1]]["probability"])
-        """log10 probability, without context, of jumping back to the nearest gap."""
+        """The log10 probability, without context, of a jump back to the nearest gap."""
 
-    def of_nothing(self, features: FeatureSet) -> np.ndarray:
-        """The feature values of an empty sentence."""
+    def empty_sentence_values(self, features: FeatureSet) -> np.ndarray:
+        """Return the feature values of an empty sentence."""
         values = np.zeros((1, len(_FEATURES)))
         values[0, :2] = self.model.score([]), self.prior.score([]) if self.prior else 0
         return _as_features(values, features)[0]
@@ -115,7 +122,7 @@ class OperationModel:
     def prepare(
         self,
         tokens: Sequence[str],
-        options: Options,
+        options: TranslationOptions,
         vocabulary: SentenceVocabulary,
         features: FeatureSet,
         weights: np.ndarray,
@@ -126,7 +133,7 @@ class OperationModel:
         source = Ragged(_hashes(tokens)[positions.values], positions.offsets)
         words, word_offsets = options.words
         new_words = list(vocabulary.new_words)
-        hashes = vocabulary.translate(words, self._word_hashes, _hashes(new_words))
+        hashes = vocabulary.map_ids(words, self._word_hashes, _hashes(new_words))
         target = Ragged(hashes, word_offsets)
         ranges = edit_links(source, target, options.links, self._counts)
         planned = kinds.plan_steps(source, target, ranges, self._counts).values
@@ -144,24 +151,26 @@ class OperationModel:
         steps["last_word"] = planned["target_end"] + word_offsets[:-1].repeat(sizes)
         prior_words = self._prior_ids
         if self.prior:
-            prior_words = vocabulary.translate(words, prior_words, self.prior.word_ids(new_words))
+            prior_words = vocabulary.map_ids(words, prior_words, self.prior.word_ids(new_words))
 
         deleted = kind == kinds.SOURCE_ONLY
-        options.features[:, features.column(known.DELETIONS)] = ragged.sums(
+        options.features[:, features.column(feature_defs.DELETIONS)] = ragged.sums(
             deleted.astype(np.int64), positions.offsets
         )
-        # A supplied translation may be the only way through its span, so nothing holds it back.
-        supplied = options.features[:, features.column(known.SUPPLIED) + 1] > 0
+        # A supplied translation may be the only way through its span, so it is never attached.
+        supplied = options.features[:, features.column(feature_defs.SUPPLIED) + 1] > 0
         within = Ragged(positions.values - options.starts.repeat(sizes), positions.offsets)
-        own = [weights[features.column(each)] if each in features else 0 for each in _FEATURES]
+        own_weights = [
+            weights[features.column(feature)] if feature in features else 0 for feature in _FEATURES
+        ]
         scorer = OperationScorer(
             model=self.model.ngrams,
             insert_gap=int(self._plain[kinds.INSERT_GAP]),
             jump_forward=int(self._plain[kinds.JUMP_FORWARD]),
             jump_back=self._jump_back,
             steps=Ragged(steps, positions.offsets),
-            weights=Values(*(_UNITS * own).tolist()),
-            of_tuples=self.prior is not None,
+            weights=OperationValues(*(_UNITS * own_weights).tolist()),
+            uses_tuples=self.prior is not None,
             prior=(self.prior or self.model).ngrams,
             prior_words=prior_words,
             target_lengths=self._target_lengths,

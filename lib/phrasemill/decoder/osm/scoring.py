@@ -1,7 +1,7 @@
-"""The operation sequence model during the search; Durrani, Schmid and Fraser (2011), section 4.
+"""Scores the operation sequence model in the search; Durrani, Schmid and Fraser (2011), section 4.
 
-An option's translation operations are known beforehand. The reordering operations between them
-follow from the coverage and the hypothesis' `cursor`, which is j in the paper's Algorithm 1.
+An option's translation operations are known before the search. The reordering operations between
+them follow from the coverage and the hypothesis' `cursor`, which is j in the paper's Algorithm 1.
 """
 
 from typing import Any, NamedTuple
@@ -24,8 +24,8 @@ PLACED_STEP = np.dtype(
 )
 
 
-class Values(NamedTuple):
-    """What an option adds to each feature, with probabilities in log10; or the weights of these."""
+class OperationValues(NamedTuple):
+    """An option's value for each feature, with probabilities in log10; or the features' weights."""
 
     operations: float
     prior: float
@@ -40,18 +40,18 @@ class OperationScorer(NamedTuple):
     insert_gap: int  # ids in the model
     jump_forward: int
     jump_back: np.ndarray  # by the number of the gap
-    steps: Ragged  # of each row of the `Options`
-    weights: Values
-    of_tuples: bool  # if not, there is no prior and no distortion between tuples
+    steps: Ragged  # the steps of each row of the `TranslationOptions`
+    weights: OperationValues
+    uses_tuples: bool  # only the tuple decoder has a prior and a distortion between tuples
     prior: Ngrams
     prior_words: np.ndarray
-    target_lengths: np.ndarray  # of each operation
+    target_lengths: np.ndarray  # the number of target words of each operation
 
 
 @inlined
 def start_operations(scorer: OperationScorer, root: Any) -> None:
     root.operation_state = state_after(scorer.model, BEGIN)
-    root.prior_state = state_after(scorer.prior, BEGIN) if scorer.of_tuples else EMPTY
+    root.prior_state = state_after(scorer.prior, BEGIN) if scorer.uses_tuples else EMPTY
     root.cursor = root.open_gaps = 0
 
 
@@ -65,10 +65,10 @@ def advance(
     frontier: int,
     new: Any,
     completes: bool,
-) -> Values:
-    """Generate an option after the option `last_row`, which is -1 at the start of the sentence.
+) -> OperationValues:
+    """Score the operations of option `row` after option `last_row`, which is -1 at the start.
 
-    `new` comes with the states before it and leaves with those after it. `covered` is restored.
+    The states in the hypothesis `new` are updated in place. `covered` is changed and then restored.
     """
     model, steps = scorer.model, scorer.steps.values
     state, prior_state = new.operation_state, new.prior_state
@@ -81,10 +81,10 @@ def advance(
         if placed.position != cursor:
             moves = moves_to(covered, cursor, frontier, placed.position)
             back = scorer.jump_back[min(moves.back, len(scorer.jump_back) - 1)]
-            wanted = (moves.gap_before, moves.forward, moves.back > 0, moves.gap_after)
+            needed = (moves.gap_before, moves.forward, moves.back > 0, moves.gap_after)
             operations = (scorer.insert_gap, scorer.jump_forward, back, scorer.insert_gap)
             for move in range(4):
-                if wanted[move]:
+                if needed[move]:
                     probability, state = step(model, state, operations[move])
                     total += probability
             gaps += moves.gap_before + moves.gap_after
@@ -92,7 +92,7 @@ def advance(
         probability, entry = match(model, state, placed.operation)
         total += probability
         state = state_after(model, entry)
-        if scorer.of_tuples and placed.first_word < placed.last_word:
+        if scorer.uses_tuples and placed.first_word < placed.last_word:
             prior_state = _prior_context(scorer, prior_state, model.entries[entry].context)
             probability, prior_state = walk(
                 scorer.prior, prior_state, scorer.prior_words, placed.first_word, placed.last_word
@@ -112,19 +112,21 @@ def advance(
     if completes:
         probability, entry = match(model, state, END)
         total += probability
-        if scorer.of_tuples:
+        if scorer.uses_tuples:
             prior_state = _prior_context(scorer, prior_state, model.entries[entry].context)
             prior += step(scorer.prior, prior_state, END)[0]
     new.operation_state, new.cursor, new.open_gaps = state, cursor, open_gaps
     jump = 0
-    if scorer.of_tuples:
+    if scorer.uses_tuples:
         new.prior_state = _prior_context(scorer, prior_state, state)
         jump = _distance(scorer.steps, row, last_row)
-    return Values(total, prior, float(gaps), float(all_open_gaps), float(distance), -float(jump))
+    return OperationValues(
+        total, prior, float(gaps), float(all_open_gaps), float(distance), -float(jump)
+    )
 
 
 @inlined
-def weighted(values: Values, weights: Values) -> float:
+def weighted(values: OperationValues, weights: OperationValues) -> float:
     total = 0.0
     for feature in range(len(values)):
         total += values[feature] * weights[feature]
@@ -133,8 +135,10 @@ def weighted(values: Values, weights: Values) -> float:
 
 @inlined
 def _prior_context(scorer: OperationScorer, state: int, operations: int) -> int:
-    """Shorten the prior's state to the target words of an n-gram of operations: it backs off
-    where the operation model does (footnote 5)."""
+    """Shorten the prior's state to the target words of an n-gram of operations.
+
+    The prior thus backs off where the operation model does (footnote 5).
+    """
     allowed = 0
     while operations != EMPTY:
         allowed += scorer.target_lengths[scorer.model.entries[operations].word]
@@ -154,19 +158,19 @@ def _prior_context(scorer: OperationScorer, state: int, operations: int) -> int:
 
 @inlined
 def _distance(steps: Ragged, row: int, last_row: int) -> int:
-    """The words between the nearest words of two tuples (footnote 8)."""
+    """Count the source words between the nearest words of two tuples (footnote 8)."""
     nearest = steps.values[steps.offsets[row]].position + 1
     if last_row >= 0:
         nearest = 1 << 30
         for own in range(steps.offsets[row], steps.offsets[row + 1]):
             for other in range(steps.offsets[last_row], steps.offsets[last_row + 1]):
-                apart = abs(steps.values[own].position - steps.values[other].position)
-                nearest = min(nearest, apart)
+                distance = abs(steps.values[own].position - steps.values[other].position)
+                nearest = min(nearest, distance)
     return nearest - 1
 
 
 @kernel
-def follow(
+def score_paths(
     scorer: OperationScorer,
     paths: Ragged,
     starts: np.ndarray,
@@ -174,10 +178,10 @@ def follow(
     scratch: np.ndarray,
     totals: np.ndarray,
 ) -> None:
-    """Add up the values along each path of options.
+    """Add up the feature values along each path of options.
 
-    A path with a start of -1 is a whole sentence. Any other is scored from that source position
-    without context, as an estimate.
+    A path with a start of -1 is a whole sentence. Any other path is scored from that source
+    position without context, as an estimate.
     """
     hypothesis, steps = scratch[0], scorer.steps
     for path in range(len(totals)):
@@ -189,9 +193,9 @@ def follow(
             covered[position] = position < start
         hypothesis.cursor = first_gap = frontier = start
         last_row = -1
-        for place in range(paths.offsets[path], paths.offsets[path + 1]):
-            row = paths.values[place]
-            completes = whole and place + 1 == paths.offsets[path + 1]
+        for index in range(paths.offsets[path], paths.offsets[path + 1]):
+            row = paths.values[index]
+            completes = whole and index + 1 == paths.offsets[path + 1]
             values = advance(
                 scorer, row, last_row, covered, first_gap, frontier, hypothesis, completes
             )

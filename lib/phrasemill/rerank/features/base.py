@@ -3,25 +3,25 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from phrasemill.rerank.lists import CandidateList, Values
+from phrasemill.rerank.lists import CandidateList, FeatureValues
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 
-Scorer = Callable[[Sequence[CandidateList]], Values]
-"""Takes a batch of lists, and gives a row for each of their candidates in turn.
+Scorer = Callable[[Sequence[CandidateList]], FeatureValues]
+"""A scorer takes a batch of lists, and returns a row for each of their candidates in order.
 
-A candidate's values may not depend on the rest of the batch.
+A candidate's values must not depend on the rest of the batch.
 """
 
 
 @dataclass(frozen=True)
-class Feature:
+class RerankFeature:
     name: str
-    """As in `rerank.features` and `subsystem.features`."""
+    """The name that selects it in `rerank.features` and `subsystem.features`."""
     load: Callable[[Workspace, Settings], Scorer]
     tables: Callable[[Settings], Sequence[Table]] = lambda settings: ()
-    """What `load` reads. A build makes them first."""
+    """The tables that `load` reads. A build makes them first."""
     settings: Sequence[str] = ()
     """Dotted names of the settings that change its values, other than through its tables."""
     inputs: Callable[[Settings], Sequence[str]] = lambda settings: ()
@@ -32,4 +32,4 @@ class Feature:
     """Whether it reads `source` and `links`."""
     needs_tree: Callable[[Settings], bool] = lambda settings: False
     costly: bool = False
-    """If so, it is given only the candidates that the other features rank highest."""
+    """A costly feature scores only the candidates that the other features rank highest."""

@@ -5,14 +5,14 @@ from collections.abc import Sequence
 from phrasemill.errors import unknown_name
 from phrasemill.names import index_by_name
 from phrasemill.rerank.features import ngrams, sdwl, starts, syntax, user_lm
-from phrasemill.rerank.features.base import Feature
+from phrasemill.rerank.features.base import RerankFeature
 
 _FEATURES = (ngrams.FEATURE, sdwl.FEATURE, starts.FEATURE, syntax.FEATURE, user_lm.FEATURE)
 
-FEATURES = index_by_name("reranking feature", ((each.name, each) for each in _FEATURES))
+FEATURES = index_by_name("reranking feature", ((feature.name, feature) for feature in _FEATURES))
 
 
-def features_named(names: Sequence[str]) -> list[Feature]:
+def features_named(names: Sequence[str]) -> list[RerankFeature]:
     for name in names:
         if name not in FEATURES:
             raise unknown_name("reranking feature", name, FEATURES)

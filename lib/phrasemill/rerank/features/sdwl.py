@@ -1,6 +1,6 @@
-"""How well a candidate's words agree with the word lexicon; Herrmann et al. (2015), 3.3.1.
+"""Scores candidates with the source discriminative word lexicon; Herrmann et al. (2015), 3.3.1.
 
-The lexicon predicts once for a sentence, and each candidate only looks its links up.
+The lexicon predicts once per sentence, and each candidate only looks up its links.
 """
 
 from collections.abc import Sequence
@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.kernels import ragged
-from phrasemill.rerank.features.base import Feature, Scorer
-from phrasemill.rerank.lists import CandidateList, Values, all_texts
+from phrasemill.rerank.features.base import RerankFeature, Scorer
+from phrasemill.rerank.lists import CandidateList, FeatureValues, all_texts
 from phrasemill.sdwl.features import feature_set
 from phrasemill.sdwl.lexicon import Lexicon
 from phrasemill.sdwl.scores import judge, sentence_scores
@@ -21,18 +21,22 @@ from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.sdwl import SDWL
 
 
-def score_lists(lexicon: Lexicon, scores: Sequence[str], lists: Sequence[CandidateList]) -> Values:
-    sentences = Sentences.from_lists(list(map(_sentence, lists)), [each.tree for each in lists])
-    sizes = [len(each) for each in lists]
-    starts = sentences.offsets[:-1] + np.array([each.start if each.tree else 0 for each in lists])
-    lengths = np.repeat([len(each.source) for each in lists], sizes)
+def score_lists(
+    lexicon: Lexicon, scores: Sequence[str], lists: Sequence[CandidateList]
+) -> FeatureValues:
+    sentences = Sentences.from_lists(list(map(_sentence, lists)), [nbest.tree for nbest in lists])
+    sizes = [len(nbest) for nbest in lists]
+    starts = sentences.offsets[:-1] + np.array(
+        [nbest.start if nbest.tree else 0 for nbest in lists]
+    )
+    lengths = np.repeat([len(nbest.source) for nbest in lists], sizes)
     # Each candidate has a copy of its source's tokens, for its own links.
     originals, offsets = ragged.ranges(starts.repeat(sizes), lengths)
     candidates = ragged.row_numbers(offsets)
     cases = find_cases(
         offsets,
         pa.array(all_texts(lists), pa.string()),
-        ragged.concatenate([each.links for each in lists]),
+        ragged.concatenate([nbest.links for nbest in lists]),
     )
     outcomes = judge(
         lexicon.classes, lexicon.predict(sentences), cases._replace(tokens=originals[cases.tokens])
@@ -41,12 +45,12 @@ def score_lists(lexicon: Lexicon, scores: Sequence[str], lists: Sequence[Candida
     return {f"Sdwl{name.title()}0": values[name][:, None] for name in scores}
 
 
-def _sentence(found: CandidateList) -> Sequence[str]:
-    """An NP/PP is predicted within its sentence, where that is known."""
-    if not found.tree:
-        return found.source
-    around = found.tree.tokens
-    return [*around[: found.start], *found.source, *around[found.start + len(found.source) :]]
+def _sentence(nbest: CandidateList) -> Sequence[str]:
+    """Return the tokens to predict on. For an NP/PP with a tree, they are its whole sentence."""
+    if not nbest.tree:
+        return nbest.source
+    around = nbest.tree.tokens
+    return [*around[: nbest.start], *nbest.source, *around[nbest.start + len(nbest.source) :]]
 
 
 def _load(workspace: Workspace, settings: Settings) -> Scorer:
@@ -55,7 +59,7 @@ def _load(workspace: Workspace, settings: Settings) -> Scorer:
     return partial(score_lists, load_lexicon(workspace), settings.sdwl.scores)
 
 
-FEATURE = Feature(
+FEATURE = RerankFeature(
     "sdwl",
     _load,
     tables=lambda settings: [SDWL],

@@ -1,7 +1,8 @@
-"""How likely the first words of an NP/PP's translation are in its source sentence.
+"""Scores how likely the first words of an NP/PP's translation are, given its source sentence.
 
-The first value is log p(start | first source word). Each further one is the log of how much
-likelier one more fact about the context makes that start. Rare contexts are smoothed away.
+The first value is log p(start | first source word). Each further value is the log of the factor by
+which one more fact about the context changes that probability. Smoothing pulls the factor of a rare
+context towards 1.
 """
 
 from collections.abc import Container, Sequence
@@ -12,8 +13,8 @@ import pyarrow.compute as pc
 
 from phrasemill.nppp.phrase_starts import ANYWHERE, contexts, start_of
 from phrasemill.rerank.bleu import Integers, Reals
-from phrasemill.rerank.features.base import Feature, Scorer
-from phrasemill.rerank.lists import CandidateList, Values, all_texts
+from phrasemill.rerank.features.base import RerankFeature, Scorer
+from phrasemill.rerank.lists import CandidateList, FeatureValues, all_texts
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.subsystem import PHRASE_STARTS
@@ -23,7 +24,10 @@ _PRIOR_COUNT = 5
 
 
 def starts_scorer(rows: pa.Table) -> Scorer:
-    """From rows of `phrase_starts`. Whole sentences, and phrases without a tree, get zeros."""
+    """Make a scorer from rows of `phrase_starts`.
+
+    Whole sentences, and phrases without a tree, get zeros.
+    """
     anywhere = rows.filter(pc.field("context") == ANYWHERE)
     overall = dict(zip(anywhere["start"].to_pylist(), anywhere["count"].to_pylist(), strict=True))
     numbers = {start: number for number, start in enumerate(overall)}
@@ -31,73 +35,87 @@ def starts_scorer(rows: pa.Table) -> Scorer:
     prior = np.array([*overall.values(), 0]) + 1.0  # the last is for any unseen start
     prior /= prior.sum()
 
-    def score(lists: Sequence[CandidateList]) -> Values:
-        keys = [_contexts(each) for each in lists]
-        sizes = np.array([len(each) for each in lists], np.int64)
-        known = np.array([bool(own) for own in keys], bool)
+    def score(lists: Sequence[CandidateList]) -> FeatureValues:
+        keys = [_contexts(nbest) for nbest in lists]
+        sizes = np.array([len(nbest) for nbest in lists], np.int64)
+        has_context = np.array([bool(list_keys) for list_keys in keys], bool)
         values = np.zeros((sizes.sum(), _VALUES))
-        if known.any():
-            texts = all_texts([each for each, own in zip(lists, keys, strict=True) if own])
-            starts, found = _starts(texts, openers)
+        if has_context.any():
+            texts = all_texts(
+                [nbest for nbest, list_keys in zip(lists, keys, strict=True) if list_keys]
+            )
+            starts, start_ids = _starts(texts, openers)
             # The candidates of a list that start alike are scored once.
-            cases = np.arange(known.sum()).repeat(sizes[known]) * len(starts) + found
+            cases = (
+                np.arange(has_context.sum()).repeat(sizes[has_context]) * len(starts) + start_ids
+            )
             cases, case_of = np.unique(cases, return_inverse=True)
-            owners, found = np.divmod(cases, len(starts))
-            seen, totals = _counts(rows, [own for own in keys if own], starts, owners, found)
-            priors = prior[[numbers.get(start, -1) for start in starts]][found, None]
+            list_ids, start_ids = np.divmod(cases, len(starts))
+            seen, totals = _counts(
+                rows, [list_keys for list_keys in keys if list_keys], starts, list_ids, start_ids
+            )
+            priors = prior[[numbers.get(start, -1) for start in starts]][start_ids, None]
             by_word = (seen[:, :1] + _PRIOR_COUNT * priors) / (totals[:, :1] + _PRIOR_COUNT)
-            lifts = (seen[:, 1:] / by_word + _PRIOR_COUNT) / (totals[:, 1:] + _PRIOR_COUNT)
-            values[known.repeat(sizes)] = np.log(np.hstack([by_word, lifts])).take(case_of, axis=0)
+            ratios = (seen[:, 1:] / by_word + _PRIOR_COUNT) / (totals[:, 1:] + _PRIOR_COUNT)
+            values[has_context.repeat(sizes)] = np.log(np.hstack([by_word, ratios])).take(
+                case_of, axis=0
+            )
         return {"PhraseStart0": values}
 
     return score
 
 
-def _contexts(found: CandidateList) -> list[str]:
-    if not (found.is_phrase and found.tree):
+def _contexts(nbest: CandidateList) -> list[str]:
+    if not (nbest.is_phrase and nbest.tree):
         return []
     return contexts(
-        found.tree.tokens, found.tree.heads, found.start, found.start + len(found.source)
+        nbest.tree.tokens, nbest.tree.heads, nbest.start, nbest.start + len(nbest.source)
     )
 
 
 def _starts(texts: list[str], openers: Container[str]) -> tuple[list[str], Integers]:
-    """The distinct starts, and which of them each text has."""
+    """Return the distinct starts, and the index of each text's start among them."""
     words = pc.split_pattern(pa.array(texts, pa.string()), " ", max_splits=2)
     heads = pc.binary_join(pc.list_slice(words, 0, 2), " ").dictionary_encode()
-    places: dict[str, int] = {}
-    found = [
-        places.setdefault(start_of(head, openers), len(places))
+    numbers: dict[str, int] = {}
+    start_ids = [
+        numbers.setdefault(start_of(head, openers), len(numbers))
         for head in heads.dictionary.to_pylist()
     ]
-    return list(places), np.array(found)[heads.indices.to_numpy()]
+    return list(numbers), np.array(start_ids)[heads.indices.to_numpy()]
 
 
 def _counts(
-    rows: pa.Table, keys: list[list[str]], starts: list[str], owners: Integers, found: Integers
+    rows: pa.Table,
+    keys: list[list[str]],
+    starts: list[str],
+    list_ids: Integers,
+    start_ids: Integers,
 ) -> tuple[Reals, Reals]:
-    """For each of the contexts `keys[owners[k]]`: the count of `starts[found[k]]`, and of all."""
-    asked = pa.array([key for own in keys for key in own], pa.string()).dictionary_encode()
-    places = pc.index_in(rows["context"], asked.dictionary)
-    wanted = rows.select(["start", "count"]).filter(places.is_valid())
-    context, count = places.drop_null().to_numpy().astype(np.int64), wanted["count"].to_numpy()
-    start = pc.index_in(wanted["start"], pa.array(starts, pa.string())).fill_null(len(starts))
+    """For each context in `keys[list_ids[k]]`, count `starts[start_ids[k]]` and all starts."""
+    queried = pa.array(
+        [key for context_ids in keys for key in context_ids], pa.string()
+    ).dictionary_encode()
+    indices = pc.index_in(rows["context"], queried.dictionary)
+    matching = rows.select(["start", "count"]).filter(indices.is_valid())
+    context, count = indices.drop_null().to_numpy().astype(np.int64), matching["count"].to_numpy()
+    start = pc.index_in(matching["start"], pa.array(starts, pa.string())).fill_null(len(starts))
     width = len(starts) + 1
-    # A last cell, beyond all that are asked for, ends every search.
-    cells = np.append(context * width + start.to_numpy(), len(asked) * width)
+    # A sentinel cell, larger than any query, keeps every binary search in range.
+    cells = np.append(context * width + start.to_numpy(), len(queried) * width)
     order = cells.argsort()
-    own = asked.indices.to_numpy().astype(np.int64).reshape(-1, _VALUES)[owners]
-    sought = own * width + found[:, None]
-    nearest = order[cells[order].searchsorted(sought)]
-    seen = np.where(cells[nearest] == sought, np.append(count, 0)[nearest], 0.0)
-    return seen, np.bincount(context, count, len(asked))[own].astype(np.float64)
+    context_ids = queried.indices.to_numpy().astype(np.int64).reshape(-1, _VALUES)[list_ids]
+    query_cells = context_ids * width + start_ids[:, None]
+    nearest = order[cells[order].searchsorted(query_cells)]
+    seen = np.where(cells[nearest] == query_cells, np.append(count, 0)[nearest], 0.0)
+    return seen, np.bincount(context, count, len(queried))[context_ids].astype(np.float64)
 
 
 def _load(workspace: Workspace, settings: Settings) -> Scorer:
     return starts_scorer(workspace.read(PHRASE_STARTS))
 
 
-FEATURE = Feature(
+FEATURE = RerankFeature(
     "starts",
     _load,
     tables=lambda settings: [PHRASE_STARTS],

@@ -1,4 +1,4 @@
-"""Violations of three syntactic expectations, over parsed candidates; Koehn (2003), 4.3."""
+"""Parses candidates and counts their violations of three syntactic rules; Koehn (2003), 4.3."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -8,39 +8,45 @@ import numpy as np
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.syntax import Parse, load_side_parser, parser_setting
 from phrasemill.loaders.text import load_languages
-from phrasemill.rerank.features.base import Feature, Scorer
-from phrasemill.rerank.lists import CandidateList, Values
+from phrasemill.rerank.features.base import RerankFeature, Scorer
+from phrasemill.rerank.lists import CandidateList, FeatureValues
 from phrasemill.syntax.violations import Analysis, analyse, changed_numbers, lost_prepositions
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 
 
 def syntax_scorer(parse: Parse, languages: Sequence[str]) -> Scorer:
-    """`Prepositions0` counts those dropped, then those added. What has no tree violates nothing."""
+    """Make a scorer of noun number, prepositions and agreement.
+
+    `Prepositions0` counts the dropped prepositions and then the added ones. A text without a tree
+    has no violations.
+    """
     source_english, target_english = (primary_language(code) == "en" for code in languages)
 
     def analysed(lists: Sequence[CandidateList]) -> dict[tuple[str, bool], Analysis]:
-        keys = list(dict.fromkeys((text, each.is_phrase) for each in lists for text in each.texts))
+        keys = list(
+            dict.fromkeys((text, nbest.is_phrase) for nbest in lists for text in nbest.texts)
+        )
         trees = parse([text.split(" ") if text else [] for text, _ in keys])
         analyses = {}
-        # Each tree is let go at once: what they cache would otherwise set off full collections.
+        # Free each tree at once, or the objects that trees cache trigger full garbage collections.
         while trees:
             key, tree = keys.pop(), trees.pop()
             if tree:
                 analyses[key] = analyse(tree, 0, len(tree), target_english, verbless=key[1])
         return analyses
 
-    def score(lists: Sequence[CandidateList]) -> Values:
+    def score(lists: Sequence[CandidateList]) -> FeatureValues:
         targets, rows = analysed(lists), []
-        for each in lists:
-            span = each.start, each.start + len(each.source)
-            source = analyse(each.tree, *span, source_english, False) if each.tree else None
+        for nbest in lists:
+            span = nbest.start, nbest.start + len(nbest.source)
+            source = analyse(nbest.tree, *span, source_english, False) if nbest.tree else None
             links, bounds = (
-                list(zip(*each.links.values.T.tolist(), strict=True)),
-                each.links.offsets.tolist(),
+                list(zip(*nbest.links.values.T.tolist(), strict=True)),
+                nbest.links.offsets.tolist(),
             )
-            for text, (first, last) in zip(each.texts, pairwise(bounds), strict=True):
-                target = targets.get((text, each.is_phrase))
+            for text, (first, last) in zip(nbest.texts, pairwise(bounds), strict=True):
+                target = targets.get((text, nbest.is_phrase))
                 rows.append(_violations(source, target, links[first:last]))
         counts = np.array(rows, np.float64)
         return {
@@ -69,7 +75,7 @@ def _load(workspace: Workspace, settings: Settings) -> Scorer:
     return syntax_scorer(load_side_parser(settings, "target"), load_languages(workspace))
 
 
-FEATURE = Feature(
+FEATURE = RerankFeature(
     "syntax",
     _load,
     settings=["parsing.target_parser"],

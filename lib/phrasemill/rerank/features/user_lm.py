@@ -1,4 +1,4 @@
-"""The log probability that a user's KenLM model gives a candidate."""
+"""Scores each candidate with its log probability under a user's KenLM model."""
 
 from collections.abc import Sequence
 from functools import lru_cache
@@ -9,8 +9,8 @@ from phrasemill.decoder.features import LOG_10
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.formats.moses_text import escape
-from phrasemill.rerank.features.base import Feature, Scorer
-from phrasemill.rerank.lists import CandidateList, Values
+from phrasemill.rerank.features.base import RerankFeature, Scorer
+from phrasemill.rerank.lists import CandidateList, FeatureValues
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 
@@ -40,22 +40,24 @@ def _load(workspace: Workspace, settings: Settings) -> Scorer:
         ) from error
 
     @lru_cache(maxsize=1 << 18)
-    def spelt(token: str) -> str:
-        """Many models are made from lowercased text, or from text with Moses' escapes."""
+    def model_form(token: str) -> str:
+        """Return the form that the model knows, which may be lowercased or have Moses' escapes."""
         forms = (token, escape(token), token.lower(), escape(token.lower()))
         return next((form for form in forms if form in model), token)
 
-    def score(lists: Sequence[CandidateList]) -> Values:
-        logs = []
-        for each in lists:
-            bounded = not each.is_phrase
-            lines = (" ".join(map(spelt, text.split(" "))) for text in each.texts)
-            logs += [model.score(line, bos=bounded, eos=bounded) for line in lines]
-        return {"KenLM0": LOG_10 * np.array(logs)[:, None]}
+    def score(lists: Sequence[CandidateList]) -> FeatureValues:
+        log_probabilities = []
+        for nbest in lists:
+            is_sentence = not nbest.is_phrase
+            lines = (" ".join(map(model_form, text.split(" "))) for text in nbest.texts)
+            log_probabilities += [
+                model.score(line, bos=is_sentence, eos=is_sentence) for line in lines
+            ]
+        return {"KenLM0": LOG_10 * np.array(log_probabilities)[:, None]}
 
     return score
 
 
-FEATURE = Feature(
+FEATURE = RerankFeature(
     "kenlm", _load, settings=["rerank.kenlm"], inputs=lambda settings: [_model_path(settings)]
 )

@@ -12,7 +12,7 @@ class Examples(NamedTuple):
     candidates: Candidates
     """Feature values and BLEU statistics, a row for each candidate."""
     acceptable: Reals
-    """0, or for the one or more acceptable rows of each list, how sure that is: at most 1."""
+    """The confidence, at most 1, that a row is acceptable. Each list has a row above 0."""
     start: Reals
     """Weights that keep the order in which the lists came."""
 
@@ -20,6 +20,6 @@ class Examples(NamedTuple):
 @dataclass(frozen=True)
 class Trainer:
     name: str
-    """As in `rerank.trainer` and `subsystem.trainer`."""
+    """The name that selects it in `rerank.trainer` and `subsystem.trainer`."""
     train: Callable[[Examples, float], Reals]
-    """From the examples and the strength of regularisation, a weight for each column."""
+    """Takes the examples and the regularisation strength, and returns a weight for each column."""

@@ -1,4 +1,4 @@
-"""Minimum error rate training on fixed lists: it raises their BLEU directly."""
+"""Minimum error rate training on fixed lists, which maximises their BLEU directly."""
 
 from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.mert import mert
@@ -6,7 +6,7 @@ from phrasemill.rerank.trainers.base import Examples, Trainer
 
 
 def train(examples: Examples, regularization: float) -> Reals:
-    """The stronger the regularisation, the nearer the weights stay to the lists' own order."""
+    """Run MERT. Stronger regularisation keeps the weights nearer to the lists' original order."""
     return mert(examples.candidates, examples.start, radius=10 / max(regularization, 0.1))
 
 

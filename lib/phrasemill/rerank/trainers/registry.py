@@ -7,7 +7,7 @@ from phrasemill.rerank.trainers.base import Trainer
 
 _TRAINERS = (listnet.LISTNET, maxent.MAXENT, mert.MERT)
 
-TRAINERS = index_by_name("reranking trainer", ((each.name, each) for each in _TRAINERS))
+TRAINERS = index_by_name("reranking trainer", ((trainer.name, trainer) for trainer in _TRAINERS))
 
 
 def trainer_named(name: str) -> Trainer:

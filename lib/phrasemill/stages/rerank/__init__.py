@@ -1,1 +1,1 @@
-"""What the sentence reranker needs: large n-gram counts, and its weights."""
+"""The stages of the sentence reranker, which build its large n-gram counts and its weights."""

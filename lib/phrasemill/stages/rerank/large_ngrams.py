@@ -1,4 +1,7 @@
-"""The table `large_ngrams`: lowercased counts of the target side, more text, and count files."""
+"""Counts lowercased n-grams for the reranker.
+
+Input: the target side of the corpus, monolingual text and count files. Output: `large_ngrams`.
+"""
 
 from collections.abc import Iterable, Iterator
 
@@ -20,7 +23,7 @@ from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
 
-_COUNTS_A_TASK = 5_000_000
+_COUNTS_PER_TASK = 5_000_000
 
 
 def _run(context: Context) -> None:
@@ -39,15 +42,15 @@ def _run(context: Context) -> None:
 
 
 def _lowercased(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    """By Arrow's rules, as the look-up does it; Java's differ for a few letters."""
+    """Lowercase by Arrow's rules, as the look-up does. Java's rules differ for a few letters."""
     return (pa.record_batch({"tokens": pc.utf8_lower(batch["tokens"])}) for batch in batches)
 
 
 def _count_files(settings: Settings) -> list[str]:
-    found = list(filter(web1t.holds_counts, named_files(settings.rerank.counts)))
-    if settings.rerank.counts and not found:
+    paths = list(filter(web1t.holds_counts, named_files(settings.rerank.counts)))
+    if settings.rerank.counts and not paths:
         raise UserError("rerank.counts names no file of counts. Name files such as 2gm-0000.gz.")
-    return found
+    return paths
 
 
 def _imported(context: Context) -> DataFrame:
@@ -58,7 +61,7 @@ def _imported(context: Context) -> DataFrame:
     folder = context.scratch()
     paths = _count_files(context.settings)
     chunks = [chunk for path in paths for chunk in spool(web1t.read_counts(path), folder)]
-    tasks = context.partitions(sum(chunk.rows for chunk in chunks), _COUNTS_A_TASK)
+    tasks = context.partitions(sum(chunk.rows for chunk in chunks), _COUNTS_PER_TASK)
     counts = map_chunks(context.spark, chunks, tasks, prepare, web1t.SCHEMA)
     return counts.where((F.col("order") <= MAX_ORDER) & (F.col("count") > 0))
 

@@ -1,4 +1,7 @@
-"""The weights that rerank whole sentences, trained on the dev set. Runs without Spark."""
+"""Trains the weights that rerank whole sentences, without Spark.
+
+Input: the dev set and its n-best lists. Output: the table `rerank_weights`.
+"""
 
 import logging
 from collections.abc import Sequence
@@ -61,21 +64,25 @@ def write_trained(
 
 
 def feature_tables(settings: Settings, section: Reranking) -> list[Table]:
-    return [table for each in features_named(section.features) for table in each.tables(settings)]
+    return [
+        table for feature in features_named(section.features) for table in feature.tables(settings)
+    ]
 
 
 def reranker_settings(settings: Settings, name: str) -> list[str]:
-    """What decides the weights of the section `rerank` or `subsystem`."""
+    """List the settings that the weights of the section `rerank` or `subsystem` depend on."""
     section = getattr(settings, name)
     return [
         *(f"{name}.{field}" for field in Reranking.model_fields),
-        *(setting for each in features_named(section.features) for setting in each.settings),
+        *(setting for feature in features_named(section.features) for setting in feature.settings),
         *(["parsing.source_parser"] if needs_tree(settings, section) else []),
     ]
 
 
 def reranker_inputs(settings: Settings, section: Reranking) -> list[str]:
-    inputs = [path for each in features_named(section.features) for path in each.inputs(settings)]
+    inputs = [
+        path for feature in features_named(section.features) for path in feature.inputs(settings)
+    ]
     return [*inputs, *filter(None, [section.judgments])]
 
 
@@ -94,28 +101,29 @@ def _run(context: Context) -> None:
     pairs = dev_pairs(settings)
     source, target = (load_pipeline(workspace, side) for side in SIDES)
     if path := settings.rerank.dev_nbest:
-        lists = _given_lists(context, path, pairs)
+        lists = _read_dev_lists(context, path, pairs)
     else:
         cased = [source.tokenize(line) for line, _ in pairs.values()]
-        found = load_system(workspace, settings).lists(cased, settings.rerank.nbest)
-        lists = dict(zip(pairs, found, strict=True))
+        decoded = load_system(workspace, settings).lists(cased, settings.rerank.nbest)
+        lists = dict(zip(pairs, decoded, strict=True))
     references = [" ".join(target.prepare(pairs[number][1])) for number in lists]
     write_trained(context, RERANK_WEIGHTS, settings.rerank, list(lists.values()), references)
 
 
-def _given_lists(
+def _read_dev_lists(
     context: Context, path: str, pairs: dict[int, tuple[str, str]]
 ) -> dict[int, CandidateList]:
+    """Read the dev set's lists from the user's n-best file, keyed by line number."""
     last = max(dev_pairs(updated(context.settings, {"tuning.max_sentences": None})))
     lines = (pairs[number][0] if number in pairs else None for number in count())
     batches = read_for_features(context.workspace, context.settings, path, lines)
-    lists = {number: each for batch in batches for number, each in batch}
-    if pairs.keys() - lists.keys() or any(each.texts[0] for n, each in lists.items() if n > last):
+    lists = {number: nbest for batch in batches for number, nbest in batch}
+    if pairs.keys() - lists.keys() or any(nbest.texts[0] for n, nbest in lists.items() if n > last):
         raise UserError(
             f"{path} does not hold one list for each of the dev set's {last + 1:,} lines. Give "
             "the n-best lists of --dev-source as rerank.dev_nbest."
         )
-    # Judgments are found by the source, which the lists lack unless a feature needs it.
+    # Judgments are looked up by the source, which the lists lack unless a feature needs it.
     pipeline = load_pipeline(context.workspace, "source")
     return {
         number: replace(lists[number], source=pipeline.prepare(line))

@@ -1,1 +1,1 @@
-"""The NP/PP translation subsystem: its models and its weights."""
+"""The stages of the NP/PP translation subsystem, which build its models and its weights."""

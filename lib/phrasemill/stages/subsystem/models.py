@@ -1,4 +1,7 @@
-"""The base model of the NP/PP subsystem: the ordinary stages, run on the pairs of `nppp`."""
+"""Trains the NP/PP subsystem's base models with the code of the ordinary stages.
+
+Input: the pairs of `nppp`. Output: `subsystem_phrases`, `subsystem_lm` and `subsystem_memory`.
+"""
 
 from pyspark.sql import functions as F
 
@@ -19,7 +22,7 @@ from phrasemill.workspace.tables.subsystem import SUBSYSTEM_LM, SUBSYSTEM_MEMORY
 
 
 def subsystem_tables(settings: Settings) -> list[Table]:
-    """What the subsystem's model reads, other than its reranker."""
+    """List the tables that the subsystem's model reads, other than those of its reranker."""
     if settings.subsystem.model == "memory":
         return [NPPP, SUBSYSTEM_MEMORY]
     return [NPPP, SUBSYSTEM_PHRASES, SUBSYSTEM_LM, *_splitter_tables(settings)]
@@ -36,8 +39,8 @@ def _realigns(settings: Settings) -> bool:
 def _run_phrases(context: Context) -> None:
     settings = context.settings
     phrases = context.read(NPPP, in_order=True)
-    own_id = (F.shiftleft("id", 15) + F.col("source_start")).alias("id")
-    pairs = phrases.select(own_id, "source", "target", "links")
+    phrase_id = (F.shiftleft("id", 15) + F.col("source_start")).alias("id")
+    pairs = phrases.select(phrase_id, "source", "target", "links")
     if settings.subsystem.split_compounds:
         pairs = rewrite_pairs(pairs, [SPLITTING.load(context.workspace)]).drop("origins")
         if _realigns(settings):
@@ -58,7 +61,7 @@ def _run_memory(context: Context) -> None:
     context.write(SUBSYSTEM_MEMORY, context.read(NPPP).groupBy("source", "target").count())
 
 
-def _wanted(settings: Settings, model: str) -> bool:
+def _uses_model(settings: Settings, model: str) -> bool:
     return settings.subsystem.enabled and settings.subsystem.model == model
 
 
@@ -72,7 +75,7 @@ PHRASES_STAGE = Stage(
         *(["compounds.links"] if settings.subsystem.split_compounds else []),
         *(ALIGNER_SETTINGS if _realigns(settings) else ()),
     ],
-    default=lambda settings: _wanted(settings, "phrases"),
+    default=lambda settings: _uses_model(settings, "phrases"),
 )
 
 LM_STAGE = Stage(
@@ -80,12 +83,12 @@ LM_STAGE = Stage(
     run=_run_lm,
     needs=[NPPP],
     settings=["subsystem.lm_order"],
-    default=lambda settings: _wanted(settings, "phrases"),
+    default=lambda settings: _uses_model(settings, "phrases"),
 )
 
 MEMORY_STAGE = Stage(
     tables=(SUBSYSTEM_MEMORY,),
     run=_run_memory,
     needs=[NPPP],
-    default=lambda settings: _wanted(settings, "memory"),
+    default=lambda settings: _uses_model(settings, "memory"),
 )

@@ -1,6 +1,8 @@
-"""What the NP/PP subsystem learns on the dev set: its reranker, then its weight in a sentence.
+"""Trains the NP/PP subsystem's reranker, and then tunes its weight in the sentence decoder.
 
-The dev set's NP/PPs are new to the phrase table, the language model and the n-gram counts alike.
+Input: the dev set. Output: `subsystem_reranker`, `subsystem_dev` and `subsystem_weights`.
+
+The dev set's NP/PPs are held out from the phrase table, the language model and the n-gram counts.
 Both stages run without Spark.
 """
 
@@ -53,7 +55,11 @@ def _run_reranker(context: Context) -> None:
         )
     lists = load_base_model(workspace, settings).lists(phrases)
     write_trained(context, SUBSYSTEM_RERANKER, settings.subsystem, lists, references)
-    rows = [[" ".join(each.source) for each in lists], references, [each.texts for each in lists]]
+    rows = [
+        [" ".join(nbest.source) for nbest in lists],
+        references,
+        [nbest.texts for nbest in lists],
+    ]
     context.write_arrow(SUBSYSTEM_DEV, pa.table(rows, schema=SUBSYSTEM_DEV.schema))
 
 

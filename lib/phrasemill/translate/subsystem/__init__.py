@@ -1,1 +1,1 @@
-"""The NP/PP translation subsystem, and its way into the sentence decoder; Koehn (2003), 3 to 5."""
+"""The NP/PP translation subsystem and its integration into the decoder; Koehn (2003), 3 to 5."""

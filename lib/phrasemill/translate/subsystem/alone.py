@@ -1,4 +1,4 @@
-"""The subsystem on its own, for lines that are one NP/PP each."""
+"""Runs the subsystem without the sentence decoder, on lines that are one NP/PP each."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -8,14 +8,14 @@ from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.reranker import needs_tree
 from phrasemill.text.pipeline import TextPipeline
-from phrasemill.translate.subsystem.models import Model, Phrase, load_model
+from phrasemill.translate.subsystem.models import SourceNppp, SubsystemModel, load_model
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 
 
 class PhraseTranslator(NamedTuple):
     source: TextPipeline
-    model: Model
+    model: SubsystemModel
     parse: Parse | None
     threads: int | None
 
@@ -32,7 +32,7 @@ class PhraseTranslator(NamedTuple):
         cased = [self.source.tokenize(line) for line in lines]
         trees = self.parse(cased) if self.parse else [None] * len(cased)
         phrases = [
-            Phrase(self.source.recase(words), tree, 0)
+            SourceNppp(self.source.recase(words), tree, 0)
             for words, tree in zip(cased, trees, strict=True)
         ]
         return self.model.lists(phrases, self.threads)

@@ -1,4 +1,4 @@
-"""The NP/PP pairs of new parallel text, found as those of the table `nppp` were, without Spark."""
+"""Extracts NP/PP pairs from held-out parallel text, as for the table `nppp` but without Spark."""
 
 from collections.abc import Sequence
 
@@ -11,7 +11,7 @@ from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.nppp.extraction import extract, read_sentences
 from phrasemill.nppp.rows import pair_rows
 from phrasemill.syntax.columns import tree_batch
-from phrasemill.translate.subsystem.models import Phrase
+from phrasemill.translate.subsystem.models import SourceNppp
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.cleaning import MAX_TOKENS
 from phrasemill.workspace.settings import Settings
@@ -20,17 +20,19 @@ from phrasemill.workspace.tables.parses import SIDE_PARSES
 
 def held_out_pairs(
     workspace: Workspace, settings: Settings, sources: Sequence[str], targets: Sequence[str]
-) -> tuple[list[Phrase], list[str]]:
-    """Each paired source NP/PP of these raw lines, and its translation as space-joined tokens.
+) -> tuple[list[SourceNppp], list[str]]:
+    """Return the paired source NP/PPs of raw lines, and their translations as space-joined tokens.
 
-    Without a model to parse the target, its phrases are what the links lead to.
+    If there is no target parser, the target phrases are projected through the word alignment.
     """
     columns: dict[str, pa.Array] = {}
     trees = {}
     for side, lines in zip(SIDES, (sources, targets), strict=True):
         pipeline = load_pipeline(workspace, side)
-        cased = [each if len(each) <= MAX_TOKENS else [] for each in map(pipeline.tokenize, lines)]
-        columns[side] = pa.array([" ".join(pipeline.recase(each)) for each in cased], pa.string())
+        cased = [
+            words if len(words) <= MAX_TOKENS else [] for words in map(pipeline.tokenize, lines)
+        ]
+        columns[side] = pa.array([" ".join(pipeline.recase(words)) for words in cased], pa.string())
         if side == "source" or can_parse(settings, side):
             trees[side] = load_side_parser(settings, side)(cased)
             parsed = [tree or "failed" for tree in trees[side]]
@@ -38,14 +40,14 @@ def held_out_pairs(
             columns |= dict(zip(batch.schema.names, batch.columns, strict=True))
     aligner = load_aligner(workspace, settings.alignment.method, settings.alignment.threshold)
     columns["links"], _ = aligner.align(columns["source"], columns["target"])
-    found = extract(read_sentences(pa.table(columns)), detectors(workspace, settings.nppp))
+    extracted = extract(read_sentences(pa.table(columns)), detectors(workspace, settings.nppp))
     rows = [
         row
-        for row in pair_rows(found).to_pylist()
+        for row in pair_rows(extracted).to_pylist()
         if row["source_end"] - row["source_start"] <= settings.subsystem.max_length
     ]
     phrases = [
-        Phrase(row["source"].split(" "), trees["source"][row["id"]], row["source_start"])
+        SourceNppp(row["source"].split(" "), trees["source"][row["id"]], row["source_start"])
         for row in rows
     ]
     return phrases, [row["target"] for row in rows]

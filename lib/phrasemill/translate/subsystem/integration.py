@@ -1,4 +1,4 @@
-"""Supplying the subsystem's translations to the sentence decoder; Koehn (2003), 5.3 to 5.5."""
+"""Supplies the subsystem's translations to the sentence decoder; Koehn (2003), 5.3 to 5.5."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,57 +7,57 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from phrasemill.decoder import features as known
+from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.sentence import Supplied
 from phrasemill.loaders.nppp import load_detector
 from phrasemill.nppp.detection import Detector
 from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.translate.source_sentence import SourceSentence
-from phrasemill.translate.subsystem.models import Model, Phrase, load_model
+from phrasemill.translate.subsystem.models import SourceNppp, SubsystemModel, load_model
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.subsystem import SubsystemSettings
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.nppp import NPPP_EXCEPTIONS
 
-SCALING = known.Feature("Subsystem0", (0.5, 0.0))
-"""The weight of a passed score, which is the exponent of 5.5.1, and a bonus for each use."""
+SCALING = feature_defs.DecoderFeature("Subsystem0", (0.5, 0.0))
+"""The weights are the exponent of 5.5.1, which scales a passed score, and a bonus for each use."""
 
 
 class Offer(NamedTuple):
-    """The translations of one NP/PP, best first."""
+    """The translations of one NP/PP, best first, with the scores passed to the sentence decoder."""
 
     start: int
     end: int
-    found: CandidateList
+    nbest: CandidateList
     scores: Reals
 
 
 @dataclass(frozen=True)
 class Subsystem:
     detector: Detector
-    model: Model
+    model: SubsystemModel
     settings: SubsystemSettings
     exceptions: frozenset[str] = frozenset()
-    """The NP/PPs that are seldom translated as such (3.2.3)."""
+    """The source NP/PPs that are seldom translated as NP/PPs (3.2.3)."""
 
     def offers(
         self, sentences: Sequence[SourceSentence], threads: int | None = None
     ) -> list[list[Offer]]:
-        """For each sentence, those of its NP/PPs for which the user has supplied nothing."""
+        """Translate each sentence's NP/PPs, except those that overlap a user's supplied span."""
         detected = self.detector.spans([sentence.tree for sentence in sentences])
-        wanted = [
-            (number, Phrase(sentence.original[start:end], sentence.tree, start))
+        phrases = [
+            (number, SourceNppp(sentence.original[start:end], sentence.tree, start))
             for number, (sentence, spans) in enumerate(zip(sentences, detected, strict=True))
             for start, end in spans
-            if self._takes(sentence, start, end)
+            if self._should_translate(sentence, start, end)
         ]
         offers: list[list[Offer]] = [[] for _ in sentences]
-        lists = self.model.lists([phrase for _, phrase in wanted], threads)
-        for (number, (words, _, start)), found in zip(wanted, lists, strict=True):
-            if found is not None:
-                scores = self.model.passed_scores(found)
-                offers[number].append(Offer(start, start + len(words), found, scores))
+        lists = self.model.lists([phrase for _, phrase in phrases], threads)
+        for (number, (words, _, start)), nbest in zip(phrases, lists, strict=True):
+            if nbest is not None:
+                scores = self.model.passed_scores(nbest)
+                offers[number].append(Offer(start, start + len(words), nbest, scores))
         return offers
 
     def supply(
@@ -66,33 +66,44 @@ class Subsystem:
         offers: Sequence[Offer],
         scaling: Sequence[float],
     ) -> SourceSentence:
-        """The scaling goes into the probabilities, so what the user supplies keeps its weight."""
+        """Add the offers to the sentence as supplied translations.
+
+        The scaling is applied to their probabilities, so that the user's own supplied translations
+        keep their weight.
+        """
         settings = self.settings
         exclusive = settings.integration != "multi_path"
-        most = {"best": 1, "distribution": None, "multi_path": settings.offers}[
+        limit = {"best": 1, "distribution": None, "multi_path": settings.offers}[
             settings.integration
         ]
         supplied = []
-        for start, end, found, scores in offers:
-            passed = scores[:most] - scores[:most].max() if exclusive else scores[:most]
-            logs = (scaling[0] * passed + scaling[1]) / known.SUPPLIED.defaults[0]
-            probabilities = np.exp(np.minimum(logs, -known.LOG_ZERO)).tolist()
-            links, bounds = found.links.values, found.links.offsets[: len(logs) + 1].tolist()
-            pairs = list(zip(*links[: bounds[len(logs)]].T.tolist(), strict=True))
+        for start, end, nbest, scores in offers:
+            passed = scores[:limit] - scores[:limit].max() if exclusive else scores[:limit]
+            log_probabilities = (scaling[0] * passed + scaling[1]) / feature_defs.SUPPLIED.defaults[
+                0
+            ]
+            probabilities = np.exp(np.minimum(log_probabilities, -feature_defs.LOG_ZERO)).tolist()
+            links, bounds = (
+                nbest.links.values,
+                nbest.links.offsets[: len(log_probabilities) + 1].tolist(),
+            )
+            pairs = list(zip(*links[: bounds[len(log_probabilities)]].T.tolist(), strict=True))
             for rank, probability in enumerate(probabilities):
-                own = pairs[bounds[rank] : bounds[rank + 1]] or None
+                own_links = pairs[bounds[rank] : bounds[rank + 1]] or None
                 supplied.append(
-                    Supplied(start, end, found.tokens(rank), probability, exclusive, own)
+                    Supplied(start, end, nbest.tokens(rank), probability, exclusive, own_links)
                 )
-        return sentence.supplying(supplied)
+        return sentence.with_supplied(supplied)
 
-    def _takes(self, sentence: SourceSentence, start: int, end: int) -> bool:
+    def _should_translate(self, sentence: SourceSentence, start: int, end: int) -> bool:
         span = sentence.span(start, end)
         return (
             span is not None
             and end - start <= self.settings.max_length
             and " ".join(sentence.original[start:end]) not in self.exceptions
-            and not any(each.start < span[1] and span[0] < each.end for each in sentence.supplied)
+            and not any(
+                option.start < span[1] and span[0] < option.end for option in sentence.supplied
+            )
         )
 
 

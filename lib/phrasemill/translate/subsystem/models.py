@@ -1,4 +1,4 @@
-"""N-best lists of NP/PPs: from a phrase-based model and a reranker, or from memory."""
+"""Makes n-best lists for NP/PPs, from a phrase-based model and a reranker or from memory."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -7,7 +7,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.decoder import features as known
+from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.decoder import Decoder
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.loaders.source_steps.base import Rewrite
@@ -30,29 +30,29 @@ from phrasemill.workspace.tables.subsystem import (
     SUBSYSTEM_RERANKER,
 )
 
-_OF_THE_SENTENCE = (known.LANGUAGE_MODEL, known.WORD_PENALTY)
+_SCORED_IN_CONTEXT = (feature_defs.LANGUAGE_MODEL, feature_defs.WORD_PENALTY)
 _UNKNOWN_COST = 30.0
-"""Enough to lose against any translation, and little enough to stay above the floor of -100."""
+"""An unknown word's cost. It loses to any translation, yet stays above the floor of -100."""
 
 
-class Phrase(NamedTuple):
+class SourceNppp(NamedTuple):
     """An NP/PP to be translated."""
 
     tokens: Sequence[str]
     tree: Tree | None
-    """Of its sentence."""
+    """The tree of its whole sentence."""
     start: int
 
 
-class Model(Protocol):
+class SubsystemModel(Protocol):
     def lists(
-        self, phrases: Sequence[Phrase], threads: int | None = None
+        self, phrases: Sequence[SourceNppp], threads: int | None = None
     ) -> Sequence[CandidateList | None]:
-        """Each phrase's translations, best first; None if it has none."""
+        """Return each phrase's translations, best first, or None for a phrase that has none."""
         ...
 
-    def passed_scores(self, found: CandidateList) -> Reals:
-        """What the sentence decoder is told of each, as a logarithm."""
+    def passed_scores(self, nbest: CandidateList) -> Reals:
+        """Return each candidate's log score as it is passed to the sentence decoder."""
         ...
 
 
@@ -63,13 +63,15 @@ class PhraseModel:
     split: Rewrite | None = None
     reranker: Reranker | None = None
 
-    def lists(self, phrases: Sequence[Phrase], threads: int | None = None) -> list[CandidateList]:
+    def lists(
+        self, phrases: Sequence[SourceNppp], threads: int | None = None
+    ) -> list[CandidateList]:
         texts = list(dict.fromkeys(" ".join(phrase.tokens) for phrase in phrases))
         sentences = self._sentences(texts)
-        found = self.decoder.decode_short(sentences, self.nbest, threads)
+        decoded = self.decoder.decode_short(sentences, self.nbest, threads)
         distinct = {
-            text: sentence.candidates(each, self.decoder.features)
-            for text, sentence, each in zip(texts, sentences, found, strict=True)
+            text: sentence.candidates(nbest, self.decoder.features)
+            for text, sentence, nbest in zip(texts, sentences, decoded, strict=True)
         }
         lists = [
             replace(distinct[" ".join(words)], tree=tree, start=start, is_phrase=True)
@@ -77,51 +79,58 @@ class PhraseModel:
         ]
         return self.reranker.rerank(lists, threads) if self.reranker else lists
 
-    def passed_scores(self, found: CandidateList) -> Reals:
-        """The score without the language model and the word penalty, which the sentence decoder
-        applies in context (5.4.1). Like a phrase pair's, it falls with the length."""
+    def passed_scores(self, nbest: CandidateList) -> Reals:
+        """Return the scores without the language model and the word penalty.
+
+        The sentence decoder applies those two in context (5.4.1). Like a phrase pair's score, the
+        result falls with the length.
+        """
         decoding = self.decoder.features.to_dict(self.decoder.weights)
         reranking = self.reranker.weights if self.reranker else {DECODER_SCORE: [1.0]}
-        (trust,) = reranking[DECODER_SCORE]
+        (decoder_weight,) = reranking[DECODER_SCORE]
         listed = sum(
-            found.features[name] @ decoding[name] for name in decoding if name in found.features
+            nbest.features[name] @ decoding[name] for name in decoding if name in nbest.features
         )
-        base = found.features[DECODER_SCORE][:, 0] if self.reranker else found.scores
-        unknown = np.round((base - listed) / known.LOG_ZERO)
-        scores: Reals = found.scores - unknown * (trust * known.LOG_ZERO + _UNKNOWN_COST)
-        for name in (feature.name for feature in _OF_THE_SENTENCE):
-            weight = trust * decoding[name][0] + reranking.get(name, [0.0])[0]
-            scores -= weight * found.features[name][:, 0]
+        base = nbest.features[DECODER_SCORE][:, 0] if self.reranker else nbest.scores
+        unknown_words = np.round((base - listed) / feature_defs.LOG_ZERO)
+        scores: Reals = nbest.scores - unknown_words * (
+            decoder_weight * feature_defs.LOG_ZERO + _UNKNOWN_COST
+        )
+        for name in (feature.name for feature in _SCORED_IN_CONTEXT):
+            weight = decoder_weight * decoding[name][0] + reranking.get(name, [0.0])[0]
+            scores -= weight * nbest.features[name][:, 0]
         return scores
 
     def _sentences(self, texts: list[str]) -> list[SourceSentence]:
         source = pa.array(texts, pa.string())
-        done = Rewritten.unchanged(source)
+        rewritten = Rewritten.unchanged(source)
         if self.split and texts:
-            done = self.split(pa.record_batch({"source": source}))
-        origins = tokens.to_lists(done.origins).to_pylist()
+            rewritten = self.split(pa.record_batch({"source": source}))
+        origins = tokens.to_lists(rewritten.origins).to_pylist()
         return [
-            SourceSentence(_words(new), original=_words(old), cased=_words(old), origins=places)
-            for old, new, places in zip(texts, done.source.to_pylist(), origins, strict=True)
+            SourceSentence(_words(new), original=_words(old), cased=_words(old), origins=positions)
+            for old, new, positions in zip(
+                texts, rewritten.source.to_pylist(), origins, strict=True
+            )
         ]
 
 
 @dataclass(frozen=True)
 class MemoryModel:
-    """The stored translations of the whole NP/PP, by relative frequency; Koehn (2003), 1.9."""
+    """Ranks the stored translations of a whole NP/PP by relative frequency; Koehn (2003), 1.9."""
 
     tables: OpenTables
     nbest: int
 
     def lists(
-        self, phrases: Sequence[Phrase], threads: int | None = None
+        self, phrases: Sequence[SourceNppp], threads: int | None = None
     ) -> list[CandidateList | None]:
-        return [self._recall(phrase) for phrase in phrases]
+        return [self._look_up(phrase) for phrase in phrases]
 
-    def passed_scores(self, found: CandidateList) -> Reals:
-        return found.scores
+    def passed_scores(self, nbest: CandidateList) -> Reals:
+        return nbest.scores
 
-    def _recall(self, phrase: Phrase) -> CandidateList | None:
+    def _look_up(self, phrase: SourceNppp) -> CandidateList | None:
         text = " ".join(phrase.tokens)
         rows = self.tables.find(SUBSYSTEM_MEMORY, "source", text, ["target", "count"])
         if rows.is_empty():
@@ -134,7 +143,7 @@ class MemoryModel:
 
 
 def load_base_model(workspace: Workspace, settings: Settings) -> PhraseModel:
-    """The phrase-based model with the decoder's default weights, and no reranker."""
+    """Load the phrase-based model with the decoder's default weights and no reranker."""
     decoder = load_decoder(
         workspace, settings, phrases=SUBSYSTEM_PHRASES, lm=SUBSYSTEM_LM, weights=None
     )
@@ -144,7 +153,7 @@ def load_base_model(workspace: Workspace, settings: Settings) -> PhraseModel:
     )
 
 
-def load_model(workspace: Workspace, settings: Settings) -> Model:
+def load_model(workspace: Workspace, settings: Settings) -> SubsystemModel:
     if settings.subsystem.model == "memory":
         workspace.require(SUBSYSTEM_MEMORY)
         return MemoryModel(OpenTables(workspace), settings.subsystem.nbest)

@@ -1,8 +1,8 @@
-"""Tuning how much the sentence decoder trusts the subsystem; Koehn (2003), 5.5.1.
+"""Tunes the weight of the subsystem's scores in the sentence decoder; Koehn (2003), 5.5.1.
 
 The ordinary tuning loop runs on five columns: the passed scores, their number, the word penalty,
-all else that the decoder scores, and its unknown words. So the decoder's other weights keep their
-tuned proportions.
+the unknown word penalty, and the weighted sum of all other features. The decoder's other weights
+thus keep their tuned proportions.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,24 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.decoder import features as known
+from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.decoder import Decoder
 from phrasemill.decoder.nbest import NBestList
 from phrasemill.rerank.bleu import Reals
-from phrasemill.rerank.tuning import Round, best_round, tune
+from phrasemill.rerank.tuning import TuningRound, best_round, tune
 from phrasemill.translate.source_sentence import SourceSentence
 from phrasemill.translate.subsystem.integration import SCALING, Offer, Subsystem
 from phrasemill.workspace.settings import Settings
 
-_LEAST_REST = 0.05
+_MIN_REST_WEIGHT = 0.05
 
 
-class _Reduced(NamedTuple):
+class _ReducedList(NamedTuple):
+    """An n-best list with its features reduced to the five columns."""
+
     features: Reals
-    found: NBestList
+    full_list: NBestList
 
     def texts(self) -> list[str]:
-        return self.found.texts()
+        return self.full_list.texts()
 
 
 def tune_scaling(
@@ -37,28 +39,28 @@ def tune_scaling(
     offers: Sequence[Sequence[Offer]],
     references: Sequence[str],
     settings: Settings,
-) -> tuple[dict[str, list[float]], list[Round]]:
-    """The decoder's weights with `Subsystem0`, and the rounds that led to them."""
-    supplied = decoder.features.column(known.SUPPLIED)
-    words = decoder.features.column(known.WORD_PENALTY)
-    unknown = decoder.features.column(known.UNKNOWN_WORD)
+) -> tuple[dict[str, list[float]], list[TuningRound]]:
+    """Return the decoder's weights with `Subsystem0`, and the tuning rounds that led to them."""
+    supplied = decoder.features.column(feature_defs.SUPPLIED)
+    words = decoder.features.column(feature_defs.WORD_PENALTY)
+    unknown = decoder.features.column(feature_defs.UNKNOWN_WORD)
     columns = [supplied, supplied + 1, words, unknown]
     rest = decoder.weights.copy()
     rest[columns] = 0
     prepared = [
-        subsystem.supply(sentence, offered, (known.SUPPLIED.defaults[0], 0.0))
+        subsystem.supply(sentence, offered, (feature_defs.SUPPLIED.defaults[0], 0.0))
         for sentence, offered in zip(sentences, offers, strict=True)
     ]
 
-    def in_full(reduced: Reals) -> Reals:
+    def expand_weights(reduced: Reals) -> Reals:
         weights = decoder.weights.copy()
-        weights[columns[:3]] = reduced[:3] / max(reduced[4], _LEAST_REST)
+        weights[columns[:3]] = reduced[:3] / max(reduced[4], _MIN_REST_WEIGHT)
         return weights
 
-    def decode(reduced: Reals, nbest: int) -> Iterator[_Reduced]:
-        for found in decoder.with_weights(in_full(reduced)).decode_all(prepared, nbest):
-            others = np.einsum("cf,f->c", found.features, rest)
-            yield _Reduced(np.column_stack([found.features[:, columns], others]), found)
+    def decode(reduced: Reals, nbest: int) -> Iterator[_ReducedList]:
+        for full_list in decoder.with_weights(expand_weights(reduced)).decode_all(prepared, nbest):
+            others = np.einsum("cf,f->c", full_list.features, rest)
+            yield _ReducedList(np.column_stack([full_list.features[:, columns], others]), full_list)
 
     history = tune(
         decode,
@@ -70,6 +72,6 @@ def tune_scaling(
         optimizer=settings.tuning.optimizer,
         seed=settings.tuning.seed,
     )
-    named = decoder.features.to_dict(in_full(history[best_round(history)].weights))
-    named[SCALING.name] = named[known.SUPPLIED.name]
-    return named | {known.SUPPLIED.name: list(known.SUPPLIED.defaults)}, history
+    named = decoder.features.to_dict(expand_weights(history[best_round(history)].weights))
+    named[SCALING.name] = named[feature_defs.SUPPLIED.name]
+    return named | {feature_defs.SUPPLIED.name: list(feature_defs.SUPPLIED.defaults)}, history
