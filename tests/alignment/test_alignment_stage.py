@@ -17,7 +17,7 @@ QUICK = AlignmentSettings(model1_rounds=1, model2_rounds=1, hmm_rounds=2)
 
 
 def ciphered(count):
-    """Pairs with known links: each word has one translation, and the last two change places."""
+    """Make pairs with known links: each word has one translation, and the last two are swapped."""
     generator, rows = random.Random(0), []
     for number in range(count):
         words = generator.sample(range(60), generator.randint(4, 20))
@@ -34,13 +34,13 @@ def test_true_links_are_found_and_misaligned_pairs_score_low(spark):
     rows = ciphered(400)
     for row, other in zip(rows[:20], rows[20:], strict=False):
         row["target"] = other["target"]
-    found = (
+    aligned = (
         align_pairs(spark.createDataFrame(pa.Table.from_pylist(rows)), QUICK)
         .orderBy("id")
         .collect()
     )
-    assert all(row.links == row.true for row in found[20:])
-    assert max(row.score for row in found[:20]) < 0.5 < min(row.score for row in found[20:])
+    assert all(row.links == row.true for row in aligned[20:])
+    assert max(row.score for row in aligned[:20]) < 0.5 < min(row.score for row in aligned[20:])
 
 
 def test_the_model_is_the_same_for_1_2_and_7_partitions(spark, sample_workspace):
@@ -57,14 +57,14 @@ def test_the_model_is_the_same_for_1_2_and_7_partitions(spark, sample_workspace)
 
 
 @pytest.mark.parametrize("rows", [[], [("", "a"), ("b", "")]])
-def test_a_frame_with_nothing_to_learn_from(spark, rows):
+def test_an_empty_corpus_or_empty_sides_give_no_links(spark, rows):
     pairs = spark.createDataFrame(rows, "source string, target string")
     settings = AlignmentSettings(model1_rounds=0, model2_rounds=1, hmm_rounds=1)
-    found = align_pairs(pairs, settings, 1).collect()
-    assert [(row.links, row.score) for row in found] == [([], 0)] * len(rows)
+    aligned = align_pairs(pairs, settings, 1).collect()
+    assert [(row.links, row.score) for row in aligned] == [([], 0)] * len(rows)
 
 
-def test_align_gives_a_training_pair_its_links_and_score_again(sample_workspace, examples):
+def test_align_reproduces_the_links_and_scores_of_training_pairs(sample_workspace, examples):
     stored = Workspace(sample_workspace).read(ALIGNMENTS).to_pylist()
     german, english = (
         (examples / f"train.{side}").read_text().splitlines() for side in ("de", "en")

@@ -1,5 +1,4 @@
 import gzip
-from itertools import product
 from typing import get_args
 
 import pyarrow as pa
@@ -7,6 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from alignment.oracle import slow_symmetrize
 from phrasemill.alignment.imported import import_links
 from phrasemill.alignment.symmetrize import HEURISTICS, symmetrize
 from phrasemill.errors import UserError
@@ -17,27 +17,8 @@ from phrasemill.workspace.sections.alignment import Method
 link_sets = st.sets(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=12)
 
 
-def slow_symmetrize(forward, reverse, name):
-    if name == "union":
-        return forward | reverse
-    chosen = forward & reverse
-
-    def free_words(i, j):
-        return all(i != a for a, _ in chosen) + all(j != b for _, b in chosen)
-
-    steps = [s for s in product((-1, 0, 1), repeat=2) if "diag" in name or 0 in s]
-    for _ in range(len(forward | reverse) if "grow" in name else 0):
-        for i, j in sorted(forward | reverse):
-            if free_words(i, j) and any((i + a, j + b) in chosen for a, b in steps):
-                chosen.add((i, j))
-    for link in [*sorted(forward), *sorted(reverse)] if "final" in name else []:
-        if free_words(*link) >= (2 if name.endswith("and") else 1):
-            chosen.add(link)
-    return chosen
-
-
 @given(st.lists(st.tuples(link_sets, link_sets), min_size=1, max_size=3))
-def test_heuristics_match_their_definition(pairs):
+def test_symmetrisation_heuristics_match_the_oracle(pairs):
     def flat(sets):
         return [[n for link in links for n in link] for links in sets]
 
@@ -55,8 +36,8 @@ def test_the_setting_offers_every_heuristic():
 def imported(sources, targets, *paths, rejected=(), heuristic="grow-diag-final-and"):
     rows = pa.table({"id": range(len(sources)), "source": sources, "target": targets})
     kept = rows.filter([n not in rejected for n in range(len(sources))]).combine_chunks()
-    found = import_links(kept.to_batches(150), list(map(str, paths)), len(sources), heuristic)
-    return [line for batch in found for line in format_links(batch["links"]).to_pylist()]
+    batches = import_links(kept.to_batches(150), list(map(str, paths)), len(sources), heuristic)
+    return [line for batch in batches for line in format_links(batch["links"]).to_pylist()]
 
 
 def test_grow_diag_final_and_gives_the_links_of_atools(shared):
@@ -67,7 +48,7 @@ def test_grow_diag_final_and_gives_the_links_of_atools(shared):
     assert imported(source, target, folder / "forward.links", folder / "reverse.links") == expected
 
 
-def test_links_are_sorted_and_those_of_rejected_pairs_passed_over(tmp_path):
+def test_links_are_sorted_and_those_of_rejected_pairs_skipped(tmp_path):
     (tmp_path / "links").write_text("9-9\n1-0 0-1 1-0\n9-9\n\n9-9\n\n")
     lines = imported(["a b"] * 5, ["x y"] * 5, tmp_path / "links", rejected={0, 2, 4})
     assert lines == ["0-1 1-0", ""]
@@ -90,7 +71,7 @@ def test_links_that_do_not_fit_the_corpus(tmp_path, content, message):
         imported(["a b"] * 2, ["x y z"] * 2, tmp_path / "links")
 
 
-def test_giza_files_are_turned_the_right_way_round(tmp_path):
+def test_the_direction_of_a_giza_file_is_detected(tmp_path):
     header = "# Sentence pair (1) source length 2 target length 2 alignment score : 0.1"
     (tmp_path / "one").write_text(f"{header}\nx y \nNULL ({{ }}) a ({{ 1 2 }}) b ({{ }}) \n")
     (tmp_path / "other").write_text(f"{header}\na b \nNULL ({{ }}) x ({{ 1 2 }}) y ({{ }}) \n")

@@ -55,7 +55,7 @@ def test_damaged_giza_files(lines, message):
         list(read_giza(lines, "file"))
 
 
-def test_error_rate_by_hand(tmp_path):
+def test_alignment_error_rate_of_a_worked_example(tmp_path):
     (tmp_path / "gold").write_text("0-0 1-1 2?2\n0-1 1?0\n")
     (tmp_path / "found").write_text("0-0 2-2 3-3\n0-1\n")
     score = score_link_files(tmp_path / "found", tmp_path / "gold")

@@ -1,4 +1,4 @@
-"""Slow, obvious versions of the phrase table's definitions, and a way to run ours without Spark."""
+"""Slow, obvious versions of the phrase table's formulas, and a way to run ours without Spark."""
 
 import math
 from collections import Counter, defaultdict
@@ -41,10 +41,11 @@ def consistent_spans(source, target, links, max_length):
         ]
 
     return [
-        (here, there)
-        for here in spans(source)
-        for there in spans(target)
-        if any(i in here for i, _ in links) and all((i in here) == (j in there) for i, j in links)
+        (source_span, target_span)
+        for source_span in spans(source)
+        for target_span in spans(target)
+        if any(i in source_span for i, _ in links)
+        and all((i in source_span) == (j in target_span) for i, j in links)
     ]
 
 
@@ -97,7 +98,7 @@ def table_of(corpus, max_length=7, best=False):
     lexicon = lexicon_of(corpus)
     backward = {(row["source"], row["target"]): row["p_source_given_target"] for row in lexicon}
     forward = {(row["target"], row["source"]): row["p_target_given_source"] for row in lexicon}
-    variants, seen = defaultdict(Counter), defaultdict(Counter)
+    variants, orientations = defaultdict(Counter), defaultdict(Counter)
     sources, targets = Counter(), Counter()
     for source, target, links in corpus:
         corners = {*links, (-1, -1), (len(source), len(target))}
@@ -110,7 +111,7 @@ def table_of(corpus, max_length=7, best=False):
             before, after, above, below = here.start - 1, here.stop, there.start - 1, there.stop
             previous = _orientation((before, above) in corners, (after, above) in corners)
             following = _orientation((after, below) in corners, (before, below) in corners)
-            seen[pair].update([f"previous_{previous}", f"next_{following}"])
+            orientations[pair].update([f"previous_{previous}", f"next_{following}"])
     rows = []
     for (source, target), inner in sorted(variants.items()):
         count, here, there = inner.total(), source.split(" "), target.split(" ")
@@ -129,7 +130,8 @@ def table_of(corpus, max_length=7, best=False):
                 "lex_target_given_source": lex_forward,
                 "links": [position for j, i in links for position in (i, j)],
                 **{
-                    f"{side}_{name}": (seen[source, target][f"{side}_{name}"] + 0.5) / (count + 1.5)
+                    f"{side}_{name}": (orientations[source, target][f"{side}_{name}"] + 0.5)
+                    / (count + 1.5)
                     for side in ("previous", "next")
                     for name in ORIENTATIONS
                 },
@@ -138,20 +140,95 @@ def table_of(corpus, max_length=7, best=False):
     return rows
 
 
+def good_turing_count(count, n):
+    """The count that Moses' --GoodTuring uses. `n[c]` is the number of pairs seen c times."""
+    if count > 8:
+        return count
+    factor = 0.01
+    for c in range(1, count + 1):
+        adjusted = (c + 1) * (n[c + 1] + 0.1) / (n[c] + 0.1)
+        factor = max(factor, min(adjusted / c, 1))
+    return count * factor
+
+
+def kneser_ney_discount(count, n):
+    """D1, D2 or D3+ of Moses' --KneserNey, with our fallback where it is undefined or negative."""
+    c = min(count, 3)
+    try:
+        y = n[1] / (n[1] + 2 * n[2])
+        discount = c - (c + 1) * y * n[c + 1] / n[c]
+    except ZeroDivisionError:
+        return c / 2
+    return c / 2 if discount < 0 else min(discount, c - 0.1)
+
+
+def smoothed(rows, method):
+    """The rows of `table_of`, with both phrase probabilities smoothed."""
+    n = Counter(row["count"] for row in rows)
+    partners = Counter((side, row[side]) for row in rows for side in ("source", "target"))
+
+    def probability(row, predicted, given):
+        count, total = row["count"], row[f"{given}_count"]
+        if method == "good-turing":
+            return good_turing_count(count, n) / total
+        if method == "kneser-ney":
+            discount = kneser_ney_discount(count, n)
+            backoff_weight = discount * partners[given, row[given]] / total
+            continuation = partners[predicted, row[predicted]] / len(rows)
+            return (count - discount) / total + backoff_weight * continuation
+        return count / total
+
+    return [
+        {
+            **row,
+            "p_source_given_target": probability(row, "source", "target"),
+            "p_target_given_source": probability(row, "target", "source"),
+        }
+        for row in rows
+    ]
+
+
+def fisher_significance(joint, source, target, total):
+    """-ln p of Fisher's exact test, summed in exact arithmetic."""
+    ways = sum(
+        math.comb(source, k) * math.comb(total - source, target - k)
+        for k in range(joint, min(source, target) + 1)
+    )
+    return math.log(math.comb(total, target)) - math.log(ways)
+
+
+def pruned(rows, min_count, significance, top_n):
+    """Filter a whole table by count, then by significance, then by rank."""
+    total = sum(row["count"] for row in rows)
+    by_source = defaultdict(list)
+    for row in rows:
+        counts = row["count"], row["source_count"], row["target_count"]
+        if row["count"] >= min_count and fisher_significance(*counts, total) >= significance:
+            by_source[row["source"]].append(row)
+
+    def rank(row):
+        return -row["p_target_given_source"], -row["lex_target_given_source"], row["target"]
+
+    kept = [row for group in by_source.values() for row in sorted(group, key=rank)[:top_n]]
+    return sorted(kept, key=lambda row: (row["source"], row["target"]))
+
+
 def run_steps(corpus, tasks=1, **choices):
-    """Our table's rows, with Spark's shuffles played by filters."""
-    rows, options = as_table(corpus), steps.Options(**choices)
+    """Run the three passes and return the table's rows. Filters stand in for Spark's shuffles."""
+    rows, options = as_table(corpus), steps.PhraseOptions(**choices)
     lexicon = pa.Table.from_pylist(lexicon_of(corpus))
-    plan = steps.plan(rows, len(rows), options, tasks)
+    plan = steps.plan_partitions(rows, len(rows), options, tasks)
 
     def exchange(sent):
         blocks = pa.Table.from_batches([batch for batch in sent if batch], steps.blocks.SCHEMA)
         return [blocks.filter(pc.equal(blocks["range"], task)) for task in range(tasks)]
 
-    shares = [
+    partitions = [
         rows.take(list(range(task, len(rows), tasks))) for task in range(min(tasks, len(rows)))
     ]
-    by_target = exchange(steps.extract(share, lexicon, options, plan) for share in shares)
-    by_source = exchange(steps.gather_targets(blocks, options, plan) for blocks in by_target)
+    by_target = exchange(
+        steps.extract(partition, lexicon, options, plan) for partition in partitions
+    )
+    by_source = exchange(steps.aggregate_targets(blocks, options, plan) for blocks in by_target)
     parts = [steps.score(blocks, options) for blocks in by_source]
     return [row for part in parts if part is not None for row in part.to_pylist()]

@@ -1,4 +1,4 @@
-"""The stages on Spark: against the definitions, and against Moses' own tables."""
+"""Compares the Spark stages with the oracle, and with Moses' own tables."""
 
 import gzip
 
@@ -42,7 +42,7 @@ def collected(batches):
 
 
 @pytest.mark.parametrize("partitions", [1, 2, 7])
-def test_any_partitioning_gives_the_lexicon_defined_in_order(corpus, frames, partitions):
+def test_any_partitioning_gives_the_sorted_lexicon_of_the_oracle(corpus, frames, partitions):
     rows = collected(build_lexicon(frames[0].repartition(partitions), partitions)).to_pylist()
     assert rows == sorted(
         lexicon_of(corpus), key=lambda row: [(row[side] or "") for side in ("source", "target")]
@@ -65,7 +65,7 @@ def test_a_scan_shares_rows_evenly_across_parts_and_row_groups(spark, tmp_path):
 
 
 @pytest.mark.parametrize("partitions", [1, 2, 7])
-def test_any_partitioning_gives_the_table_defined_in_order(corpus, frames, partitions):
+def test_any_partitioning_gives_the_sorted_table_of_the_oracle(corpus, frames, partitions):
     pairs, lexicon = frames
     table = build_phrases(pairs.repartition(partitions), lexicon, PhrasesSettings(), partitions)
     assert collected(table).to_pylist() == table_of(corpus)
@@ -116,7 +116,7 @@ def test_impossible_settings_are_refused(tmp_path, name, value):
 
 @pytest.fixture(scope="module")
 def small(spark, shared, tmp_path_factory):
-    """For the name of an export, our sorted lines and Moses'."""
+    """Return a function that gives our sorted lines and Moses' for the name of an export."""
     folder, path = shared / "reference" / "small", tmp_path_factory.mktemp("small")
     inputs = {"source": folder / "corpus.de", "target": folder / "corpus.en"}
     phrasemill.build(

@@ -1,6 +1,7 @@
 import math
 from collections import Counter
-from itertools import groupby
+from functools import reduce
+from itertools import groupby, product
 
 import numpy as np
 import pyarrow as pa
@@ -9,16 +10,21 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
-from phrasemill.phrases import pruning, slices, smoothing
+from phrasemill.phrases import lexicon, pruning, slices, smoothing
 from phrasemill.phrases.extraction import find_spans
 from phrasemill.phrases.sentences import read_sentences
-from phrasemill.phrases.words import count_word_pairs, weigh_tokens
+from phrasemill.phrases.words import count_word_pairs, token_weights
 from phrases.oracle import (
     aligned_pairs,
     as_table,
     consistent_spans,
+    fisher_significance,
+    good_turing_count,
+    kneser_ney_discount,
     lexicon_of,
+    pruned,
     run_steps,
+    smoothed,
     table_of,
 )
 
@@ -38,6 +44,10 @@ def corpus():
         links = [(i, i) for i in range(len(words)) if random.random() < 0.9]
         pairs.append(([f"s{word}" for word in words], [f"t{word}" for word in noisy], links))
     return pairs
+
+
+def approximately(rows):
+    return [{name: pytest.approx(value) for name, value in row.items()} for row in rows]
 
 
 def strings(values):
@@ -63,8 +73,8 @@ def test_rows_are_sorted_and_grouped_as_bytes(data):
 @quick
 @given(corpora, st.integers(1, 7))
 def test_extraction_finds_exactly_the_consistent_spans(pairs, max_length):
-    found = zip(*find_spans(read_sentences(as_table(pairs)), max_length), strict=True)
-    assert sorted(found) == sorted(
+    spans = zip(*find_spans(read_sentences(as_table(pairs)), max_length), strict=True)
+    assert sorted(spans) == sorted(
         (sentence, here.start, here.stop, there.start, there.stop)
         for sentence, pair in enumerate(pairs)
         for here, there in consistent_spans(*pair, max_length)
@@ -80,9 +90,24 @@ def test_word_pairs_are_counted_with_null(pairs):
     )
 
 
+@quick
+@given(st.lists(corpora, min_size=1, max_size=3), st.sampled_from([1, 2, 7]))
+def test_word_translation_probabilities_match_the_oracle(batches, ranges):
+    counted = [count_word_pairs(read_sentences(as_table(pairs))) for pairs in batches]
+    marginals = reduce(lexicon.add_marginals, map(lexicon.word_marginals, counted))
+    indexes = lexicon.index_words(marginals)
+    numbered = [lexicon.number_pairs(rows, *indexes, ranges) for rows in counted]
+    ours = []
+    for number in range(ranges):
+        received = pa.Table.from_batches([rows.filter(to == number) for rows, to in numbered])
+        ours += lexicon.score_pairs(received, *indexes).to_pylist()
+    expected = lexicon_of([pair for pairs in batches for pair in pairs])
+    assert ours == sorted(expected, key=lambda row: (row["source"] or "", row["target"] or ""))
+
+
 @settings(max_examples=120, deadline=None)
 @given(corpora | repetitive, st.integers(1, 4), st.sampled_from([1, 2, 7]), st.booleans())
-def test_the_table_is_the_one_defined(pairs, max_length, tasks, best):
+def test_the_phrase_table_matches_the_oracle(pairs, max_length, tasks, best):
     lexical_weight = "best" if best else "frequent"
     ours = run_steps(pairs, tasks, max_length=max_length, lexical_weight=lexical_weight)
     assert ours == table_of(pairs, max_length, best)
@@ -112,32 +137,36 @@ def test_a_link_outside_its_sentence_is_refused(link):
 
 
 def test_the_lexicon_of_other_sentences_is_refused():
-    lexicon = pa.Table.from_pylist(lexicon_of([(["a"], ["x"], [(0, 0)])]))
+    other = pa.Table.from_pylist(lexicon_of([(["a"], ["x"], [(0, 0)])]))
     with pytest.raises(ValueError, match="lacks word pairs"):
-        weigh_tokens(read_sentences(as_table([(["a"], ["y"], [(0, 0)])])), lexicon)
+        token_weights(read_sentences(as_table([(["a"], ["y"], [(0, 0)])])), other)
 
 
 def test_good_turing_discounts_low_counts_of_the_whole_table(corpus):
     rows = run_steps(corpus, 3, smoothing="good-turing")
-    seen = Counter(row["count"] for row in rows)
+    counts_of_counts = Counter(row["count"] for row in rows)
     for row in rows:
         kept = row["p_target_given_source"] * row["source_count"]
         assert kept == pytest.approx(row["p_source_given_target"] * row["target_count"])
         assert kept <= row["count"] + 1e-9
         if row["count"] == 1:
-            assert kept == pytest.approx(2 * (seen[2] + 0.1) / (seen[1] + 0.1))
+            assert kept == pytest.approx(
+                2 * (counts_of_counts[2] + 0.1) / (counts_of_counts[1] + 0.1)
+            )
         if row["count"] > 8:
             assert kept == pytest.approx(row["count"])
 
 
 def test_kneser_ney_follows_its_formula(corpus):
     rows = run_steps(corpus, 3, smoothing="kneser-ney")
-    seen = Counter(row["count"] for row in rows)
+    counts_of_counts = Counter(row["count"] for row in rows)
     partners = {side: Counter(row[side] for row in rows) for side in ("source", "target")}
-    ratio = seen[1] / (seen[1] + 2 * seen[2])
+    ratio = counts_of_counts[1] / (counts_of_counts[1] + 2 * counts_of_counts[2])
     for row in rows:
         low = min(row["count"], 3)
-        discount = min(low - (low + 1) * ratio * seen[low + 1] / seen[low], low - 0.1)
+        discount = min(
+            low - (low + 1) * ratio * counts_of_counts[low + 1] / counts_of_counts[low], low - 0.1
+        )
         shared = partners["source"][row["source"]] * partners["target"][row["target"]] / len(rows)
         kept = row["count"] - discount + discount * shared
         assert row["p_target_given_source"] == pytest.approx(kept / row["source_count"])
@@ -150,6 +179,41 @@ def test_smoothing_gives_probabilities_on_tiny_data(pairs, method):
     for row in run_steps(pairs, smoothing=method):
         assert 0 < row["p_target_given_source"] <= 1 + 1e-12
         assert 0 < row["p_source_given_target"] <= 1 + 1e-12
+
+
+@settings(max_examples=300)
+@given(st.lists(st.integers(0, 3) | st.integers(0, 10**5), min_size=10, max_size=10))
+def test_discounts_and_their_bounds_match_the_oracle(counts_of_counts):
+    n = [0, *counts_of_counts]
+    factors = smoothing.good_turing_factors(np.array(n))
+    discounts = smoothing.kneser_ney_discounts(np.array(n))
+    for count in range(1, 10):
+        assert count * factors[count] == pytest.approx(good_turing_count(count, n))
+    assert discounts[1:] == pytest.approx([kneser_ney_discount(count, n) for count in (1, 2, 3)])
+
+
+@pytest.mark.parametrize("method", ["good-turing", "kneser-ney"])
+@given(pairs=corpora | repetitive, tasks=st.sampled_from([1, 3]))
+def test_smoothed_tables_of_tiny_data_match_the_oracle(method, pairs, tasks):
+    expected = smoothed(table_of(pairs), method)
+    assert run_steps(pairs, tasks, smoothing=method) == approximately(expected)
+
+
+@pytest.mark.parametrize("method", ["none", "good-turing", "kneser-ney"])
+@pytest.mark.parametrize(("min_count", "threshold", "top_n"), [(1, 0.0, 3), (2, 2.0, 2)])
+def test_smoothing_with_all_filters_matches_the_oracle(corpus, method, min_count, threshold, top_n):
+    expected = pruned(smoothed(table_of(corpus), method), min_count, threshold, top_n)
+    filters = {"min_count": min_count, "significance": threshold or None, "top_n": top_n}
+    ours = run_steps(corpus, 3, smoothing=method, **filters)
+    assert ours == approximately(expected)
+    assert {1, 2} <= set(Counter(row["source"] for row in ours).values())
+
+
+def test_significance_of_every_small_contingency_table():
+    for cells in product(range(1, 7), range(6), range(6), range(6)):
+        counts, total = (cells[0], cells[0] + cells[1], cells[0] + cells[2]), sum(cells)
+        (ours,) = pruning.significance(*(np.array([count]) for count in counts), total)
+        assert ours == pytest.approx(fisher_significance(*counts, total), abs=1e-9)
 
 
 def test_undefined_discounts_fall_back():
@@ -170,20 +234,20 @@ def test_significance_is_fishers_exact_test(cells):
 def test_significance_pruning_keeps_the_significant_rows_unchanged(corpus, setting):
     whole = run_steps(corpus)
     total = sum(row["count"] for row in whole)
-    least = {"alpha+epsilon": math.log(total) + 0.01, "alpha-epsilon": math.log(total) - 0.01}
+    thresholds = {"alpha+epsilon": math.log(total) + 0.01, "alpha-epsilon": math.log(total) - 0.01}
     count, source, target = (
         np.array([row[name] for row in whole]) for name in ("count", "source_count", "target_count")
     )
-    keep = -hypergeom.logsf(count - 1, total, source, target) >= least.get(setting, setting)
+    keep = -hypergeom.logsf(count - 1, total, source, target) >= thresholds.get(setting, setting)
     kept = run_steps(corpus, 3, significance=setting)
     assert kept == [row for row, wanted in zip(whole, keep, strict=True) if wanted]
     assert 0 < len(kept) < len(whole)
-    lone = any(row["source_count"] == row["target_count"] == 1 for row in kept)
-    assert lone == (setting != "alpha+epsilon")
+    has_singletons = any(row["source_count"] == row["target_count"] == 1 for row in kept)
+    assert has_singletons == (setting != "alpha+epsilon")
 
 
 @pytest.mark.parametrize(("min_count", "top_n"), [(2, None), (1, 2), (2, 1), (10**6, 1)])
-def test_count_and_rank_pruning_keep_the_best_rows_unchanged(corpus, min_count, top_n):
+def test_min_count_and_top_n_pruning_keep_the_best_rows_unchanged(corpus, min_count, top_n):
     frequent = [row for row in run_steps(corpus) if row["count"] >= min_count]
     expected = []
     for _, rows in groupby(frequent, key=lambda row: row["source"]):

@@ -1,1 +1,1 @@
-"""Word alignment on plain arrays: two models trained by agreement, and the links they give."""
+"""Word alignment on plain arrays: IBM Models 1 and 2 and the HMM, trained by agreement."""

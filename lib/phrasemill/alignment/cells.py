@@ -1,9 +1,10 @@
-"""From the table of word pairs to the cells of a batch of sentence pairs, and back.
+"""Looks up the word pairs of a batch in the translation table, and collects their new counts.
 
-A *cell* is one source token with one target token of the same pair. A pair's cells lie together,
-one row a source token. Looking each cell up in a hash table would cost a cache miss apiece.
-Instead the batch is visited one source word at a time: the word's row of the table is spread over
-an array indexed by target word, which stays in the cache for all the word's occurrences.
+A *cell* is one source token with one target token of the same sentence pair. A pair's cells are
+contiguous, with one row for each source token. Looking each cell up in a hash table would cost a
+cache miss apiece. Instead the batch is visited one source word at a time: the word's row of the
+table is scattered into an array indexed by target word, which stays in the CPU cache for all the
+word's occurrences.
 """
 
 from typing import NamedTuple
@@ -11,13 +12,13 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.alignment.counts import ONE, PairCounts, group_by_word, new_counts
-from phrasemill.alignment.model import PairTable
-from phrasemill.alignment.vocabulary import Sentences
+from phrasemill.alignment.model import TranslationTable
+from phrasemill.alignment.vocabulary import EncodedPairs
 from phrasemill.kernels.jit import njit
 
 
 class Cells(NamedTuple):
-    """A number for each cell, and the rows of cells listed by source word."""
+    """A value for each cell of a batch, and an index of the rows of cells by source word."""
 
     values: np.ndarray  # float32
     pair_starts: np.ndarray  # by sentence pair: its first cell
@@ -26,7 +27,7 @@ class Cells(NamedTuple):
 
 
 @njit(cache=True, nogil=True)
-def index_cells(sentences: Sentences, word_count: int) -> Cells:
+def index_cells(sentences: EncodedPairs, word_count: int) -> Cells:
     """Lay out the cells of a batch whose words are all below `word_count`."""
     pairs = len(sentences.source_starts) - 1
     pair_starts = np.zeros(pairs + 1, np.int64)
@@ -47,18 +48,20 @@ def index_cells(sentences: Sentences, word_count: int) -> Cells:
 
 
 @njit(cache=True, nogil=True)
-def look_up(cells: Cells, targets: np.ndarray, table: PairTable, same_word: float) -> None:
-    """Give each cell the count of its two words, plus `same_word` where they are the same."""
+def look_up(
+    cells: Cells, targets: np.ndarray, table: TranslationTable, identity_bonus: float
+) -> None:
+    """Set each cell to the count of its word pair, plus `identity_bonus` for identical words."""
     values, word_starts, rows = cells.values, cells.word_starts, cells.rows
     by_target = np.zeros(len(word_starts) - 1, np.float32)
-    known = len(table.starts) - 1
+    table_rows = len(table.starts) - 1
     for word in range(len(word_starts) - 1):
         if word_starts[word] == word_starts[word + 1]:
             continue
-        first, last = table.starts[min(word, known)], table.starts[min(word + 1, known)]
+        first, last = (table.starts[min(word, table_rows)], table.starts[min(word + 1, table_rows)])
         for entry in range(first, last):
-            by_target[np.uint32(table.target[entry])] = table.amount[entry]
-        by_target[word] += same_word
+            by_target[np.uint32(table.target[entry])] = table.expected[entry]
+        by_target[word] += identity_bonus
         for row in range(word_starts[word], word_starts[word + 1]):
             cell, token = rows[row, 0], rows[row, 1]
             for column in range(np.uint64(rows[row, 2])):
@@ -69,12 +72,14 @@ def look_up(cells: Cells, targets: np.ndarray, table: PairTable, same_word: floa
 
 
 @njit(cache=True, nogil=True)
-def _collect(cells: Cells, targets: np.ndarray, known: int, counts: PairCounts) -> int:
+def _collect_counts(
+    cells: Cells, targets: np.ndarray, vocabulary_size: int, counts: PairCounts
+) -> int:
     values, word_starts, rows = cells.values, cells.word_starts, cells.rows
     by_target = np.zeros(len(word_starts) - 1, np.int64)
     touched = np.empty(len(word_starts), np.int32)
     size = 0
-    for word in range(known):
+    for word in range(vocabulary_size):
         distinct = 0
         for row in range(word_starts[word], word_starts[word + 1]):
             cell, token = rows[row, 0], rows[row, 1]
@@ -85,20 +90,20 @@ def _collect(cells: Cells, targets: np.ndarray, known: int, counts: PairCounts) 
                         touched[distinct] = target
                         distinct += 1
                     by_target[target] += np.int64(values[cell + column] * np.float32(ONE))
-        for found in touched[:distinct]:
-            if found < known:
-                counts.source[size], counts.target[size] = word, found
-                counts.amount[size] = by_target[found]
+        for target_word in touched[:distinct]:
+            if target_word < vocabulary_size:
+                counts.source[size], counts.target[size] = word, target_word
+                counts.expected[size] = by_target[target_word]
                 size += 1
-            by_target[found] = 0
+            by_target[target_word] = 0
     return size
 
 
-def collect(cells: Cells, targets: np.ndarray, known: int) -> PairCounts:
-    """Sum the cells' values by pair of words, for the words below `known`.
+def collect_counts(cells: Cells, targets: np.ndarray, vocabulary_size: int) -> PairCounts:
+    """Sum the cells' values by word pair, leaving out words numbered `vocabulary_size` or higher.
 
-    A value is either zero or at least 1 / ONE.
+    Every value must be zero or at least 1 / ONE.
     """
     counts = new_counts(len(cells.values))
-    size = _collect(cells, targets, known, counts)
+    size = _collect_counts(cells, targets, vocabulary_size, counts)
     return PairCounts(*(column[:size].copy() for column in counts))

@@ -1,7 +1,7 @@
-"""Links from another aligner's files, matched with the corpus as both stream by.
+"""Reads another aligner's links, in Pharaoh or GIZA++ format, in step with the corpus.
 
-A file has one entry for each input pair, so entry n belongs to the pair with id n; the entries of
-rejected pairs are passed over. Every link is checked against its pair's lengths.
+A file has one entry for each input pair, so entry n belongs to the pair with id n. The entries of
+rejected pairs are skipped. Every link is checked against the lengths of its sentence pair.
 """
 
 from collections import Counter
@@ -24,8 +24,8 @@ from phrasemill.text.tokens import from_lists, to_lists
 
 Entry = TypeVar("Entry")
 
-_BLOCK = 20_000
-_SAME_TOKENS = (
+_BLOCK_ENTRIES = 20_000
+_TOKENS_REMEDY = (
     "Links must be made for the very tokens that are trained on: give the text that was aligned, "
     "with --tokenized."
 )
@@ -38,43 +38,45 @@ def import_links(
     heuristic: str,
     encoding: str | None = None,
 ) -> Iterator[pa.RecordBatch]:
-    """Add sorted `links` to batches of (id, source, target), which come in the order of the ids.
+    """Add sorted `links` to batches of (id, source, target), which must be in the order of id.
 
-    Of two files, the first is the forward direction, and `heuristic` combines them.
+    If there are two files, the first is the forward direction, and `heuristic` symmetrises them.
     """
     files = [_open(path, input_pairs, encoding) for path in paths]
     for pairs in corpus:
         if len(pairs):
-            found = [file.links_of(pairs) for file in files]
+            directions = [file.links_of(pairs) for file in files]
             # The intersection of one file with itself sorts its links and drops repeats.
-            links = symmetrize(found[0], found[-1], heuristic if found[1:] else "intersection")
+            links = symmetrize(
+                directions[0], directions[-1], heuristic if directions[1:] else "intersection"
+            )
             yield pairs.append_column("links", to_lists(links))
     for file in files:
         file.finish()
 
 
 def _open(path: str, input_pairs: int, encoding: str | None) -> "_PharaohFile | _GizaFile":
-    lines, start = read_lines(path, encoding), []
+    lines, head = read_lines(path, encoding), []
     for line in lines:
-        start.append(line)
+        head.append(line)
         if line.strip():
             break
-    if start and is_giza(start[-1]):
-        return _GizaFile(path, read_giza(chain(start, lines), path), input_pairs)
-    return _PharaohFile(path, chain(start, lines), input_pairs)
+    if head and is_giza(head[-1]):
+        return _GizaFile(path, read_giza(chain(head, lines), path), input_pairs)
+    return _PharaohFile(path, chain(head, lines), input_pairs)
 
 
-class _Entries(Generic[Entry]):
-    """A file's entries, of which there must be one for each input pair."""
+class _EntryReader(Generic[Entry]):
+    """Reads a file's entries, and checks that there is one for each input pair."""
 
     def __init__(self, path: str, entries: Iterator[Entry], input_pairs: int) -> None:
         self.path = path
         self._entries, self._expected, self._read = entries, input_pairs, 0
 
     def blocks(self, ids: np.ndarray) -> Iterator[tuple[int, list[Entry], np.ndarray]]:
-        """Read on to the last id: each block's first id, its entries, and which are wanted."""
+        """Read up to the last id. Yield each block's first id, entries, and rows of `ids`."""
         while self._read <= ids[-1]:
-            first, size = self._read, min(_BLOCK, int(ids[-1]) + 1 - self._read)
+            first, size = self._read, min(_BLOCK_ENTRIES, int(ids[-1]) + 1 - self._read)
             block = list(islice(self._entries, size))
             self._read += len(block)
             if len(block) < size:
@@ -82,7 +84,7 @@ class _Entries(Generic[Entry]):
             yield first, block, ids[(first <= ids) & (ids < self._read)] - first
 
     def finish(self) -> None:
-        """Check the number of entries. Surplus empty lines at the end do no harm."""
+        """Check the number of entries. Surplus empty lines at the end are allowed."""
         count = self._read
         for number, entry in enumerate(self._entries, self._read + 1):
             if number <= self._expected or not isinstance(entry, str) or entry.strip():
@@ -95,9 +97,9 @@ class _Entries(Generic[Entry]):
             )
 
 
-class _PharaohFile(_Entries[str]):
+class _PharaohFile(_EntryReader[str]):
     def links_of(self, pairs: pa.RecordBatch) -> Ragged:
-        """The links of these pairs, which come after those asked for before."""
+        """Return the links of these pairs, whose ids must be higher than in any earlier call."""
         ids = pairs["id"].to_numpy()
         parts = [
             parse_links(lines, self.path, first + 1).take(wanted)
@@ -114,7 +116,7 @@ class _PharaohFile(_Entries[str]):
             elif ((positions > 0) & (positions <= lengths)).all():
                 remedy = "These links seem to count from 1: count from 0."
             else:
-                remedy = _SAME_TOKENS
+                remedy = _TOKENS_REMEDY
             (i, j), (sources, targets) = positions[outside[0]], lengths[outside[0]]
             raise UserError(
                 f"{self.path}, line {ids[rows[outside[0]]] + 1}: the link {i}-{j} lies outside "
@@ -123,11 +125,11 @@ class _PharaohFile(_Entries[str]):
         return links
 
 
-class _GizaFile(_Entries[GizaPair]):
+class _GizaFile(_EntryReader[GizaPair]):
     _source_is_given: bool | None = None
 
     def links_of(self, pairs: pa.RecordBatch) -> Ragged:
-        """The links of these pairs, source first whichever direction GIZA ran in."""
+        """Return the links of these pairs, source first, whichever direction GIZA++ ran in."""
         records = [
             block[row] for _, block, wanted in self.blocks(pairs["id"].to_numpy()) for row in wanted
         ]
@@ -139,14 +141,15 @@ class _GizaFile(_Entries[GizaPair]):
             if theirs != lengths:
                 raise UserError(
                     f"{self.path}, line {record.line}: the pair has {theirs[0]} and {theirs[1]} "
-                    f"tokens here, but {lengths[0]} and {lengths[1]} in the corpus. {_SAME_TOKENS}"
+                    f"tokens here, but {lengths[0]} and {lengths[1]} in the corpus. "
+                    f"{_TOKENS_REMEDY}"
                 )
         links = from_lists(pa.array([record.links for record in records], pa.list_(pa.int16())))
         return links._replace(values=links.values.reshape(-1, 2)[:, order].flatten())
 
 
 def _source_is_given(records: Sequence[GizaPair], pairs: pa.RecordBatch) -> bool:
-    """Which way round GIZA's sentences share more words and lengths with the corpus."""
+    """Detect the direction of a GIZA++ file: which side best matches the source sentences."""
     votes: Counter[bool] = Counter()
     for record, source in zip(records, pairs["source"][:1000].to_pylist(), strict=False):
         ours = source.lower().split(" ")
@@ -157,6 +160,6 @@ def _source_is_given(records: Sequence[GizaPair], pairs: pa.RecordBatch) -> bool
 
 
 def _lengths(pairs: pa.RecordBatch) -> np.ndarray:
-    """A row for each pair: its numbers of source and of target tokens."""
+    """Return a row for each pair, with its numbers of source and of target tokens."""
     spaces = [pc.count_substring(pairs[side], " ").to_numpy() for side in ("source", "target")]
     return np.column_stack(spaces) + 1

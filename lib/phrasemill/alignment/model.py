@@ -1,12 +1,12 @@
-"""What training estimates, and the same in the form that the kernels read.
+"""The parameters of the alignment model: as training estimates them, and as kernels read them.
 
-Both directions share one table of counts c(s, t), as agreement training gives them the same
-expected counts (Liang, Taskar and Klein 2006). With n(s) the count of all links of s,
+Both directions share one translation table of counts c(s, t), because training by agreement gives
+them the same expected counts (Liang, Taskar and Klein 2006). With n(s) the count of all links of s,
 
     p(t | s) = (c(s, t) + backoff(s) * unigram(t)) / (n(s) + SMOOTHING)
 
-where backoff(s) is SMOOTHING plus whatever part of n(s) was pruned from the table; likewise for
-p(s | t). So a pruned pair keeps a probability, and can come back in a later round.
+where backoff(s) is SMOOTHING plus the part of n(s) that was pruned from the table; p(s | t) is
+symmetric. A pruned pair therefore keeps some probability, and can return in a later round.
 """
 
 from typing import NamedTuple
@@ -15,90 +15,97 @@ import numpy as np
 
 from phrasemill.alignment.counts import ONE, PairCounts
 from phrasemill.alignment.vectors import LANES
-from phrasemill.alignment.vocabulary import Vocabulary
+from phrasemill.alignment.vocabulary import StemVocabulary
 
-REACH = LANES  # jumps from -REACH up to REACH - 1 have weights of their own
-JUMP_KINDS = 2 * REACH + 1  # the last stands for all longer jumps
-CENTRE = 2 * REACH  # the place of a jump of zero in `Direction.near`
+JUMP_WINDOW = LANES  # each jump d with -JUMP_WINDOW <= d < JUMP_WINDOW has its own weight
+JUMP_BUCKETS = 2 * JUMP_WINDOW + 1  # the last bucket holds all longer jumps
+ZERO_JUMP = 2 * JUMP_WINDOW  # the index of a jump of zero in `DirectionParameters.near`
 SMOOTHING = 1.0
-SAME_WORD = 1.0  # added to the count of a stem with itself
+IDENTITY_BONUS = 1.0  # added to the count of a stem with itself
 
 MODEL1, MODEL2, HMM = "model1", "model2", "hmm"
 
 
-class Estimates(NamedTuple):
-    """A trained model. Arrays by side have the source first; by direction, p(target | source)."""
+class TrainedModel(NamedTuple):
+    """A trained model.
+
+    In an array by side, the source is first. In an array by direction, p(target | source) is first.
+    """
 
     kind: str  # MODEL1, MODEL2 or HMM
     stem_length: int
     null_probability: float
-    vocabulary: Vocabulary
-    pairs: PairCounts  # in the order of the source words
+    vocabulary: StemVocabulary
+    pairs: PairCounts  # sorted by source word
     linked: np.ndarray  # (side, word): expected links, in fixed point
     unlinked: np.ndarray  # (side, word): expected tokens from NULL, in fixed point
     tension: float  # of Model 2
-    jumps: np.ndarray  # (direction, JUMP_KINDS): the HMM's weights
+    jumps: np.ndarray  # (direction, JUMP_BUCKETS): the HMM's jump weights
 
 
-class PairTable(NamedTuple):
-    """The counts of source word s are the entries from `starts[s]` up to `starts[s + 1]`."""
+class TranslationTable(NamedTuple):
+    """The counts of word pairs in CSR form: source word s has `starts[s] : starts[s + 1]`."""
 
     starts: np.ndarray
     target: np.ndarray
-    amount: np.ndarray  # float32
+    expected: np.ndarray  # float32
 
 
-class Direction(NamedTuple):
+class DirectionParameters(NamedTuple):
     """One direction's parameters. Arrays by word have a last entry for unknown words."""
 
     scale: np.ndarray  # by given word: (1 - p(NULL)) / (n + SMOOTHING)
     backoff: np.ndarray  # by given word
     unigram: np.ndarray  # by generated word
     null: np.ndarray  # by generated word: p(NULL) * p(word | NULL)
-    near: np.ndarray  # at CENTRE + d: the weight of a jump of d, less `far`
-    mirrored: np.ndarray  # the same at CENTRE - d
-    far: np.float32
+    near: np.ndarray  # at ZERO_JUMP + d: the weight of a jump of d, minus `far`
+    mirrored: np.ndarray  # the same at ZERO_JUMP - d
+    far: np.float32  # the weight of a jump outside the window
 
 
-class Model(NamedTuple):
-    """All that the kernels need to find link posteriors."""
+class PreparedModel(NamedTuple):
+    """The model in the form that the kernels read to compute link posteriors."""
 
-    table: PairTable
-    forward: Direction  # generates the target
-    reverse: Direction
+    table: TranslationTable
+    forward: DirectionParameters  # generates the target
+    reverse: DirectionParameters
     is_hmm: bool
     tension: float
 
 
-def prepare_model(estimates: Estimates) -> Model:
-    """Normalise the counts."""
-    pairs, words = estimates.pairs, len(estimates.vocabulary.stems)
+def prepare_model(trained: TrainedModel) -> PreparedModel:
+    """Index the counts by source word, and compute the normalisers of both directions."""
+    pairs, words = trained.pairs, len(trained.vocabulary.stems)
     starts = np.searchsorted(pairs.source, np.arange(words + 1, dtype=np.int32))
-    table = PairTable(
-        starts, pairs.target.astype(np.int32), (pairs.amount / ONE).astype(np.float32)
+    table = TranslationTable(
+        starts, pairs.target.astype(np.int32), (pairs.expected / ONE).astype(np.float32)
     )
-    tension = float(estimates.tension) if estimates.kind == MODEL2 else 0.0
-    forward, reverse = _direction(estimates, 0), _direction(estimates, 1)
-    return Model(table, forward, reverse, estimates.kind == HMM, tension)
+    tension = float(trained.tension) if trained.kind == MODEL2 else 0.0
+    forward, reverse = _direction(trained, 0), _direction(trained, 1)
+    return PreparedModel(table, forward, reverse, trained.kind == HMM, tension)
 
 
-def _direction(estimates: Estimates, given: int) -> Direction:
+def _direction(trained: TrainedModel, given: int) -> DirectionParameters:
     generated = 1 - given
-    linked = np.append(estimates.linked[given], 0)
-    kept = np.bincount(estimates.pairs[given], estimates.pairs.amount, len(linked))
-    frequency = np.append(estimates.vocabulary.frequency[generated], 0).clip(min=1)
+    linked = np.append(trained.linked[given], 0)
+    kept = np.bincount(trained.pairs[given], trained.pairs.expected, len(linked))
+    frequency = np.append(trained.vocabulary.frequency[generated], 0).clip(min=1)
     unigram = frequency / frequency.sum()
-    unlinked = np.append(estimates.unlinked[generated], 0)
+    unlinked = np.append(trained.unlinked[generated], 0)
     null = (unlinked / ONE + SMOOTHING * unigram) / (unlinked.sum() / ONE + SMOOTHING)
-    far = estimates.jumps[given, -1]
-    near = np.zeros(2 * CENTRE + 1)
-    near[CENTRE - REACH : CENTRE + REACH] = (estimates.jumps[given, :-1] - far).clip(min=0)
+    far = trained.jumps[given, -1]
+    near = np.zeros(2 * ZERO_JUMP + 1)
+    near[ZERO_JUMP - JUMP_WINDOW : ZERO_JUMP + JUMP_WINDOW] = (
+        trained.jumps[given, :-1] - far
+    ).clip(min=0)
     arrays = (
-        (1 - estimates.null_probability) / (linked / ONE + SMOOTHING),
+        (1 - trained.null_probability) / (linked / ONE + SMOOTHING),
         (linked - kept).clip(min=0) / ONE + SMOOTHING,
         unigram,
-        estimates.null_probability * null,
+        trained.null_probability * null,
         near,
         near[::-1],
     )
-    return Direction._make([*(array.astype(np.float32) for array in arrays), np.float32(far)])
+    return DirectionParameters._make(
+        [*(array.astype(np.float32) for array in arrays), np.float32(far)]
+    )

@@ -1,4 +1,4 @@
-"""Both directions' link posteriors for one sentence pair, and batches of a size fit for that."""
+"""Computes the link posteriors of a sentence pair in both directions, in batches of pairs."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,44 +9,44 @@ from phrasemill.alignment.cells import Cells, index_cells, look_up
 from phrasemill.alignment.diagonal import diagonal_posteriors
 from phrasemill.alignment.hmm import hmm_posteriors
 from phrasemill.alignment.lattice import Lattice, fill_emissions, new_lattice
-from phrasemill.alignment.model import SAME_WORD, Model
-from phrasemill.alignment.vocabulary import Sentences
+from phrasemill.alignment.model import IDENTITY_BONUS, PreparedModel
+from phrasemill.alignment.vocabulary import EncodedPairs
 from phrasemill.kernels.compiled import inlined, kernel
 
 BATCH_CELLS = 4_000_000
 
 
-class Batch(NamedTuple):
-    """Sentence pairs with their word pairs' counts looked up, and memory to work in."""
+class InferenceBatch(NamedTuple):
+    """Sentence pairs, the counts of their word pairs, and a lattice for each direction."""
 
-    sentences: Sentences
+    sentences: EncodedPairs
     cells: Cells
     forward: Lattice
     reverse: Lattice
 
 
-def batches(sentences: Sentences, model: Model) -> Iterator[Batch]:
-    """The pairs in order, about BATCH_CELLS cells at a time."""
-    for part in sentences.divide(1 + int(sentences.cell_counts().sum()) // BATCH_CELLS):
+def batches(sentences: EncodedPairs, model: PreparedModel) -> Iterator[InferenceBatch]:
+    """Yield the pairs in order, in batches of about BATCH_CELLS cells."""
+    for part in sentences.split(1 + int(sentences.cell_counts().sum()) // BATCH_CELLS):
         highest = max(part.source.max(initial=0), part.target.max(initial=0))
         cells = index_cells(part, max(int(highest) + 1, len(model.table.starts)))
-        look_up(cells, part.target, model.table, SAME_WORD)
+        look_up(cells, part.target, model.table, IDENTITY_BONUS)
         longest = int(max(np.diff(part.source_starts).max(), np.diff(part.target_starts).max()))
-        yield Batch(part, cells, new_lattice(longest), new_lattice(longest))
+        yield InferenceBatch(part, cells, new_lattice(longest), new_lattice(longest))
 
 
 @inlined
-def words_of(sentences: Sentences, pair: int) -> tuple[np.ndarray, np.ndarray]:
-    """The source and the target words of one pair."""
+def pair_words(sentences: EncodedPairs, pair: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the source and the target words of one pair."""
     source = sentences.source[sentences.source_starts[pair] : sentences.source_starts[pair + 1]]
     target = sentences.target[sentences.target_starts[pair] : sentences.target_starts[pair + 1]]
     return source, target
 
 
 @kernel
-def infer(batch: Batch, pair: int, model: Model) -> bool:
-    """Fill in both lattices and return True, unless a side of the pair is empty."""
-    source, target = words_of(batch.sentences, pair)
+def compute_posteriors(batch: InferenceBatch, pair: int, model: PreparedModel) -> bool:
+    """Fill in both lattices and return True. Return False if a side of the pair is empty."""
+    source, target = pair_words(batch.sentences, pair)
     if len(source) == 0 or len(target) == 0:
         return False
     counts = batch.cells.values[batch.cells.pair_starts[pair] :]

@@ -1,4 +1,4 @@
-"""A trained model as three Arrow tables of text and numbers, and back without any loss."""
+"""Converts a trained model to three Arrow tables of text and numbers, and back without loss."""
 
 from typing import NamedTuple
 
@@ -6,36 +6,36 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.alignment.counts import ONE, PairCounts
-from phrasemill.alignment.model import Estimates
-from phrasemill.alignment.vocabulary import Vocabulary
+from phrasemill.alignment.model import TrainedModel
+from phrasemill.alignment.vocabulary import StemVocabulary
 from phrasemill.text.tokens import contiguous, look_up
 
 _SIDES = ("source", "target")
 
 
 class SavedModel(NamedTuple):
-    """The columns are described with the workspace's tables."""
+    """The three tables. `workspace.tables.alignment` describes their columns."""
 
     pairs: pa.Table
     stems: pa.Table
     positions: pa.Table
 
 
-def save_model(estimates: Estimates) -> SavedModel:
-    """Counts leave fixed point here; ONE is a power of two, so they come back exactly."""
-    stems, pairs = estimates.vocabulary.stems, estimates.pairs
+def save_model(trained: TrainedModel) -> SavedModel:
+    """Convert to tables. Counts become floats, exactly, because ONE is a power of two."""
+    stems, pairs = trained.vocabulary.stems, trained.pairs
     by_stem = {"stem": stems}
     for number, side in enumerate(_SIDES):
-        by_stem[f"{side}_count"] = estimates.vocabulary.frequency[number]
-        by_stem[f"{side}_linked"] = estimates.linked[number] / ONE
-        by_stem[f"{side}_unlinked"] = estimates.unlinked[number] / ONE
+        by_stem[f"{side}_count"] = trained.vocabulary.frequency[number]
+        by_stem[f"{side}_linked"] = trained.linked[number] / ONE
+        by_stem[f"{side}_unlinked"] = trained.unlinked[number] / ONE
     positions = {
-        "model": estimates.kind,
-        "tension": estimates.tension,
-        "forward_jumps": estimates.jumps[0],
-        "reverse_jumps": estimates.jumps[1],
+        "model": trained.kind,
+        "tension": trained.tension,
+        "forward_jumps": trained.jumps[0],
+        "reverse_jumps": trained.jumps[1],
     }
-    columns = [stems.take(pairs.source), stems.take(pairs.target), pairs.amount / ONE]
+    columns = [stems.take(pairs.source), stems.take(pairs.target), pairs.expected / ONE]
     return SavedModel(
         pa.table(columns, names=[*_SIDES, "count"]),
         pa.table(by_stem),
@@ -43,8 +43,8 @@ def save_model(estimates: Estimates) -> SavedModel:
     )
 
 
-def restore_model(saved: SavedModel, stem_length: int, null_probability: float) -> Estimates:
-    """The model, with the two settings that it was trained under."""
+def restore_model(saved: SavedModel, stem_length: int, null_probability: float) -> TrainedModel:
+    """Rebuild a model from its tables and the two settings that it was trained with."""
 
     def by_side(name: str) -> np.ndarray:
         return np.stack([saved.stems[f"{side}_{name}"].to_numpy() for side in _SIDES])
@@ -53,11 +53,11 @@ def restore_model(saved: SavedModel, stem_length: int, null_probability: float) 
     source, target = (look_up(saved.pairs[side], stems) for side in _SIDES)
     pairs = PairCounts(source, target, _fixed_point(saved.pairs["count"].to_numpy()))
     (positions,) = saved.positions.to_pylist()
-    return Estimates(
+    return TrainedModel(
         kind=positions["model"],
         stem_length=stem_length,
         null_probability=null_probability,
-        vocabulary=Vocabulary(stems, by_side("count")),
+        vocabulary=StemVocabulary(stems, by_side("count")),
         pairs=pairs.select(np.argsort(source, kind="stable")),
         linked=_fixed_point(by_side("linked")),
         unlinked=_fixed_point(by_side("unlinked")),

@@ -1,4 +1,4 @@
-"""The rounds of EM, and the M step. Who runs the E step, and where, is up to the caller."""
+"""The EM loop and its M step. The caller supplies the E step, and so decides where it runs."""
 
 import logging
 from collections.abc import Callable
@@ -7,30 +7,30 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.alignment.counts import ONE, new_counts
-from phrasemill.alignment.expectation import Statistics, view_totals
+from phrasemill.alignment.expectation import SufficientStatistics, view_dense_counts
 from phrasemill.alignment.lattice import DISTANCE, JUMPS, LINKS, LOG_LIKELIHOOD
 from phrasemill.alignment.model import (
     HMM,
-    JUMP_KINDS,
+    JUMP_BUCKETS,
+    JUMP_WINDOW,
     MODEL1,
     MODEL2,
-    REACH,
-    Estimates,
-    Model,
+    PreparedModel,
+    TrainedModel,
     prepare_model,
 )
-from phrasemill.alignment.vocabulary import Vocabulary
+from phrasemill.alignment.vocabulary import StemVocabulary
 
 logger = logging.getLogger(__name__)
 
-FIRST_TENSION = 4.0
-# The first round counts every two words that ever meet, so it prunes this much harder.
-FIRST_PRUNING = 10
-SMALLEST_JUMP_WEIGHT = 1e-5  # of the largest: no jump ever becomes impossible
+INITIAL_TENSION = 4.0
+# The first round counts all co-occurring words, so its pruning threshold is multiplied by this.
+FIRST_ROUND_PRUNING = 10
+MIN_JUMP_WEIGHT = 1e-5  # relative to the largest, so that no jump becomes impossible
 
 
-class Schedule(NamedTuple):
-    """How to train; the fields are those of the settings."""
+class TrainingSchedule(NamedTuple):
+    """The training settings. Each field has the name of its setting in the section `alignment`."""
 
     model1_rounds: int
     model2_rounds: int
@@ -41,71 +41,74 @@ class Schedule(NamedTuple):
 
 
 def train(
-    vocabulary: Vocabulary, schedule: Schedule, expect: Callable[[Model, float], Statistics]
-) -> Estimates:
-    """Run every round. `expect(model, threshold)` gives the whole corpus's pruned statistics."""
+    vocabulary: StemVocabulary,
+    schedule: TrainingSchedule,
+    e_step: Callable[[PreparedModel, float], SufficientStatistics],
+) -> TrainedModel:
+    """Run all rounds of EM. `e_step(model, threshold)` returns the corpus's pruned statistics."""
     kinds = (
         [MODEL1] * schedule.model1_rounds
         + [MODEL2] * schedule.model2_rounds
         + [HMM] * schedule.hmm_rounds
     )
-    nothing = np.zeros_like(vocabulary.frequency)
-    estimates = Estimates(
+    zeros = np.zeros_like(vocabulary.frequency)
+    trained = TrainedModel(
         MODEL1,
         schedule.stem_length,
         schedule.null_probability,
         vocabulary,
         new_counts(0),
-        nothing,
-        nothing,
-        FIRST_TENSION,
-        _first_jumps(),
+        zeros,
+        zeros,
+        INITIAL_TENSION,
+        _initial_jumps(),
     )
     for number, kind in enumerate(kinds, 1):
-        estimates = estimates._replace(kind=kind)
-        threshold = schedule.prune_below * (FIRST_PRUNING if number == 1 else 1)
-        statistics = expect(prepare_model(estimates), threshold)
-        estimates = maximise(estimates, statistics)
-        log_likelihood = view_totals(statistics.totals).measures[:, LOG_LIKELIHOOD].sum() / ONE
+        trained = trained._replace(kind=kind)
+        threshold = schedule.prune_below * (FIRST_ROUND_PRUNING if number == 1 else 1)
+        statistics = e_step(prepare_model(trained), threshold)
+        trained = m_step(trained, statistics)
+        log_likelihood = view_dense_counts(statistics.dense).stats[:, LOG_LIKELIHOOD].sum() / ONE
         logger.info(
             "Alignment round %d of %d (%s): perplexity %.1f, %s word pairs",
             number,
             len(kinds),
             kind,
             np.exp(-log_likelihood / max(1, vocabulary.frequency.sum())),
-            f"{len(statistics.pairs.amount):,}",
+            f"{len(statistics.pairs.expected):,}",
         )
-    return estimates
+    return trained
 
 
-def maximise(estimates: Estimates, statistics: Statistics) -> Estimates:
-    """The M step for the kind of model that gave the statistics."""
-    totals = view_totals(statistics.totals)
-    measures = totals.measures / ONE
-    estimates = estimates._replace(
-        pairs=statistics.pairs, linked=totals.linked[:, :-1], unlinked=totals.unlinked[:, :-1]
+def m_step(trained: TrainedModel, statistics: SufficientStatistics) -> TrainedModel:
+    """Re-estimate the parameters of the kind of model that produced the statistics."""
+    dense = view_dense_counts(statistics.dense)
+    stats = dense.stats / ONE
+    trained = trained._replace(
+        pairs=statistics.pairs, linked=dense.linked[:, :-1], unlinked=dense.unlinked[:, :-1]
     )
-    if estimates.kind == MODEL2 and measures[:, LINKS].sum() > 0:
-        return estimates._replace(
-            tension=_fit_tension(measures[:, DISTANCE].sum() / measures[:, LINKS].sum())
+    if trained.kind == MODEL2 and stats[:, LINKS].sum() > 0:
+        return trained._replace(
+            tension=_fit_tension(stats[:, DISTANCE].sum() / stats[:, LINKS].sum())
         )
-    if estimates.kind == HMM:
-        # The old weights count as one more jump each, for a corpus that has hardly any.
-        weights = measures[:, JUMPS : JUMPS + JUMP_KINDS] + estimates.jumps
-        weights[:, -1] /= 2 * REACH  # long jumps share out their count over as many widths again
+    if trained.kind == HMM:
+        # The old weights are added as pseudo-counts, for a corpus that has hardly any jumps.
+        weights = stats[:, JUMPS : JUMPS + JUMP_BUCKETS] + trained.jumps
+        # The count of long jumps is divided among as many widths as the window has.
+        weights[:, -1] /= 2 * JUMP_WINDOW
         weights /= weights.max(axis=1, keepdims=True)
-        return estimates._replace(jumps=weights.clip(min=SMALLEST_JUMP_WEIGHT))
-    return estimates
+        return trained._replace(jumps=weights.clip(min=MIN_JUMP_WEIGHT))
+    return trained
 
 
-def _first_jumps() -> np.ndarray:
-    """Weights that fall off on both sides of the next word."""
-    widths = np.append(np.arange(-REACH, REACH), REACH + 1)
+def _initial_jumps() -> np.ndarray:
+    """Return jump weights that peak at a jump of +1 and fall off on both sides."""
+    widths = np.append(np.arange(-JUMP_WINDOW, JUMP_WINDOW), JUMP_WINDOW + 1)
     return np.tile((1.0 + np.abs(widths - 1)) ** -0.5, (2, 1))
 
 
 def _fit_tension(mean_distance: float) -> float:
-    """The tension under which links lie that far from the diagonal, in a sentence of 20 words."""
+    """Find the tension that gives this mean distance from the diagonal in a 20-word sentence."""
     positions = (np.arange(20) + 0.5) / 20
     distances = np.abs(positions[:, None] - positions)
     tensions = np.linspace(14, 0, 57)

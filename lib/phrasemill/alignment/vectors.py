@@ -1,9 +1,9 @@
-"""Sixteen float32 numbers as one value inside a numba kernel.
+"""A SIMD vector of sixteen float32 numbers, as a type for numba kernels.
 
-A sentence is a few dozen words long, and on loops that short LLVM's automatic vectoriser spends
-its time in remainders, or needs `fastmath`, whose sums depend on the processor. With this type the
-kernels fix the order of every operation, so they give the same bits on any instruction set.
-`+`, `-` and `*` work lane by lane. Nothing here checks bounds.
+A sentence is a few dozen words long. On loops that short, LLVM's automatic vectoriser spends its
+time in remainder loops, or needs `fastmath`, whose sums depend on the processor. With this type the
+kernels fix the order of every operation, so they give the same bits on any instruction set. `+`,
+`-` and `*` work lane by lane. Nothing here checks bounds.
 """
 
 import operator
@@ -38,7 +38,7 @@ class _VectorModel(models.PrimitiveModel):
         super().__init__(manager, numba_type, _MACHINE_VECTOR)
 
 
-def _define(symbol: Callable[..., Any], instruction: str) -> None:
+def _define_operator(symbol: Callable[..., Any], instruction: str) -> None:
     @type_callable(symbol)
     def result_type(context: Any) -> Any:
         return lambda left, right: _VECTOR if left == right == _VECTOR else None
@@ -48,9 +48,9 @@ def _define(symbol: Callable[..., Any], instruction: str) -> None:
         return getattr(builder, instruction)(*arguments)
 
 
-_define(operator.add, "fadd")
-_define(operator.sub, "fsub")
-_define(operator.mul, "fmul")
+_define_operator(operator.add, "fadd")
+_define_operator(operator.sub, "fsub")
+_define_operator(operator.mul, "fmul")
 
 
 def _address(context: Any, builder: Any, array: Any, start: Any) -> Any:
@@ -60,7 +60,7 @@ def _address(context: Any, builder: Any, array: Any, start: Any) -> Any:
 
 @_intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
-    """The vector `array[start : start + LANES]`."""
+    """Load the vector `array[start : start + LANES]`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_address(context, builder, *arguments), align=4)
@@ -70,7 +70,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
 
 @_intrinsic
 def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
-    """Set `array[start : start + LANES]`."""
+    """Store a vector in `array[start : start + LANES]`."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         builder.store(arguments[2], _address(context, builder, *arguments[:2]), align=4)
@@ -79,8 +79,8 @@ def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
 
 
 @_intrinsic
-def repeat(typing: Any, number: Any) -> Any:
-    """One number in every lane."""
+def splat(typing: Any, number: Any) -> Any:
+    """Return a vector with one number in every lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         first = builder.insert_element(_MACHINE_VECTOR(None), arguments[0], ir.IntType(32)(0))
@@ -90,8 +90,8 @@ def repeat(typing: Any, number: Any) -> Any:
 
 
 @_intrinsic
-def larger(typing: Any, left: Any, right: Any) -> Any:
-    """The larger number of each lane."""
+def maximum(typing: Any, left: Any, right: Any) -> Any:
+    """Return the maximum of two vectors, lane by lane."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.select(builder.fcmp_ordered(">", *arguments), *arguments)
@@ -100,8 +100,8 @@ def larger(typing: Any, left: Any, right: Any) -> Any:
 
 
 @_intrinsic
-def total(typing: Any, vector: Any) -> Any:
-    """The sum of the lanes, by folding the vector in half until one is left."""
+def lane_sum(typing: Any, vector: Any) -> Any:
+    """Sum the lanes in a fixed order, by adding the two halves until one number is left."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         sums, half = arguments[0], LANES // 2
@@ -116,5 +116,5 @@ def total(typing: Any, vector: Any) -> Any:
 
 @inlined
 def padded(length: int) -> int:
-    """The next multiple of `LANES`."""
+    """Round up to a multiple of `LANES`."""
     return (length + LANES - 1) // LANES * LANES

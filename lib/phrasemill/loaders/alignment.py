@@ -1,4 +1,4 @@
-"""The word aligner that a workspace has trained."""
+"""Loads the word aligner that a workspace has trained."""
 
 from phrasemill.alignment.decoding import Aligner
 from phrasemill.alignment.saved import SavedModel, restore_model
@@ -7,8 +7,8 @@ from phrasemill.workspace.tables.alignment import ALIGNMENT_MODEL, MODEL_TABLES
 
 
 def load_aligner(workspace: Workspace, method: str, threshold: float) -> Aligner:
-    """The saved model, with this way of choosing links."""
+    """Load the saved model. `method` and `threshold` decide how it chooses links."""
     saved = SavedModel(*(workspace.read(table) for table in MODEL_TABLES))
-    trained = workspace.settings_of(ALIGNMENT_MODEL).alignment
-    estimates = restore_model(saved, trained.stem_length, trained.null_probability)
-    return Aligner(estimates, method, threshold)
+    settings = workspace.settings_of(ALIGNMENT_MODEL).alignment
+    trained = restore_model(saved, settings.stem_length, settings.null_probability)
+    return Aligner(trained, method, threshold)

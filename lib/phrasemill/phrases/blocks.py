@@ -1,7 +1,7 @@
-"""Phrase pairs packed for a shuffle: one row for all that one task sends to one range of phrases.
+"""Packs phrase pairs for a shuffle: a block is all that one task sends to one range of phrases.
 
-Spark then moves a few byte strings where it would convert, partition and sort millions of rows.
-Blocks live only within a job, so their layout is free to change.
+A block is one row, so Spark moves a few byte strings instead of converting, partitioning and
+sorting millions of rows. Blocks exist only within a job, so their layout is free to change.
 """
 
 from bisect import bisect_left
@@ -11,8 +11,8 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.phrases import slices
-from phrasemill.phrases.pairs import Lexical, Pairs
-from phrasemill.phrases.slices import Slices
+from phrasemill.phrases.pairs import LexicalColumn, PhrasePairs
+from phrasemill.phrases.slices import ByteStrings
 
 _STRINGS = ("source", "target", "links")
 
@@ -21,18 +21,18 @@ SCHEMA = pa.schema(
         ("range", pa.int32()),
         ("rows", pa.int32()),
         ("integer_bytes", pa.int32()),
-        # A row a pair: the lengths of its three strings, then its counts.
+        # One row for each pair: the lengths of its three strings, then its counts.
         ("integers", pa.binary()),
         ("lexical", pa.binary()),
         *((name, pa.binary()) for name in _STRINGS),
-        # A vector that the sender gives to every range, where the vectors of all are added.
-        ("tally", pa.list_(pa.int64())),
+        # The sender's `smoothing.partial_totals`. Every range gets them, and sums all senders'.
+        ("partial_totals", pa.list_(pa.int64())),
     ]
 )
 
 
-def choose_borders(sample: Slices, ranges: int) -> list[bytes]:
-    """The first phrases of all ranges but the first, so that the sample is spread evenly."""
+def choose_boundaries(sample: ByteStrings, ranges: int) -> list[bytes]:
+    """Return the first phrase of each range after the first, so that they split `sample` evenly."""
     if len(sample.starts) == 0:
         return [b""] * (ranges - 1)
     order, _ = slices.sort_rows(sample)
@@ -40,14 +40,18 @@ def choose_borders(sample: Slices, ranges: int) -> list[bytes]:
 
 
 def pack(
-    pairs: Pairs, keys: Slices, borders: Sequence[bytes], tally: np.ndarray | None = None
+    pairs: PhrasePairs,
+    keys: ByteStrings,
+    boundaries: Sequence[bytes],
+    partial_totals: np.ndarray | None = None,
 ) -> pa.RecordBatch:
-    """Cut pairs, sorted by their phrases `keys`, into one block for each range."""
+    """Split pairs into one block for each range. They must be sorted by their phrases `keys`."""
     rows = range(len(pairs.counts))
-    inner = [
-        bisect_left(rows, border, key=lambda row: slices.value(keys, row)) for border in borders
+    inner_cuts = [
+        bisect_left(rows, boundary, key=lambda row: slices.value(keys, row))
+        for boundary in boundaries
     ]
-    cuts = np.array([0, *inner, len(rows)])
+    cuts = np.array([0, *inner_cuts, len(rows)])
     strings = (pairs.source, pairs.target, pairs.links)
     lengths = [column.ends - column.starts for column in strings]
     width = np.min_scalar_type(max(part.max(initial=0) for part in (pairs.counts, *lengths)))
@@ -61,36 +65,39 @@ def pack(
         np.diff(cuts),
         np.full(ranges, width.itemsize),
         _binary(integers, cuts * integers.shape[1] * integers.itemsize),
-        _binary(pairs.lexical, cuts * len(Lexical) * pairs.lexical.itemsize),
+        _binary(pairs.lexical, cuts * len(LexicalColumn) * pairs.lexical.itemsize),
         *(_binary(data, offsets[cuts]) for data, offsets in map(slices.gather, strings)),
-        [tally] * ranges,
+        [partial_totals] * ranges,
     ]
     return pa.record_batch(columns, schema=SCHEMA)
 
 
-def unpack(blocks: pa.Table) -> Pairs | None:
-    """The pairs of all blocks, one block after another; None if there are none."""
-    described = zip(
+def unpack(blocks: pa.Table) -> PhrasePairs | None:
+    """Concatenate the pairs of all blocks. Return None if there are no pairs."""
+    cells_with_shapes = zip(
         _cells(blocks["integers"]),
         blocks["rows"].to_pylist(),
         blocks["integer_bytes"].to_pylist(),
         strict=True,
     )
-    parts = [cell.view(f"u{width}").reshape(rows, -1) for cell, rows, width in described if rows]
+    parts = [
+        cell.view(f"u{width}").reshape(rows, -1) for cell, rows, width in cells_with_shapes if rows
+    ]
     if not parts:
         return None
     integers = np.concatenate(parts)
     source, target, links = (
-        slices.from_lengths(_joined(blocks[name]), integers[:, column].astype(np.int64))
+        slices.from_lengths(_concatenated(blocks[name]), integers[:, column].astype(np.int64))
         for column, name in enumerate(_STRINGS)
     )
     counts = integers[:, len(_STRINGS) :].astype(np.int64)
-    lexical = _joined(blocks["lexical"]).view(np.float64).reshape(-1, len(Lexical))
-    return Pairs(source, target, links, counts, lexical)
+    lexical = _concatenated(blocks["lexical"]).view(np.float64).reshape(-1, len(LexicalColumn))
+    return PhrasePairs(source, target, links, counts, lexical)
 
 
-def add_tallies(blocks: pa.Table) -> np.ndarray:
-    return np.array(blocks["tally"].to_pylist(), np.int64).sum(axis=0)
+def sum_partial_totals(blocks: pa.Table) -> np.ndarray:
+    """Sum the partial totals of all senders, which gives those of the whole table."""
+    return np.array(blocks["partial_totals"].to_pylist(), np.int64).sum(axis=0)
 
 
 def _binary(data: np.ndarray, offsets: np.ndarray) -> pa.Array:
@@ -102,5 +109,5 @@ def _cells(column: pa.ChunkedArray) -> Iterator[np.ndarray]:
     return (np.frombuffer(cell.as_buffer(), np.uint8) for cell in column)
 
 
-def _joined(column: pa.ChunkedArray) -> np.ndarray:
+def _concatenated(column: pa.ChunkedArray) -> np.ndarray:
     return np.concatenate(list(_cells(column)))

@@ -1,8 +1,10 @@
-"""Phrase extraction (Koehn 2003, 3.3.4.1): sentences in, one row an occurrence of a pair out.
+"""Extracts the phrase pairs that are consistent with a word alignment (Koehn 2003, 3.3.4.1).
 
-Two spans are consistent with the links when at least one link joins them and no link joins a token
-of either to a token outside the other. `find_spans` lists them and `describe` turns them into
-`Pairs`; between the two, a caller may drop spans or weigh them.
+Input: aligned sentence pairs. Output: one row for each occurrence of a phrase pair.
+
+Two spans are consistent when at least one link joins them and no link joins a token of either to a
+token outside the other. `find_spans` lists them and `spans_to_pairs` turns them into `PhrasePairs`.
+Between the two, a caller may drop or weight spans.
 """
 
 from typing import NamedTuple
@@ -10,9 +12,9 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.kernels.jit import njit
-from phrasemill.phrases.pairs import Count, Lexical, Pairs
-from phrasemill.phrases.sentences import Sentences, Side
-from phrasemill.phrases.slices import Slices, from_lengths
+from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs
+from phrasemill.phrases.sentences import AlignedBatch, BatchSide
+from phrasemill.phrases.slices import ByteStrings, from_lengths
 from phrasemill.phrases.words import TokenWeights
 
 
@@ -26,8 +28,8 @@ class Spans(NamedTuple):
     target_end: np.ndarray
 
 
-class _Grid(NamedTuple):
-    """The links of a batch. Source token i has the links `first_link[i]` to `first_link[i + 1]`."""
+class _AlignmentGrid(NamedTuple):
+    """The links of a batch. Source token i has the links `first_link[i] : first_link[i + 1]`."""
 
     source_offsets: np.ndarray
     target_offsets: np.ndarray
@@ -39,58 +41,68 @@ class _Grid(NamedTuple):
     highest_source: np.ndarray
 
 
-def find_spans(sentences: Sentences, max_length: int) -> Spans:
-    """All consistent pairs of spans with at most `max_length` tokens on each side."""
-    grid = _grid(sentences)
+def find_spans(sentences: AlignedBatch, max_length: int) -> Spans:
+    """Find all consistent pairs of spans with at most `max_length` tokens on each side."""
+    grid = _alignment_grid(sentences)
     total = _find_spans(grid, max_length, np.empty((len(Spans._fields), 0), np.int32))
-    found = np.empty((len(Spans._fields), total), np.int32)
-    _find_spans(grid, max_length, found)
-    return Spans(*found)
+    out = np.empty((len(Spans._fields), total), np.int32)
+    _find_spans(grid, max_length, out)
+    return Spans(*out)
 
 
-def phrases_of(side: Side, sentence: np.ndarray, start: np.ndarray, end: np.ndarray) -> Slices:
-    """The text of spans of one side."""
+def phrases_of(
+    side: BatchSide, sentence: np.ndarray, start: np.ndarray, end: np.ndarray
+) -> ByteStrings:
+    """Return the text of spans of one side."""
     first = side.offsets[sentence]
     tokens = side.tokens
-    return Slices(tokens.data, tokens.starts[first + start], tokens.ends[first + end - 1])
+    return ByteStrings(tokens.data, tokens.starts[first + start], tokens.ends[first + end - 1])
 
 
-def describe(sentences: Sentences, spans: Spans, weights: TokenWeights) -> Pairs:
+def spans_to_pairs(sentences: AlignedBatch, spans: Spans, weights: TokenWeights) -> PhrasePairs:
     """Give each occurrence its text, links, orientations, lexical weights and a count of 1."""
     source, target = sentences
-    grid = _grid(sentences)
+    grid = _alignment_grid(sentences)
     first = source.offsets[spans.sentence]
-    links = grid.first_link[first + spans.source_end] - grid.first_link[first + spans.source_start]
-    pairs = Pairs(
+    link_counts = (
+        grid.first_link[first + spans.source_end] - grid.first_link[first + spans.source_start]
+    )
+    pairs = PhrasePairs(
         phrases_of(source, spans.sentence, spans.source_start, spans.source_end),
         phrases_of(target, spans.sentence, spans.target_start, spans.target_end),
-        from_lengths(np.empty(2 * links.sum(), np.uint8), 2 * links),
-        np.zeros((len(links), Count.TARGET), np.int64),
-        np.ones((len(links), len(Lexical))),
+        from_lengths(np.empty(2 * link_counts.sum(), np.uint8), 2 * link_counts),
+        np.zeros((len(link_counts), CountColumn.TARGET), np.int64),
+        np.ones((len(link_counts), len(LexicalColumn))),
     )
-    _describe(grid, spans, weights, pairs)
+    _fill_pairs(grid, spans, weights, pairs)
     return pairs
 
 
-def _grid(sentences: Sentences) -> _Grid:
+def _alignment_grid(sentences: AlignedBatch) -> _AlignmentGrid:
     source, target = sentences
     lowest = np.full(len(target.words), len(source.words))
     highest = np.full(len(target.words), -1)
     np.minimum.at(lowest, target.linked, source.linked)
     np.maximum.at(highest, target.linked, source.linked)
     first_link = np.searchsorted(source.linked, np.arange(len(source.words) + 1))
-    return _Grid(
+    return _AlignmentGrid(
         source.offsets, target.offsets, first_link, source.linked, target.linked, lowest, highest
     )
 
 
 @njit(cache=True, nogil=True)
-def _find_spans(grid: _Grid, max_length: int, found: np.ndarray) -> int:
-    """Count the consistent spans, and write as many as `found` has columns for."""
+def _find_spans(grid: _AlignmentGrid, max_length: int, out: np.ndarray) -> int:
+    """Count the consistent spans, and write as many as `out` has columns for."""
     total = 0
     for sentence in range(len(grid.source_offsets) - 1):
-        source_first, source_stop = grid.source_offsets[sentence], grid.source_offsets[sentence + 1]
-        target_first, target_stop = grid.target_offsets[sentence], grid.target_offsets[sentence + 1]
+        source_first, source_stop = (
+            grid.source_offsets[sentence],
+            grid.source_offsets[sentence + 1],
+        )
+        target_first, target_stop = (
+            grid.target_offsets[sentence],
+            grid.target_offsets[sentence + 1],
+        )
         for start in range(source_first, source_stop):
             low, high = target_stop, -1
             for last in range(start, min(start + max_length, source_stop)):
@@ -105,47 +117,57 @@ def _find_spans(grid: _Grid, max_length: int, found: np.ndarray) -> int:
                         consistent = False
                 if not consistent:
                     continue
-                # The target span may grow over tokens without links on either side.
+                # The target span is extended over unaligned tokens at both ends.
                 for left in range(low, max(target_first - 1, high - max_length), -1):
                     if left < low and grid.highest_source[left] >= 0:
                         break
                     for right in range(high, min(target_stop, left + max_length)):
                         if right > high and grid.highest_source[right] >= 0:
                             break
-                        if total < found.shape[1]:
-                            found[0, total] = sentence
-                            found[1, total] = start - source_first
-                            found[2, total] = last + 1 - source_first
-                            found[3, total] = left - target_first
-                            found[4, total] = right + 1 - target_first
+                        if total < out.shape[1]:
+                            out[0, total] = sentence
+                            out[1, total] = start - source_first
+                            out[2, total] = last + 1 - source_first
+                            out[3, total] = left - target_first
+                            out[4, total] = right + 1 - target_first
                         total += 1
     return total
 
 
 @njit(cache=True, nogil=True)
-def _describe(grid: _Grid, spans: Spans, weights: TokenWeights, pairs: Pairs) -> None:
-    counts, lexical, inner = pairs.counts, pairs.lexical, pairs.links.data
+def _fill_pairs(
+    grid: _AlignmentGrid, spans: Spans, weights: TokenWeights, pairs: PhrasePairs
+) -> None:
+    counts, lexical, inner_links = pairs.counts, pairs.lexical, pairs.links.data
     position = 0
     for row in range(len(spans.sentence)):
         sentence = spans.sentence[row]
-        source_first, source_stop = grid.source_offsets[sentence], grid.source_offsets[sentence + 1]
-        target_first, target_stop = grid.target_offsets[sentence], grid.target_offsets[sentence + 1]
+        source_first, source_stop = (
+            grid.source_offsets[sentence],
+            grid.source_offsets[sentence + 1],
+        )
+        target_first, target_stop = (
+            grid.target_offsets[sentence],
+            grid.target_offsets[sentence + 1],
+        )
         start, end = source_first + spans.source_start[row], source_first + spans.source_end[row]
         left, right = target_first + spans.target_start[row], target_first + spans.target_end[row]
 
         for link in range(grid.first_link[start], grid.first_link[end]):
-            inner[position] = grid.link_source[link] - start
-            inner[position + 1] = grid.link_target[link] - left
+            inner_links[position] = grid.link_source[link] - start
+            inner_links[position + 1] = grid.link_target[link] - left
             position += 2
 
-        # Koehn (2003), B.2: the product of the tokens' average word probabilities.
+        # Lexical weighting (Koehn 2003, B.2): multiply the tokens' mean word probabilities.
         for token in range(start, end):
-            lexical[row, Lexical.SOURCE_GIVEN_TARGET.value] *= weights.source[token]
+            lexical[row, LexicalColumn.SOURCE_GIVEN_TARGET.value] *= weights.source[token]
         for token in range(left, right):
-            lexical[row, Lexical.TARGET_GIVEN_SOURCE.value] *= weights.target[token]
+            lexical[row, LexicalColumn.TARGET_GIVEN_SOURCE.value] *= weights.target[token]
 
-        # Orientation is read off the links at the four outer corners of the pair. The starts of
-        # the two sentences count as linked, and so do their ends.
+        # Lexicalised reordering: the word-based orientation (monotone, swap or discontinuous)
+        # follows from the links at the four outer corners of the pair. `before` and `after` name
+        # the source token of a corner, `previous` and `next` its target token. The starts of the
+        # two sentences count as linked, and so do their ends.
         before_previous = start == source_first and left == target_first
         after_next = end == source_stop and right == target_stop
         before_next = after_previous = False
@@ -157,8 +179,8 @@ def _describe(grid: _Grid, spans: Spans, weights: TokenWeights, pairs: Pairs) ->
             for link in range(grid.first_link[end], grid.first_link[end + 1]):
                 after_previous |= grid.link_target[link] == left - 1
                 after_next |= grid.link_target[link] == right
-        counts[row, Count.PAIR.value] = 1
-        counts[row, Count.PREVIOUS_MONOTONE.value] = before_previous and not after_previous
-        counts[row, Count.PREVIOUS_SWAP.value] = after_previous and not before_previous
-        counts[row, Count.NEXT_MONOTONE.value] = after_next and not before_next
-        counts[row, Count.NEXT_SWAP.value] = before_next and not after_next
+        counts[row, CountColumn.PAIR.value] = 1
+        counts[row, CountColumn.PREVIOUS_MONOTONE.value] = before_previous and not after_previous
+        counts[row, CountColumn.PREVIOUS_SWAP.value] = after_previous and not before_previous
+        counts[row, CountColumn.NEXT_MONOTONE.value] = after_next and not before_next
+        counts[row, CountColumn.NEXT_SWAP.value] = before_next and not after_next

@@ -1,33 +1,36 @@
-"""One row a phrase pair, from its rows with different inner links.
+"""Chooses the inner links (word alignment) of a phrase pair that was extracted with several.
 
-Each direction takes its lexical weight from the links seen most often (as Moses does) or from those
-that give the highest weight (Koehn 2003, B.2). The pair keeps the links behind lex(target|source).
+Each direction takes its lexical weight from the most frequent links (as Moses does) or from those
+that give the highest weight (Koehn 2003, B.2). The pair keeps the links of lex(target|source).
 """
 
 import numpy as np
 
 from phrasemill.kernels.jit import njit
 from phrasemill.phrases import slices
-from phrasemill.phrases.pairs import Count, Lexical, Pairs, add_groups
-from phrasemill.phrases.slices import Slices
+from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs, add_groups
+from phrasemill.phrases.slices import ByteStrings
 
 _SOURCE, _TARGET = 0, 1
 
 
-def choose_links(variants: Pairs, new_pair: np.ndarray, *, best: bool) -> Pairs:
-    """`variants` has one row for each pair and inner links; `new_pair` marks a pair's first row."""
-    lexical = np.empty((np.count_nonzero(new_pair), len(Lexical)))
+def choose_links(variants: PhrasePairs, new_pair: np.ndarray, *, best: bool) -> PhrasePairs:
+    """Reduce `variants` to one row for each phrase pair.
+
+    `variants` has a row for each pair and set of inner links. `new_pair` marks a pair's first row.
+    """
+    lexical = np.empty((np.count_nonzero(new_pair), len(LexicalColumn)))
     chosen = {}
     for column, side in (
-        (Lexical.SOURCE_GIVEN_TARGET, _SOURCE),
-        (Lexical.TARGET_GIVEN_SOURCE, _TARGET),
+        (LexicalColumn.SOURCE_GIVEN_TARGET, _SOURCE),
+        (LexicalColumn.TARGET_GIVEN_SOURCE, _TARGET),
     ):
-        merit = variants.lexical[:, column] if best else variants.counts[:, Count.PAIR]
+        score = variants.lexical[:, column] if best else variants.counts[:, CountColumn.PAIR]
         chosen[side] = np.empty(len(lexical), np.int64)
-        _choose(np.array(merit, np.float64), variants.links, new_pair, side, chosen[side])
+        _choose(np.array(score, np.float64), variants.links, new_pair, side, chosen[side])
         lexical[:, column] = variants.lexical[chosen[side], column]
     rows = chosen[_TARGET]
-    return Pairs(
+    return PhrasePairs(
         slices.take(variants.source, rows),
         slices.take(variants.target, rows),
         slices.take(variants.links, rows),
@@ -38,31 +41,31 @@ def choose_links(variants: Pairs, new_pair: np.ndarray, *, best: bool) -> Pairs:
 
 @njit(cache=True, nogil=True)
 def _choose(
-    merit: np.ndarray, links: Slices, new_pair: np.ndarray, side: int, chosen: np.ndarray
+    score: np.ndarray, links: ByteStrings, new_pair: np.ndarray, side: int, chosen: np.ndarray
 ) -> None:
     pair = -1
-    for row in range(len(merit)):
+    for row in range(len(score)):
         if new_pair[row]:
             pair += 1
             chosen[pair] = row
         else:
-            rival = chosen[pair]
-            if merit[row] > merit[rival] or (
-                merit[row] == merit[rival] and _wins_tie(links, row, rival, side)
+            best_row = chosen[pair]
+            if score[row] > score[best_row] or (
+                score[row] == score[best_row] and _wins_tie(links, row, best_row, side)
             ):
                 chosen[pair] = row
 
 
 @njit(cache=True, nogil=True)
-def _wins_tie(links: Slices, row: int, rival: int, side: int) -> bool:
+def _wins_tie(links: ByteStrings, row: int, best_row: int, side: int) -> bool:
     """Break a tie as Moses does.
 
-    List for each token of `side` the positions linked to it, in rising order. The alignment whose
-    list of lists is the greater one wins.
+    For each token of `side`, list the positions linked to it in ascending order. The alignment with
+    the lexicographically greater list of lists wins.
     """
     link = -1
     while True:
-        ours, theirs = _next_link(links, row, side, link), _next_link(links, rival, side, link)
+        ours, theirs = _next_link(links, row, side, link), _next_link(links, best_row, side, link)
         if ours != theirs:
             same_token = ours >> 8 == theirs >> 8
             return ours > theirs if same_token else ours < theirs
@@ -72,11 +75,14 @@ def _wins_tie(links: Slices, row: int, rival: int, side: int) -> bool:
 
 
 @njit(cache=True, nogil=True)
-def _next_link(links: Slices, row: int, side: int, after: int) -> int:
-    """The least link above `after`, as 256 * its position on `side` + the other; else 65536."""
-    least = 1 << 16
+def _next_link(links: ByteStrings, row: int, side: int, after: int) -> int:
+    """Return the smallest link above `after`, or 65536 if there is none.
+
+    A link is encoded as 256 * its position on `side` + its position on the other side.
+    """
+    smallest = 1 << 16
     for index in range(links.starts[row], links.ends[row], 2):
         link = int(links.data[index + side]) * 256 + int(links.data[index + 1 - side])
-        if after < link < least:
-            least = link
-    return least
+        if after < link < smallest:
+            smallest = link
+    return smallest

@@ -1,4 +1,4 @@
-"""Phrase pairs with their counts, as they pass from one step to the next."""
+"""Phrase pairs and their counts as columns, the form in which the passes exchange them."""
 
 from enum import IntEnum
 from typing import NamedTuple
@@ -7,39 +7,39 @@ import numpy as np
 
 from phrasemill.kernels.jit import njit
 from phrasemill.phrases import slices
-from phrasemill.phrases.slices import Slices
+from phrasemill.phrases.slices import ByteStrings
 
 
-class Count(IntEnum):
-    """The columns of `Pairs.counts`. What is neither monotone nor a swap is discontinuous."""
+class CountColumn(IntEnum):
+    """The columns of `PhrasePairs.counts`. Discontinuous is PAIR minus monotone and swap."""
 
     PAIR = 0
     PREVIOUS_MONOTONE = 1
     PREVIOUS_SWAP = 2
     NEXT_MONOTONE = 3
     NEXT_SWAP = 4
-    # The last two exist once the pairs of a target phrase have met.
+    # The second pass adds the target phrase's count, and its number of distinct source phrases.
     TARGET = 5
     SOURCES_OF_TARGET = 6
 
 
-class Lexical(IntEnum):
-    """The columns of `Pairs.lexical`."""
+class LexicalColumn(IntEnum):
+    """The columns of `PhrasePairs.lexical`: the two lexical weights."""
 
     SOURCE_GIVEN_TARGET = 0
     TARGET_GIVEN_SOURCE = 1
 
 
-class Pairs(NamedTuple):
-    source: Slices
-    target: Slices
-    links: Slices  # a byte a position within the pair: source, target, source, target, ... sorted
-    counts: np.ndarray  # int64, a row a pair
-    lexical: np.ndarray  # float64, a row a pair
+class PhrasePairs(NamedTuple):
+    source: ByteStrings
+    target: ByteStrings
+    links: ByteStrings  # sorted inner links, two bytes each: source position, target position
+    counts: np.ndarray  # int64, one row for each pair
+    lexical: np.ndarray  # float64, one row for each pair
 
 
-def take(pairs: Pairs, rows: np.ndarray) -> Pairs:
-    return Pairs(
+def take(pairs: PhrasePairs, rows: np.ndarray) -> PhrasePairs:
+    return PhrasePairs(
         slices.take(pairs.source, rows),
         slices.take(pairs.target, rows),
         slices.take(pairs.links, rows),
@@ -48,7 +48,7 @@ def take(pairs: Pairs, rows: np.ndarray) -> Pairs:
     )
 
 
-def merge_equal(pairs: Pairs) -> tuple[Pairs, np.ndarray, np.ndarray]:
+def merge_equal(pairs: PhrasePairs) -> tuple[PhrasePairs, np.ndarray, np.ndarray]:
     """Sort by target, source and links, and add up the counts of rows equal in all three.
 
     Also returns the masks of the first rows of each target phrase and of each phrase pair.
@@ -57,7 +57,7 @@ def merge_equal(pairs: Pairs) -> tuple[Pairs, np.ndarray, np.ndarray]:
         pairs.target, pairs.source, pairs.links
     )
     rows = order[new_links]
-    merged = Pairs(
+    merged = PhrasePairs(
         slices.take(pairs.source, rows),
         slices.take(pairs.target, rows),
         slices.take(pairs.links, rows),
@@ -68,7 +68,7 @@ def merge_equal(pairs: Pairs) -> tuple[Pairs, np.ndarray, np.ndarray]:
 
 
 def marginals(counts: np.ndarray, is_first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row, the sum of `counts` over its group and the number of rows in that group."""
+    """Return, for each row, the sum of `counts` over its group and the size of that group."""
     firsts = np.flatnonzero(is_first)
     sizes = np.diff(firsts, append=len(counts))
     return np.repeat(np.add.reduceat(counts, firsts), sizes), np.repeat(sizes, sizes)

@@ -1,6 +1,7 @@
-"""Which phrase pairs stay: by significance, and by rank among the translations of a source phrase.
+"""Prunes the phrase table by significance, and to the top n translations of each source phrase.
 
-Significance is that of Johnson, Martin, Foster and Kuhn (2007), on extracted occurrences.
+Significance pruning is that of Johnson, Martin, Foster and Kuhn (2007), applied to the counts of
+extracted occurrences.
 """
 
 import math
@@ -13,25 +14,25 @@ _EPSILON = 0.01
 
 
 def significance_threshold(setting: float | str, occurrences: int) -> float:
-    """The least -ln p to keep. Alpha is that of a pair whose phrases occur once, together."""
+    """Return the lowest -ln p to keep. Alpha is the score of a pair whose three counts are 1."""
     if isinstance(setting, str):
         sign = {"alpha+epsilon": 1, "alpha-epsilon": -1}[setting]
         return math.log(max(occurrences, 1)) + sign * _EPSILON
     return setting
 
 
-def among_best(
+def top_n_mask(
     group: np.ndarray, probability: np.ndarray, lexical: np.ndarray, limit: int
 ) -> np.ndarray:
-    """Mark the `limit` most probable rows of each group; `group` is sorted.
+    """Mark the `limit` most probable rows of each group. `group` must be sorted.
 
     Ties go to the higher lexical weight, then to the earlier row.
     """
     keep = np.ones(len(group), np.bool_)
-    crowded = np.flatnonzero(np.bincount(group)[group] > limit)
-    group = group[crowded]
-    order = np.lexsort((-lexical[crowded], -probability[crowded], group))
-    keep[crowded[order]] = np.arange(len(group)) - np.searchsorted(group, group) < limit
+    over_limit = np.flatnonzero(np.bincount(group)[group] > limit)
+    group = group[over_limit]
+    order = np.lexsort((-lexical[over_limit], -probability[over_limit], group))
+    keep[over_limit[order]] = np.arange(len(group)) - np.searchsorted(group, group) < limit
     return keep
 
 
@@ -39,7 +40,7 @@ def among_best(
 def significance(
     joint: np.ndarray, source: np.ndarray, target: np.ndarray, total: int
 ) -> np.ndarray:
-    """-ln p of Fisher's exact test: how unlikely `joint` or more meetings are by chance."""
+    """Return -ln p of Fisher's exact test: p is the chance of `joint` or more co-occurrences."""
     result = np.empty(len(joint))
     for row in range(len(joint)):
         result[row] = -_log_upper_tail(joint[row], source[row], target[row], total)
@@ -52,14 +53,15 @@ def _log_upper_tail(joint: int, source: int, target: int, total: int) -> float:
         return 0.0
     if joint * float(total) >= source * float(target):
         return _log_falling_tail(joint, source, target, total)
-    # Below the mean it is the other tail whose terms fall: that of meeting any other target.
-    other = _log_falling_tail(source - joint + 1, source, total - target, total)
-    return math.log1p(-math.exp(other))
+    # Below the mean the terms of this tail rise at first, so sum its complement. That is an upper
+    # tail too: of the co-occurrences of the source phrase with all other target phrases.
+    complement = _log_falling_tail(source - joint + 1, source, total - target, total)
+    return math.log1p(-math.exp(complement))
 
 
 @njit(cache=True, nogil=True)
 def _log_falling_tail(joint: int, source: int, target: int, total: int) -> float:
-    """ln P(X >= joint) of the hypergeometric distribution, each term from the one before."""
+    """Return the hypergeometric ln P(X >= joint), computing each term from the previous one."""
     first = (
         _log_choose(source, joint)
         + _log_choose(total - source, target - joint)

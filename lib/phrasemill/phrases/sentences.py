@@ -1,6 +1,6 @@
-"""A batch of word-aligned sentence pairs as flat arrays.
+"""Reads a batch of word-aligned sentence pairs into flat arrays.
 
-Tokens are numbered through the whole batch, on each side, and links join those numbers.
+Each side's tokens are numbered consecutively through the batch, and links refer to those numbers.
 """
 
 from typing import NamedTuple
@@ -10,26 +10,26 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from phrasemill.kernels import ragged
-from phrasemill.phrases.slices import Slices
+from phrasemill.phrases.slices import ByteStrings
 from phrasemill.text import tokens
 
 
-class Side(NamedTuple):
-    """One language of the batch. Sentence i has the tokens `offsets[i]` to `offsets[i + 1]`."""
+class BatchSide(NamedTuple):
+    """One language of the batch. Sentence i has the tokens `offsets[i] : offsets[i + 1]`."""
 
     offsets: np.ndarray
-    tokens: Slices  # within a sentence, neighbours lie one space apart
-    words: np.ndarray  # each token's place in `vocabulary`
+    tokens: ByteStrings  # within a sentence, adjacent tokens are one space apart
+    words: np.ndarray  # each token's index in `vocabulary`
     vocabulary: pa.Array
     linked: np.ndarray  # this side's token of each link; links are sorted by source, then target
 
 
-class Sentences(NamedTuple):
-    source: Side
-    target: Side
+class AlignedBatch(NamedTuple):
+    source: BatchSide
+    target: BatchSide
 
 
-def read_sentences(batch: pa.Table | pa.RecordBatch) -> Sentences:
+def read_sentences(batch: pa.Table | pa.RecordBatch) -> AlignedBatch:
     """Read the columns `source`, `target` and `links`."""
     source, target = _read_side(batch["source"]), _read_side(batch["target"])
     positions, offsets = tokens.from_lists(batch["links"])
@@ -44,19 +44,21 @@ def read_sentences(batch: pa.Table | pa.RecordBatch) -> Sentences:
     width = max(len(target.words), 1)
     keys = np.sort(linked[0] * width + linked[1])
     source_linked, target_linked = np.divmod(keys[np.diff(keys, prepend=-1) > 0], width)
-    return Sentences(source._replace(linked=source_linked), target._replace(linked=target_linked))
+    return AlignedBatch(
+        source._replace(linked=source_linked), target._replace(linked=target_linked)
+    )
 
 
-def _read_side(column: pa.Array | pa.ChunkedArray) -> Side:
+def _read_side(column: pa.Array | pa.ChunkedArray) -> BatchSide:
     (words, offsets), vocabulary = tokens.encode(column)
     text = tokens.from_strings(column)
     lengths = pc.binary_length(vocabulary).to_numpy().astype(np.int64)[words]
     sentence = ragged.row_numbers(offsets)
-    passed = np.cumsum(lengths + 1) - (lengths + 1)
-    starts = text.offsets[sentence] + passed - passed[offsets[sentence]]
-    return Side(
+    bytes_before = np.cumsum(lengths + 1) - (lengths + 1)
+    starts = text.offsets[sentence] + bytes_before - bytes_before[offsets[sentence]]
+    return BatchSide(
         offsets=offsets,
-        tokens=Slices(text.values, starts, starts + lengths),
+        tokens=ByteStrings(text.values, starts, starts + lengths),
         words=words.astype(np.int64),
         vocabulary=vocabulary.cast(pa.string()),
         linked=np.empty(0, np.int64),

@@ -1,11 +1,11 @@
-"""The three passes that turn aligned sentences into a phrase table, each on one task's share.
+"""The three passes that turn aligned sentences into a phrase table. Each runs on one partition.
 
-1. `extract`: some sentences in; their pairs out, in blocks by range of target phrases.
-2. `gather_targets`: one range of target phrases in; one row a pair, with its inner links and the
-   target's counts, out, in blocks by range of source phrases.
-3. `score`: one range of source phrases in; its rows of the table out, sorted by source and target.
+1. `extract`. Input: sentence pairs. Output: their phrase pairs, in blocks by target phrase range.
+2. `aggregate_targets`. Input: one range of target phrases. Output: one row for each pair, with its
+   inner links and the target's marginal counts, in blocks by source phrase range.
+3. `score`. Input: one range of source phrases. Output: its table rows, sorted by source and target.
 
-Counts are integers and ties are broken by content, so no number depends on how the work is shared.
+Counts are integers and ties are broken by content, so no result depends on the partitioning.
 """
 
 import math
@@ -16,21 +16,21 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.phrases import blocks, pairs, pruning, slices, smoothing
-from phrasemill.phrases.extraction import Spans, describe, find_spans, phrases_of
+from phrasemill.phrases.extraction import Spans, find_spans, phrases_of, spans_to_pairs
 from phrasemill.phrases.inner_links import choose_links
-from phrasemill.phrases.pairs import Count, Lexical, Pairs
-from phrasemill.phrases.sentences import Sentences, read_sentences
+from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs
+from phrasemill.phrases.sentences import AlignedBatch, read_sentences
 from phrasemill.phrases.smoothing import Marginal
-from phrasemill.phrases.words import weigh_tokens
+from phrasemill.phrases.words import token_weights
 
-# Given sentence rows and the spans found in them: how many times to count each span, 0 to drop it.
+# Takes sentence rows and their spans, and returns how many times to count each span; 0 drops it.
 SpanWeights = Callable[[pa.Table, Spans], np.ndarray]
 
 OCCURRENCES_PER_TASK = 500_000
 
 
-class Options(NamedTuple):
-    """The choices that shape a table; all but `span_weights` are described with the settings."""
+class PhraseOptions(NamedTuple):
+    """The options of a table. All but `span_weights` are settings of the section `phrases`."""
 
     max_length: int = 7
     lexical_weight: str = "frequent"
@@ -41,64 +41,77 @@ class Options(NamedTuple):
     span_weights: SpanWeights | None = None
 
 
-class Plan(NamedTuple):
-    """The number of tasks of each pass, and the borders between their ranges of phrases."""
+class PartitionPlan(NamedTuple):
+    """The number of tasks in each pass, and the boundaries between their ranges of phrases."""
 
     tasks: int
-    source_borders: list[bytes]
-    target_borders: list[bytes]
+    source_boundaries: list[bytes]
+    target_boundaries: list[bytes]
 
 
-def plan(sample: pa.Table, total: int, options: Options, wave: int = 1) -> Plan:
-    """Share the work on `total` sentence pairs evenly among a multiple of `wave` tasks."""
+def plan_partitions(
+    sample: pa.Table, total: int, options: PhraseOptions, task_multiple: int = 1
+) -> PartitionPlan:
+    """Plan even partitions for `total` sentence pairs, in a multiple of `task_multiple` tasks."""
     sentences = read_sentences(sample)
     spans, _ = _weighted_spans(sample, sentences, options)
     expected = len(spans.sentence) * total / max(len(sample), 1)
-    tasks = wave * max(math.ceil(expected / OCCURRENCES_PER_TASK / wave), 1)
+    tasks = task_multiple * max(math.ceil(expected / OCCURRENCES_PER_TASK / task_multiple), 1)
     source = phrases_of(sentences.source, spans.sentence, spans.source_start, spans.source_end)
     target = phrases_of(sentences.target, spans.sentence, spans.target_start, spans.target_end)
-    return Plan(tasks, blocks.choose_borders(source, tasks), blocks.choose_borders(target, tasks))
+    return PartitionPlan(
+        tasks, blocks.choose_boundaries(source, tasks), blocks.choose_boundaries(target, tasks)
+    )
 
 
-def extract(rows: pa.Table, lexicon: pa.Table, options: Options, shares: Plan) -> pa.RecordBatch:
+def extract(
+    rows: pa.Table, lexicon: pa.Table, options: PhraseOptions, plan: PartitionPlan
+) -> pa.RecordBatch:
+    """Extract the phrase pairs of `rows`. `lexicon` must hold all their word pairs."""
     sentences = read_sentences(rows)
     spans, weights = _weighted_spans(rows, sentences, options)
-    found = describe(sentences, spans, weigh_tokens(sentences, lexicon))
+    phrase_pairs = spans_to_pairs(sentences, spans, token_weights(sentences, lexicon))
     if weights is not None:
-        found = found._replace(counts=found.counts * weights[:, None])
+        phrase_pairs = phrase_pairs._replace(counts=phrase_pairs.counts * weights[:, None])
     # Merging here keeps a frequent pair from reaching one task once for each occurrence.
-    merged, _, _ = pairs.merge_equal(found)
-    return blocks.pack(merged, merged.target, shares.target_borders)
+    merged, _, _ = pairs.merge_equal(phrase_pairs)
+    return blocks.pack(merged, merged.target, plan.target_boundaries)
 
 
-def gather_targets(received: pa.Table, options: Options, shares: Plan) -> pa.RecordBatch | None:
-    found = blocks.unpack(received)
-    if found is None:
+def aggregate_targets(
+    received: pa.Table, options: PhraseOptions, plan: PartitionPlan
+) -> pa.RecordBatch | None:
+    """Merge the rows of each pair, choose its inner links, and add its target's marginals."""
+    phrase_pairs = blocks.unpack(received)
+    if phrase_pairs is None:
         return None
-    variants, new_target, new_pair = pairs.merge_equal(found)
+    variants, new_target, new_pair = pairs.merge_equal(phrase_pairs)
     distinct = choose_links(variants, new_pair, best=options.lexical_weight == "best")
-    count = distinct.counts[:, Count.PAIR]
-    of_target = pairs.marginals(count, new_target[new_pair])
-    distinct = distinct._replace(counts=np.column_stack([distinct.counts, *of_target]))
+    count = distinct.counts[:, CountColumn.PAIR]
+    target_marginals = pairs.marginals(count, new_target[new_pair])
+    distinct = distinct._replace(counts=np.column_stack([distinct.counts, *target_marginals]))
     distinct = pairs.take(distinct, slices.sort_rows(distinct.source)[0])
-    return blocks.pack(distinct, distinct.source, shares.source_borders, smoothing.tally(count))
+    return blocks.pack(
+        distinct, distinct.source, plan.source_boundaries, smoothing.partial_totals(count)
+    )
 
 
-def score(received: pa.Table, options: Options) -> pa.RecordBatch | None:
-    """Pruning comes last, so that it changes no number of the pairs that stay."""
-    found = blocks.unpack(received)
-    if found is None:
+def score(received: pa.Table, options: PhraseOptions) -> pa.RecordBatch | None:
+    """Score the pairs, then prune. Pruning comes last, so it changes no score of a kept pair."""
+    phrase_pairs = blocks.unpack(received)
+    if phrase_pairs is None:
         return None
-    totals = smoothing.totals_of(blocks.add_tallies(received))
-    order, (new_source, _) = slices.sort_rows(found.source, found.target)
-    found = pairs.take(found, order)
-    count = found.counts[:, Count.PAIR].copy()
+    totals = smoothing.table_totals(blocks.sum_partial_totals(received))
+    order, (new_source, _) = slices.sort_rows(phrase_pairs.source, phrase_pairs.target)
+    phrase_pairs = pairs.take(phrase_pairs, order)
+    count = phrase_pairs.counts[:, CountColumn.PAIR].copy()
     source = Marginal(*pairs.marginals(count, new_source))
     target = Marginal(
-        found.counts[:, Count.TARGET].copy(), found.counts[:, Count.SOURCES_OF_TARGET]
+        phrase_pairs.counts[:, CountColumn.TARGET].copy(),
+        phrase_pairs.counts[:, CountColumn.SOURCES_OF_TARGET],
     )
-    forward = smoothing.conditional(count, source, target, totals, options.smoothing)
-    backward = smoothing.conditional(count, target, source, totals, options.smoothing)
+    forward = smoothing.phrase_probabilities(count, source, target, totals, options.smoothing)
+    backward = smoothing.phrase_probabilities(count, target, source, totals, options.smoothing)
 
     keep = count >= options.min_count
     if options.significance is not None:
@@ -107,15 +120,15 @@ def score(received: pa.Table, options: Options) -> pa.RecordBatch | None:
         )
         keep &= scores >= pruning.significance_threshold(options.significance, totals.occurrences)
     if options.top_n is not None:
-        lexical = found.lexical[keep, Lexical.TARGET_GIVEN_SOURCE]
+        lexical = phrase_pairs.lexical[keep, LexicalColumn.TARGET_GIVEN_SOURCE]
         group = np.cumsum(new_source)[keep]
-        keep[keep.copy()] = pruning.among_best(group, forward[keep], lexical, options.top_n)
-    table = _table_rows(found, source.occurrences, forward, backward)
+        keep[keep.copy()] = pruning.top_n_mask(group, forward[keep], lexical, options.top_n)
+    table = _table_rows(phrase_pairs, source.occurrences, forward, backward)
     return table if keep.all() else table.filter(keep)
 
 
 def _weighted_spans(
-    rows: pa.Table, sentences: Sentences, options: Options
+    rows: pa.Table, sentences: AlignedBatch, options: PhraseOptions
 ) -> tuple[Spans, np.ndarray | None]:
     spans = find_spans(sentences, options.max_length)
     if options.span_weights is None:
@@ -126,29 +139,33 @@ def _weighted_spans(
 
 
 def _table_rows(
-    found: Pairs, source_count: np.ndarray, forward: np.ndarray, backward: np.ndarray
+    phrase_pairs: PhrasePairs, source_count: np.ndarray, forward: np.ndarray, backward: np.ndarray
 ) -> pa.RecordBatch:
-    counts = np.ascontiguousarray(found.counts.T)
-    positions, offsets = slices.gather(found.links)
+    counts = np.ascontiguousarray(phrase_pairs.counts.T)
+    positions, offsets = slices.gather(phrase_pairs.links)
     columns = {
-        "source": slices.to_arrow(found.source),
-        "target": slices.to_arrow(found.target),
-        "count": counts[Count.PAIR],
+        "source": slices.to_arrow(phrase_pairs.source),
+        "target": slices.to_arrow(phrase_pairs.target),
+        "count": counts[CountColumn.PAIR],
         "source_count": source_count,
-        "target_count": counts[Count.TARGET],
+        "target_count": counts[CountColumn.TARGET],
         "p_source_given_target": backward,
-        "lex_source_given_target": found.lexical[:, Lexical.SOURCE_GIVEN_TARGET],
+        "lex_source_given_target": phrase_pairs.lexical[:, LexicalColumn.SOURCE_GIVEN_TARGET],
         "p_target_given_source": forward,
-        "lex_target_given_source": found.lexical[:, Lexical.TARGET_GIVEN_SOURCE],
+        "lex_target_given_source": phrase_pairs.lexical[:, LexicalColumn.TARGET_GIVEN_SOURCE],
         "links": pa.ListArray.from_arrays(
             pa.array(offsets, pa.int32()), positions.astype(np.int16)
         ),
     }
     for neighbour, monotone, swap in (
-        ("previous", Count.PREVIOUS_MONOTONE, Count.PREVIOUS_SWAP),
-        ("next", Count.NEXT_MONOTONE, Count.NEXT_SWAP),
+        ("previous", CountColumn.PREVIOUS_MONOTONE, CountColumn.PREVIOUS_SWAP),
+        ("next", CountColumn.NEXT_MONOTONE, CountColumn.NEXT_SWAP),
     ):
-        shares = smoothing.orientations(counts[Count.PAIR], counts[monotone], counts[swap])
-        for name, share in zip(("monotone", "swap", "discontinuous"), shares, strict=True):
-            columns[f"{neighbour}_{name}"] = share
+        probabilities = smoothing.reordering_probabilities(
+            counts[CountColumn.PAIR], counts[monotone], counts[swap]
+        )
+        for name, probability in zip(
+            ("monotone", "swap", "discontinuous"), probabilities, strict=True
+        ):
+            columns[f"{neighbour}_{name}"] = probability
     return pa.record_batch(columns)

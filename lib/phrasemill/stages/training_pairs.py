@@ -1,7 +1,10 @@
-"""Which aligned sentence pairs the translation models are trained on.
+"""Prepares the aligned sentence pairs that the translation models are trained on.
 
-With no source-side step they are `alignments`. Otherwise the steps rewrite the source side, and the
-links are mapped across or found anew; the pairs come out in the order of their ids.
+Input: the alignments, or the corpus if it is realigned. Output: aligned pairs in the order of id.
+
+The source-side steps (compound splitting, pre-reordering) rewrite the source, and the links are
+either mapped to the new tokens or found by aligning again. If no step is enabled, the table
+`alignments` serves as it is.
 """
 
 from collections.abc import Iterable, Iterator, Sequence
@@ -36,24 +39,24 @@ _ORIGINS = pa.list_(pa.int16())
 
 
 def training_pairs(settings: Settings) -> Table:
-    """A table with the columns of `alignments`, its source side as the decoder will see it."""
+    """Return the table to train on: like `alignments`, with the source as the decoder sees it."""
     return TRAINING_PAIRS if enabled_steps(settings) else ALIGNMENTS
 
 
 def rewrite_pairs(
     pairs: DataFrame, rewrites: Sequence[Rewrite], stored: DataFrame | None = None
 ) -> DataFrame:
-    """Rewrite `source`, add `origins`, and map `links` across if the frame has them.
+    """Rewrite `source`, add `origins`, and map `links`, if present, to the new tokens.
 
-    `stored` holds the (id, source, origins) of a step before these. Without it, the partitions and
-    their order stay. A sentence that would outgrow the limit on tokens stays as it is.
+    `stored` holds the (id, source, origins) of a step that comes before these. Without it, the
+    partitions and their order are kept. A sentence that would exceed MAX_TOKENS is left unchanged.
     """
     schema = StructType([*pairs.schema, StructField("origins", ArrayType(ShortType()))])
     if stored is not None:
         earlier = stored.select("id", F.col("source").alias("rewritten"), "origins")
         pairs = pairs.join(earlier, "id", "left").select(*pairs.columns, "rewritten", "origins")
-    shared = pairs.sparkSession.sparkContext.broadcast(list(rewrites))
-    return pairs.mapInArrow(partial(_rewrite, shared), schema)
+    broadcast = pairs.sparkSession.sparkContext.broadcast(list(rewrites))
+    return pairs.mapInArrow(partial(_rewrite, broadcast), schema)
 
 
 def _rewrite(
@@ -63,27 +66,35 @@ def _rewrite(
 
 
 def rewrite_batch(batch: pa.RecordBatch, rewrites: Sequence[Rewrite]) -> pa.RecordBatch:
+    """Do the work of `rewrite_pairs` on one batch."""
     columns = dict(zip(batch.schema.names, batch.columns, strict=True))
-    done = None
+    rewritten = None
     if "rewritten" in columns:
         source, origins = columns.pop("rewritten"), columns.pop("origins")
-        done = _where(source.is_valid(), source, origins, batch["source"])
-    done = apply_rewrites(rewrites, batch, done)
-    if not (fits := np.diff(done.origins.offsets) <= MAX_TOKENS).all():
-        done = _where(pa.array(fits), done.source, tokens.to_lists(done.origins), batch["source"])
+        rewritten = _rewritten_where(source.is_valid(), source, origins, batch["source"])
+    rewritten = apply_rewrites(rewrites, batch, rewritten)
+    if not (fits := np.diff(rewritten.origins.offsets) <= MAX_TOKENS).all():
+        rewritten = _rewritten_where(
+            pa.array(fits), rewritten.source, tokens.to_lists(rewritten.origins), batch["source"]
+        )
     if "links" in columns:
         columns["links"] = tokens.to_lists(
-            map_links(tokens.from_lists(columns["links"]), done.origins)
+            map_links(tokens.from_lists(columns["links"]), rewritten.origins)
         )
-    columns |= {"source": done.source, "origins": tokens.to_lists(done.origins).cast(_ORIGINS)}
+    columns |= {
+        "source": rewritten.source,
+        "origins": tokens.to_lists(rewritten.origins).cast(_ORIGINS),
+    }
     return pa.record_batch(columns)
 
 
-def _where(chosen: pa.Array, source: pa.Array, origins: pa.Array, before: pa.Array) -> Rewritten:
-    """The rewritten sentences where `chosen`, and elsewhere those from `before`."""
-    same = tokens.to_lists(Rewritten.unchanged(before).origins)
-    origins = pc.if_else(chosen, origins.cast(same.type), same)
-    return Rewritten(pc.if_else(chosen, source, before), tokens.from_lists(origins))
+def _rewritten_where(
+    chosen: pa.Array, source: pa.Array, origins: pa.Array, original: pa.Array
+) -> Rewritten:
+    """Take the rewritten sentence where `chosen` is true, and the `original` elsewhere."""
+    identity = tokens.to_lists(Rewritten.unchanged(original).origins)
+    origins = pc.if_else(chosen, origins.cast(identity.type), identity)
+    return Rewritten(pc.if_else(chosen, source, original), tokens.from_lists(origins))
 
 
 def _realigns(settings: Settings) -> bool:

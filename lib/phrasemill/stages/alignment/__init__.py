@@ -1,1 +1,1 @@
-"""Word alignment: training the model, and linking the corpus with it."""
+"""The stages that train the word alignment model and align the corpus with it."""

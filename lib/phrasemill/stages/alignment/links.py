@@ -1,6 +1,6 @@
-"""Sentence pairs in, the same pairs out with word links and a score, in the order of their ids.
+"""Aligns the words of the corpus, with the trained model or from the user's files of links.
 
-The links come from the trained model, or from the user's files.
+Input: sentence pairs. Output: the same pairs with word links and a score, in the order of id.
 """
 
 from collections.abc import Iterable, Iterator
@@ -22,28 +22,30 @@ from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.alignment import ALIGNMENTS, MODEL_TABLES
 from phrasemill.workspace.tables.corpus import CORPUS
 
-_ADDED = (StructField("links", ArrayType(ShortType())), StructField("score", FloatType()))
+_ADDED_COLUMNS = (StructField("links", ArrayType(ShortType())), StructField("score", FloatType()))
 
 
 def align_pairs(
     pairs: DataFrame, settings: AlignmentSettings, partitions: int | None = None
 ) -> DataFrame:
-    """Train on the columns source and target, now, and add links and score to the frame.
+    """Train a model on the columns source and target, and add its links and score to the frame.
 
-    The frame is computed twice, so checkpoint a costly one.
+    Training runs at once. The frame is computed twice, so checkpoint a costly one.
     """
-    estimates = train_model(pairs, settings, partitions)
-    return add_links(pairs, Aligner(estimates, settings.method, settings.threshold))
+    trained = train_model(pairs, settings, partitions)
+    return add_links(pairs, Aligner(trained, settings.method, settings.threshold))
 
 
 def add_links(pairs: DataFrame, aligner: Aligner) -> DataFrame:
-    """Add or replace links and score. Other columns, the partitions and their order stay."""
+    """Add or replace links and score. Other columns, the partitions and their order are kept."""
     pairs = pairs.drop("links", "score")
-    link = partial(_link, pairs.sparkSession.sparkContext.broadcast(aligner))
-    return pairs.mapInArrow(link, StructType([*pairs.schema, *_ADDED]))
+    align = partial(_align_batches, pairs.sparkSession.sparkContext.broadcast(aligner))
+    return pairs.mapInArrow(align, StructType([*pairs.schema, *_ADDED_COLUMNS]))
 
 
-def _link(aligner: Broadcast[Aligner], pairs: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+def _align_batches(
+    aligner: Broadcast[Aligner], pairs: Iterable[pa.RecordBatch]
+) -> Iterator[pa.RecordBatch]:
     for batch in pairs:
         links, scores = aligner.value.align(batch["source"], batch["target"])
         yield batch.append_column("links", links).append_column("score", scores)
@@ -54,7 +56,7 @@ def _run(context: Context) -> None:
     input_pairs = int(workspace.require(CORPUS).counters["input_pairs"])
     context.count(ALIGNMENTS, {"input_pairs": input_pairs})
     if settings.links:
-        # A file's lines are told apart only by counting from its start, so one process streams it.
+        # A line's pair id is its line number, so one process reads the file from its start.
         heuristic = "grow-diag-final-and" if settings.method == POSTERIOR else settings.method
         corpus = workspace.batches(CORPUS, ["id", "source", "target"])
         linked = import_links(
@@ -65,8 +67,8 @@ def _run(context: Context) -> None:
         return
     pairs = context.scan(CORPUS, ["id", "source", "target"])
     aligner = load_aligner(workspace, settings.method, settings.threshold)
-    link = partial(_link, context.spark.sparkContext.broadcast(aligner))
-    context.write_mapped(ALIGNMENTS, pairs, link, plain=["id", "source", "target", "score"])
+    align = partial(_align_batches, context.spark.sparkContext.broadcast(aligner))
+    context.write_mapped(ALIGNMENTS, pairs, align, plain=["id", "source", "target", "score"])
 
 
 def _settings(settings: Settings) -> list[str]:

@@ -1,11 +1,13 @@
-"""Sentence pairs in, a word alignment model out: EM with one model for the whole corpus.
+"""Trains the word alignment model by EM, with one model for the whole corpus.
 
-The text is read once, and cached as blocks of numbered stems. A round is one Spark job: the model
-is broadcast, each task counts its blocks, the counts are summed and pruned in shards of source
-words, and only the pruned shards reach the driver, which normalises them for the next round.
+Input: sentence pairs. Output: the tables of the model.
 
-The blocks and shards are a few large arrays, so they travel in RDDs: planning a query for each
-round would take longer than the round itself on a small corpus.
+The text is read once, and cached as blocks of stem ids. Each round is one Spark job. The model is
+broadcast, each task runs the E step on its blocks, and the counts are summed and pruned in shards
+of source words. Only the pruned shards reach the driver, which normalises them for the next round.
+
+The blocks and shards are a few large arrays, so they are kept in RDDs: on a small corpus, planning
+a query for each round would take longer than the round itself.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,15 +15,15 @@ from contextlib import ExitStack
 
 from pyspark import RDD, Broadcast, StorageLevel
 
-from phrasemill.alignment.expectation import Statistics, expect
-from phrasemill.alignment.model import Estimates, Model
+from phrasemill.alignment.expectation import SufficientStatistics, e_step
+from phrasemill.alignment.model import PreparedModel, TrainedModel
 from phrasemill.alignment.saved import save_model
 from phrasemill.alignment.shards import join_shards, split_into_shards, sum_shard
-from phrasemill.alignment.training import Schedule, train
+from phrasemill.alignment.training import TrainingSchedule, train
 from phrasemill.alignment.vocabulary import (
-    Sentences,
-    Stemmed,
-    Vocabulary,
+    EncodedPairs,
+    StemmedPairs,
+    StemVocabulary,
     choose_vocabulary,
     count_stems,
     renumber,
@@ -35,13 +37,13 @@ from phrasemill.workspace.tables.alignment import MODEL_TABLES
 from phrasemill.workspace.tables.corpus import CORPUS
 
 PAIRS_PER_TASK = 250_000
-_MOST_BLOCKS_FROM_A_BATCH = 16
+_MAX_BLOCKS_PER_BATCH = 16
 _SIDES = ("source", "target")
 
 
 def train_model(
     pairs: Rows, settings: AlignmentSettings, partitions: int | None = None
-) -> Estimates:
+) -> TrainedModel:
     """Train on the columns source and target. The number of tasks never changes the result."""
     stemmed = _stem(pairs, settings.stem_length)
     spark = stemmed.context
@@ -50,63 +52,77 @@ def train_model(
         stemmed.persist(StorageLevel.MEMORY_AND_DISK)
         cached.callback(stemmed.unpersist)
         vocabulary = _find_vocabulary(stemmed, settings.max_words)
-        shared = spark.broadcast(vocabulary)
-        cached.callback(shared.destroy)
-        blocks = _deal(stemmed, shared, tasks).persist(StorageLevel.MEMORY_AND_DISK)
+        vocabulary_broadcast = spark.broadcast(vocabulary)
+        cached.callback(vocabulary_broadcast.destroy)
+        blocks = _partition_blocks(stemmed, vocabulary_broadcast, tasks).persist(
+            StorageLevel.MEMORY_AND_DISK
+        )
         cached.callback(blocks.unpersist)
-        schedule = Schedule(*(getattr(settings, name) for name in Schedule._fields))
+        schedule = TrainingSchedule(*(getattr(settings, name) for name in TrainingSchedule._fields))
         return train(
-            vocabulary, schedule, lambda model, least: _run_round(blocks, shared, model, least)
+            vocabulary,
+            schedule,
+            lambda model, threshold: _run_round(blocks, vocabulary_broadcast, model, threshold),
         )
 
 
-def _stem(pairs: Rows, stem_length: int) -> RDD[Stemmed]:
+def _stem(pairs: Rows, stem_length: int) -> RDD[StemmedPairs]:
     batches = as_batches(pairs, _SIDES)
     return batches.map(lambda batch: stem_sentences(batch["source"], batch["target"], stem_length))
 
 
-def _find_vocabulary(stemmed: RDD[Stemmed], limit: int) -> Vocabulary:
-    """One task adds up the counts, so that the driver sees only the stems that are kept."""
+def _find_vocabulary(stemmed: RDD[StemmedPairs], limit: int) -> StemVocabulary:
+    """Sum the counts in one task, so that the driver receives only the stems that are kept."""
     counts = stemmed.map(lambda block: (0, count_stems(block))).partitionBy(1, int).values()
-    (vocabulary,) = counts.mapPartitions(lambda all_: [choose_vocabulary(all_, limit)]).collect()
+    (vocabulary,) = counts.mapPartitions(
+        lambda tables: [choose_vocabulary(tables, limit)]
+    ).collect()
     return vocabulary
 
 
-def _deal(stemmed: RDD[Stemmed], vocabulary: Broadcast[Vocabulary], tasks: int) -> RDD[Sentences]:
-    """Number the stems by the vocabulary, and give each task an equal share of the work."""
-    shares = min(tasks, _MOST_BLOCKS_FROM_A_BATCH)
+def _partition_blocks(
+    stemmed: RDD[StemmedPairs], vocabulary: Broadcast[StemVocabulary], tasks: int
+) -> RDD[EncodedPairs]:
+    """Map the stems to the vocabulary's ids, and give each task about equally many cells."""
+    blocks_per_batch = min(tasks, _MAX_BLOCKS_PER_BATCH)
 
-    def cut(partition: int, blocks: Iterable[Stemmed]) -> Iterator[tuple[int, Sentences]]:
-        numbered = (renumber(block, vocabulary.value.stems) for block in blocks)
-        parts = (part for sentences in numbered for part in sentences.divide(shares))
-        return enumerate(parts, partition * shares)
+    def split_blocks(
+        partition: int, blocks: Iterable[StemmedPairs]
+    ) -> Iterator[tuple[int, EncodedPairs]]:
+        encoded = (renumber(block, vocabulary.value.stems) for block in blocks)
+        parts = (part for sentences in encoded for part in sentences.split(blocks_per_batch))
+        return enumerate(parts, partition * blocks_per_batch)
 
-    return stemmed.mapPartitionsWithIndex(cut).partitionBy(tasks, int).values()
+    return stemmed.mapPartitionsWithIndex(split_blocks).partitionBy(tasks, int).values()
 
 
 def _run_round(
-    blocks: RDD[Sentences], vocabulary: Broadcast[Vocabulary], model: Model, threshold: float
-) -> Statistics:
-    shards, current = blocks.getNumPartitions(), blocks.context.broadcast(model)
+    blocks: RDD[EncodedPairs],
+    vocabulary: Broadcast[StemVocabulary],
+    model: PreparedModel,
+    threshold: float,
+) -> SufficientStatistics:
+    """Run the E step as one Spark job, and return its pruned statistics."""
+    shards, model_broadcast = blocks.getNumPartitions(), blocks.context.broadcast(model)
 
-    def count(corpus: Iterable[Sentences]) -> Iterator[tuple[int, Statistics]]:
-        for statistics in expect(corpus, current.value):
+    def count(corpus: Iterable[EncodedPairs]) -> Iterator[tuple[int, SufficientStatistics]]:
+        for statistics in e_step(corpus, model_broadcast.value):
             yield from enumerate(split_into_shards(statistics, shards))
 
-    def add(parts: Iterable[Statistics]) -> list[Statistics]:
+    def add(parts: Iterable[SufficientStatistics]) -> list[SufficientStatistics]:
         return [sum_shard(parts, vocabulary.value.frequency, threshold)]
 
     try:
         by_shard = blocks.mapPartitions(count).partitionBy(shards, int).values()
         return join_shards(by_shard.mapPartitions(add).collect())
     finally:
-        current.destroy()
+        model_broadcast.destroy()
 
 
 def _run(context: Context) -> None:
     partitions = context.partitions(context.rows(CORPUS), PAIRS_PER_TASK)
-    estimates = train_model(context.scan(CORPUS, _SIDES), context.settings.alignment, partitions)
-    for table, rows in zip(MODEL_TABLES, save_model(estimates), strict=True):
+    trained = train_model(context.scan(CORPUS, _SIDES), context.settings.alignment, partitions)
+    for table, rows in zip(MODEL_TABLES, save_model(trained), strict=True):
         context.write_arrow(table, rows)
 
 

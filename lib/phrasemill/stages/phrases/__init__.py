@@ -1,1 +1,1 @@
-"""The lexicon and the phrase table."""
+"""The stages that build the lexicon and the phrase table."""

@@ -1,4 +1,7 @@
-"""Aligned sentence pairs in; word translation probabilities, with the NULL word, out."""
+"""Builds the lexicon, which Moses calls lex.f2e and lex.e2f.
+
+Input: aligned sentence pairs. Output: word translation probabilities, including the NULL word.
+"""
 
 import pyarrow as pa
 from pyspark import RDD
@@ -17,21 +20,23 @@ _COLUMNS = ("source", "target", "links")
 
 
 def build_lexicon(pairs: Rows, tasks: int) -> RDD[pa.RecordBatch]:
-    """The lexicon of (source, target, links) sentences, its partitions and rows in order.
+    """Build the lexicon of (source, target, links) rows. Its partitions and rows are sorted.
 
     `pairs` is read twice, so checkpoint a costly frame.
     """
     sentences = as_batches(pairs, _COLUMNS).map(read_sentences)
     counted = sentences.map(words.count_word_pairs).filter(lambda rows: len(rows) > 0)
-    add = lexicon.add_totals
-    totals = counted.map(lexicon.totals_of).treeAggregate(lexicon.NO_TOTALS, add, add)
-    known = counted.context.broadcast(lexicon.index_words(totals))
-    pieces = counted.flatMap(lambda rows: cut(*lexicon.number_pairs(rows, *known.value, tasks)))
-    return map_whole(exchange(tasks, pieces), lambda rows: lexicon.score_pairs(rows, *known.value))
+    add = lexicon.add_marginals
+    marginals = counted.map(lexicon.word_marginals).treeAggregate(lexicon.NO_MARGINALS, add, add)
+    indexes = counted.context.broadcast(lexicon.index_words(marginals))
+    pieces = counted.flatMap(lambda rows: cut(*lexicon.number_pairs(rows, *indexes.value, tasks)))
+    return map_whole(
+        exchange(tasks, pieces), lambda rows: lexicon.score_pairs(rows, *indexes.value)
+    )
 
 
 def lexicon_of(context: Context, pairs: DataFrame) -> DataFrame:
-    """The lexicon of a stage's own sentence pairs, for that stage alone."""
+    """Build a temporary lexicon of a stage's own sentence pairs, for use within that stage."""
     tasks = context.partitions(pairs.count(), PAIRS_PER_TASK)
     return context.checkpoint(build_lexicon(pairs, tasks), LEXICON.schema)
 

@@ -1,4 +1,4 @@
-"""Keeping only syntactic phrase pairs, or counting them more; Koehn (2003), 3.3.4.2 and 3.3.4.5."""
+"""Keeps only syntactic phrase pairs, or weights them higher (Koehn 2003, 3.3.4.2 and 3.3.4.5)."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -24,13 +24,16 @@ from phrasemill.workspace.tables.parses import SIDE_PARSES
 
 
 def tree_tables(settings: Settings) -> list[Table]:
-    """What the phrase stage needs besides the links."""
+    """Return the tables of parses that the phrase stage needs under these settings."""
     wanted = settings.phrases.syntactic_only or settings.phrases.syntactic_weight != 1
     return [SIDE_PARSES[side] for side in parsed_sides(settings)] if wanted else []
 
 
 def with_syntax(context: Context, pairs: DataFrame) -> tuple[DataFrame, SpanWeights | None]:
-    """The pairs with the columns that the weights read. A side without a parser is not checked."""
+    """Join the subtree columns to the pairs, and return the span weights that read them.
+
+    A side without a parser is not checked.
+    """
     if not tree_tables(context.settings):
         return pairs, None
     sides, settings = parsed_sides(context.settings), context.settings.phrases
@@ -58,6 +61,7 @@ def _subtrees(
 
 
 def span_weights(settings: PhrasesSettings, rows: pa.Table, spans: Spans) -> np.ndarray:
+    """Return how many times each span counts. It is syntactic if each parsed side is a subtree."""
     bounds = {
         "source_subtrees": (spans.source_start, spans.source_end),
         "target_subtrees": (spans.target_start, spans.target_end),

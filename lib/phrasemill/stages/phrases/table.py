@@ -1,7 +1,10 @@
-"""Aligned sentence pairs and their lexicon in; the phrase table, sorted by source and target, out.
+"""Builds the phrase table.
 
-`phrasemill.phrases.steps` does the arithmetic. Here Spark brings each task its share: sentences
-with the word probabilities that they need, then a range of targets, then a range of sources.
+Input: aligned sentence pairs and their lexicon. Output: the table, sorted by source and target.
+
+`phrasemill.phrases.steps` does the arithmetic. This module shuffles the input of each pass: first
+sentences with the word probabilities that they need, then ranges of target phrases, then ranges of
+source phrases.
 """
 
 from collections.abc import Iterable, Iterator
@@ -26,38 +29,46 @@ from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
 
 _PAIR_COLUMNS = ("id", "source", "target", "links")
 _WORD_COLUMNS = ("source", "target", "p_source_given_target", "p_target_given_source")
-_SELDOM_REPEATED = ("source", "target", "lex_source_given_target", "lex_target_given_source")
+# Their values seldom repeat, so a Parquet dictionary would not pay.
+_PLAIN_ENCODED_COLUMNS = ("source", "target", "lex_source_given_target", "lex_target_given_source")
 
 
 def build_phrases(
     pairs: Rows,
     lexicon: Rows,
     settings: PhrasesSettings,
-    wave: int = 1,
+    task_multiple: int = 1,
     span_weights: steps.SpanWeights | None = None,
 ) -> RDD[pa.RecordBatch]:
-    """The phrase table of (id, source, target, links) rows, its partitions and rows in order.
+    """Build the phrase table of (id, source, target, links) rows, with sorted partitions and rows.
 
     `pairs` is read several times, so checkpoint a costly frame. `lexicon` must hold all its word
-    pairs. The number of tasks is a multiple of `wave`. `span_weights` sees all columns of `pairs`.
+    pairs. The number of tasks is a multiple of `task_multiple`. `span_weights` sees all columns of
+    `pairs`.
     """
     sentences = as_batches(pairs, None if span_weights else _PAIR_COLUMNS)
-    choices = settings.model_dump(exclude={"syntactic_only", "syntactic_weight"})
-    options = steps.Options(**choices, span_weights=span_weights)
-    plan = _plan(sentences, options, wave)
+    values = settings.model_dump(exclude={"syntactic_only", "syntactic_weight"})
+    options = steps.PhraseOptions(**values, span_weights=span_weights)
+    plan = _plan(sentences, options, task_multiple)
     tasks = plan.tasks
 
     def extract(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        rows, known = _part(batches, "links")
+        rows, lexicon_rows = _split_by_column(batches, "links")
         if rows is not None:
-            known = LEXICON.schema.empty_table() if known is None else known
-            yield steps.extract(rows, known, options, plan)
+            lexicon_rows = LEXICON.schema.empty_table() if lexicon_rows is None else lexicon_rows
+            yield steps.extract(rows, lexicon_rows, options, plan)
 
-    dealt = map_whole(sentences, _joined).flatMap(lambda rows: cut(rows, _draw(rows) % tasks))
-    needed = _words_needed(exchange(tasks, dealt), as_batches(lexicon, _WORD_COLUMNS))
-    by_target = exchange(tasks, dealt, needed).mapPartitions(extract).flatMap(_blocks)
-    gather = partial(steps.gather_targets, options=options, shares=plan)
-    by_source = map_whole(exchange(tasks, by_target), gather).flatMap(_blocks)
+    partitioned = map_whole(sentences, _as_one_batch).flatMap(
+        lambda rows: cut(rows, _hash_id(rows) % tasks)
+    )
+    lexicon_pieces = _lexicon_by_partition(
+        exchange(tasks, partitioned), as_batches(lexicon, _WORD_COLUMNS)
+    )
+    by_target = (
+        exchange(tasks, partitioned, lexicon_pieces).mapPartitions(extract).flatMap(_route_blocks)
+    )
+    aggregate = partial(steps.aggregate_targets, options=options, plan=plan)
+    by_source = map_whole(exchange(tasks, by_target), aggregate).flatMap(_route_blocks)
     return map_whole(exchange(tasks, by_source), partial(steps.score, options=options))
 
 
@@ -69,65 +80,73 @@ def write_phrases(
     settings: PhrasesSettings,
     span_weights: steps.SpanWeights | None = None,
 ) -> None:
-    """Write the rows of `build_phrases` as a table like `PHRASES`."""
+    """Write the rows of `build_phrases` to a table with the columns of `PHRASES`."""
     rows = build_phrases(pairs, lexicon, settings, context.partitions(), span_weights)
-    context.write_mapped(table, rows, iter, plain=_SELDOM_REPEATED)
+    context.write_mapped(table, rows, iter, plain=_PLAIN_ENCODED_COLUMNS)
 
 
-def _plan(sentences: RDD[pa.RecordBatch], options: steps.Options, wave: int) -> steps.Plan:
-    """Spark's own range partitioning would sample by running the passes twice."""
+def _plan(
+    sentences: RDD[pa.RecordBatch], options: steps.PhraseOptions, task_multiple: int
+) -> steps.PartitionPlan:
+    """Choose the ranges from a sample. Spark's range partitioner would run the passes twice."""
     total = sentences.map(len).sum()
     if not total:
-        return steps.Plan(1, [], [])
-    one_in = max(total // min(max(total // 200, 500), 20_000), 1)
-    sample = sentences.map(lambda rows: rows.filter(_draw(rows) % one_in == 0)).collect()
-    return steps.plan(pa.Table.from_batches(sample), total, options, wave)
+        return steps.PartitionPlan(1, [], [])
+    sampling_interval = max(total // min(max(total // 200, 500), 20_000), 1)
+    sample = sentences.map(
+        lambda rows: rows.filter(_hash_id(rows) % sampling_interval == 0)
+    ).collect()
+    return steps.plan_partitions(pa.Table.from_batches(sample), total, options, task_multiple)
 
 
-def _draw(rows: pa.RecordBatch) -> np.ndarray:
-    """A random number for each row, fixed by its id."""
+def _hash_id(rows: pa.RecordBatch) -> np.ndarray:
+    """Return a pseudo-random number for each row, which depends only on its id."""
     mixed = rows["id"].to_numpy().astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
     return (mixed >> np.uint64(32)).astype(np.int64)
 
 
-def _words_needed(sentences: RDD[pa.RecordBatch], lexicon: RDD[pa.RecordBatch]) -> RDD[Piece]:
-    """For each partition, the rows of the lexicon that it uses: no task needs them all."""
+def _lexicon_by_partition(
+    sentences: RDD[pa.RecordBatch], lexicon: RDD[pa.RecordBatch]
+) -> RDD[Piece]:
+    """Send each partition the lexicon rows that it uses, so that no task needs all of them."""
     shards = max(lexicon.getNumPartitions(), sentences.getNumPartitions() // 8, 1)
 
-    def ask(partition: int, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+    def request(partition: int, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         if received := list(batches):
-            found = words.count_word_pairs(read_sentences(pa.Table.from_batches(received)))
-            yield found.drop_columns("count").append_column(
-                "asker", pa.repeat(partition, len(found))
+            word_counts = words.count_word_pairs(read_sentences(pa.Table.from_batches(received)))
+            yield word_counts.drop_columns("count").append_column(
+                "requester", pa.repeat(partition, len(word_counts))
             )
 
-    def answer(batches: Iterable[pa.RecordBatch]) -> Iterator[Piece]:
-        asked, known = _part(batches, "asker")
-        if asked is not None and known is not None:
-            places = pc.index_in(words.pair_names(asked), value_set=words.pair_names(known))
-            askers = asked["asker"].filter(places.is_valid()).to_numpy()
-            yield from cut(_joined(known.take(places.drop_null())), askers)
+    def respond(batches: Iterable[pa.RecordBatch]) -> Iterator[Piece]:
+        requested, lexicon_rows = _split_by_column(batches, "requester")
+        if requested is not None and lexicon_rows is not None:
+            positions = pc.index_in(
+                words.pair_keys(requested), value_set=words.pair_keys(lexicon_rows)
+            )
+            requesters = requested["requester"].filter(positions.is_valid()).to_numpy()
+            yield from cut(_as_one_batch(lexicon_rows.take(positions.drop_null())), requesters)
 
     def route(rows: pa.RecordBatch) -> Iterator[Piece]:
         return cut(rows, words.pair_shards(rows, shards))
 
-    questions = sentences.mapPartitionsWithIndex(ask).flatMap(route)
-    return exchange(shards, questions, lexicon.flatMap(route)).mapPartitions(answer)
+    requests = sentences.mapPartitionsWithIndex(request).flatMap(route)
+    return exchange(shards, requests, lexicon.flatMap(route)).mapPartitions(respond)
 
 
-def _part(batches: Iterable[pa.RecordBatch], column: str) -> list[pa.Table | None]:
-    """The rows that have this column, and those that do not."""
+def _split_by_column(batches: Iterable[pa.RecordBatch], column: str) -> list[pa.Table | None]:
+    """Return the batches that have this column and those that do not, as two tables or None."""
     kinds: tuple[list[pa.RecordBatch], ...] = ([], [])
     for batch in batches:
         kinds[column not in batch.schema.names].append(batch)
     return [pa.Table.from_batches(kind) if kind else None for kind in kinds]
 
 
-def _joined(rows: pa.Table) -> pa.RecordBatch:
+def _as_one_batch(rows: pa.Table) -> pa.RecordBatch:
     return pa.record_batch([contiguous(column) for column in rows.columns], schema=rows.schema)
 
 
-def _blocks(packed: pa.RecordBatch) -> Iterator[Piece]:
+def _route_blocks(packed: pa.RecordBatch) -> Iterator[Piece]:
     ranges = packed["range"].to_pylist()
     return ((number, packed.slice(row, 1)) for row, number in enumerate(ranges))
 
