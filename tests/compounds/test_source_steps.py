@@ -39,7 +39,7 @@ def test_each_part_gets_the_links_of_its_compound():
 
 
 @given(st.lists(st.lists(st.tuples(st.integers(1, 3), st.sets(st.integers(0, 4))), max_size=5)))
-def test_links_survive_two_steps_and_the_way_back(sentences):
+def test_links_round_trip_through_two_steps(sentences):
     sources = [" ".join("+".join("x" * size) for size, _ in words) for words in sentences]
     links = [
         [(at, to) for at, (_, tos) in enumerate(each) for to in sorted(tos)] for each in sentences

@@ -36,7 +36,7 @@ def test_the_knowledge_has_its_evidence(work):
     assert not {"Flughafen", "Bahnhof"} & known.keys()
 
 
-def test_tags_tell_content_words(work):
+def test_tags_identify_content_words(work):
     shares = {row["word"]: row["content_share"] for row in rows(work, "compound_vocabulary")}
     assert min(shares["Stadt"], shares["neue"], shares["nicht"]) > 0.5
     assert max(shares["den"], shares["mit"]) < 0.5
@@ -63,7 +63,7 @@ def test_unseen_compounds_are_translated_by_their_parts(work, sample_workspace):
     assert "summer" in after[1].lower()
 
 
-def test_translation_goes_by_the_tables_and_not_by_later_settings(work, tmp_path, cli):
+def test_translation_uses_the_built_tables_and_not_later_settings(work, tmp_path, cli):
     copy = shutil.copytree(work, tmp_path / "work")
     stored = json.loads((copy / "settings.json").read_text())
     stored["settings"]["compounds"] = {"enabled": False, "method": "raw"}
@@ -113,7 +113,7 @@ def test_analyze_scores_the_methods(work, cli, tmp_path):
     assert (scores["parallel-pos"]["precision"], scores["parallel-pos"]["recall"]) == (100, 50)
 
 
-def test_only_what_decides_the_splits_rebuilds_them(work):
+def test_only_settings_that_affect_the_splits_rebuild_them(work):
     assert not phrasemill.build(work, dry_run=True)
     stale = phrasemill.build(work, settings={"compounds.links": "map"}, dry_run=True)
     assert "training_pairs" in stale

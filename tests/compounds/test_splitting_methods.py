@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 
 from phrasemill.compounds import knowledge
 from phrasemill.compounds.evidence import WHOLE, Evidence
-from phrasemill.compounds.language import Language, known_languages, load_language
+from phrasemill.compounds.language import CompoundingRules, known_languages, load_compounding_rules
 from phrasemill.compounds.lexicons import join_lexicons, map_lexicon
-from phrasemill.compounds.options import OptionFinder, Split, by_size
+from phrasemill.compounds.options import OptionFinder, Split, by_part_count
 from phrasemill.loaders.compounds import make_splitter
 from phrasemill.workspace.sections.compounds import CompoundsSettings
 
@@ -50,7 +50,7 @@ LEXICON = pl.DataFrame(LINKS, ["source", "target"], orient="row").with_columns(
 
 
 def train(method, counts=COUNTS, language="de", pairs=PAIRS, function_words=(), **settings):
-    """What the stage does, without Spark."""
+    """Train a splitter as the stage does, but without Spark."""
     settings = CompoundsSettings(method=method, **settings)
     shares = [0.1 if word in function_words else None for word in counts]
     words = pa.table({"word": [*counts], "count": [*counts.values()], "content_share": shares})
@@ -73,7 +73,7 @@ def parts(splitter, word):
 
 def test_the_options_of_aktionsplan_and_their_scores():
     options = train("raw", **AS_IN_THE_PAPER).finder.options("aktionsplan")
-    assert [(each.parts, each.points, round(each.frequency, 1)) for each in options] == [
+    assert [(option.parts, option.points, round(option.frequency, 1)) for option in options] == [
         (("aktion", "plan"), (7,), 825.6),
         (("aktions", "plan"), (7,), 59.6),
         (("akt", "ion", "plan"), (3, 7), 54.2),
@@ -90,7 +90,7 @@ def test_the_options_of_aktionsplan_and_their_scores():
         ("parallel-pos", "Aktion Plan, Freitag, Grund Rechte, folgenden"),
     ],
 )
-def test_each_method_mends_a_mistake_of_the_one_before(method, expected):
+def test_each_method_fixes_a_mistake_of_the_one_before(method, expected):
     tagged = ("den", "vor") if method == "parallel-pos" else ()
     splitter = train(method, function_words=tagged, **AS_IN_THE_PAPER)
     words = ("Aktionsplan", "Freitag", "Grundrechte", "folgenden")
@@ -151,12 +151,12 @@ def test_a_target_word_is_evidence_for_one_part_only():
         ("fi", "kirjakauppa", "kirja kauppa"),
     ],
 )
-def test_joints_of_each_language(language, word, expected):
+def test_fillers_and_dropped_letters_of_each_language(language, word, expected):
     splitter = train("frequency", dict.fromkeys(expected.split(), 9), language)
     assert parts(splitter, word) == expected
 
 
-def test_joints_can_be_set():
+def test_fillers_can_be_set():
     counts = {"vesi": 9, "pullo": 9}
     assert parts(train("frequency", counts, "fi"), "vesinpullo") == "vesinpullo"
     assert parts(train("frequency", counts, "fi", fillers="n"), "vesinpullo") == "vesi pullo"
@@ -164,8 +164,13 @@ def test_joints_can_be_set():
 
 @pytest.mark.parametrize("code", known_languages())
 def test_word_lists_are_in_lower_case(code):
-    language = load_language(code)
-    words = [*language.never_before, *language.never_after, *language.fillers, *language.dropped]
+    language = load_compounding_rules(code)
+    words = [
+        *language.barred_modifiers,
+        *language.barred_heads,
+        *language.fillers,
+        *language.dropped,
+    ]
     assert words
     assert all(word == word.lower() for word in words)
 
@@ -200,7 +205,7 @@ def test_rare_words_are_judged_by_the_productivity_of_their_parts(word, expected
 
 @pytest.mark.parametrize("method", ["eager", "frequency", "parallel"])
 def test_a_long_word_does_not_blow_up(method):
-    """Over 10**30 covers of 200 letters, of which few are kept."""
+    """A word of 200 letters has over 10**30 options, of which few are kept."""
     splitter = train(method, {"a" * size: 20 - size for size in range(3, 12)}, pairs=())
     assert len(splitter.finder.options("a" * 200)) < 200
     assert "".join(splitter.split_token("a" * 200)) == "a" * 200
@@ -208,20 +213,20 @@ def test_a_long_word_does_not_blow_up(method):
     assert splitter.split_token("a" * 100_000) == ["a" * 100_000]
 
 
-def test_guesses_in_a_long_word_end():
+def test_guessing_terminates_on_a_long_word():
     counts = dict.fromkeys(f"{RARE_WORDS} {RARE_COMPOUNDS}".split(), 9)
     split = train("parallel", counts, pairs=()).split_token("wasser" * 80 + "kocher")
     assert split == ["Wasser"] * 80 + ["kocher"]
 
 
-def covers(word, counts, fillers):
-    """Koehn's exhaustive search."""
+def all_options(word, counts, fillers):
+    """Enumerate all splitting options, as Koehn does."""
     if word in counts:
         yield (word,)
     for end in range(3, len(word)):
         for filler in ("", *fillers):
             if word[:end] in counts and word.startswith(filler, end):
-                for rest in covers(word[end + len(filler) :], counts, fillers):
+                for rest in all_options(word[end + len(filler) :], counts, fillers):
                     yield word[:end], *rest
 
 
@@ -231,23 +236,26 @@ def covers(word, counts, fillers):
 )
 def test_the_best_options_are_those_of_an_exhaustive_search(counts, data):
     word = "".join(data.draw(st.lists(st.sampled_from(sorted(counts)), min_size=2, max_size=4)))
-    found = OptionFinder(counts, Language(fillers=("s", "as"))).options(word)
+    options = OptionFinder(counts, CompoundingRules(fillers=("s", "as"))).options(word)
     means = {
-        each: pl.Series([counts[part] for part in each]).product() ** (1 / len(each))
-        for each in covers(word, counts, ("s", "as"))
-        if len(each) > 1
+        option: pl.Series([counts[part] for part in option]).product() ** (1 / len(option))
+        for option in all_options(word, counts, ("s", "as"))
+        if len(option) > 1
     }
-    assert {each.parts for each in found} <= means.keys()
-    assert found[0].frequency == pytest.approx(max(means.values()))
-    biggest, (size, mean) = min(found, key=by_size), max((len(k), v) for k, v in means.items())
+    assert {option.parts for option in options} <= means.keys()
+    assert options[0].frequency == pytest.approx(max(means.values()))
+    biggest, (size, mean) = (
+        min(options, key=by_part_count),
+        max((len(k), v) for k, v in means.items()),
+    )
     assert (len(biggest.parts), biggest.frequency) == (size, pytest.approx(mean))
 
 
 @given(st.lists(st.sampled_from([*COUNTS, "s", "-", "İ", "ß", "7", "ungs", "\u0301"]), min_size=1))
 def test_any_token_gives_tokens(pieces):
-    found = DEFAULT.split_token("".join(pieces))
-    assert found
-    assert all(part and " " not in part for part in found)
+    tokens = DEFAULT.split_token("".join(pieces))
+    assert tokens
+    assert all(part and " " not in part for part in tokens)
 
 
 def test_the_stored_knowledge_gives_the_same_splitter():

@@ -1,11 +1,11 @@
-"""Short ways to write trees, links and the phrases that are expected of them."""
+"""A compact notation for trees, links and expected phrases."""
 
 import pyarrow as pa
 
 from phrasemill.nppp.cleaning import Cleaning
 from phrasemill.nppp.detection import Detector
 from phrasemill.nppp.extraction import extract, read_sentences
-from phrasemill.nppp.language import load_language
+from phrasemill.nppp.language import load_language_rules
 from phrasemill.nppp.rows import pair_rows, unpaired_rows
 from phrasemill.syntax.columns import tree_batch
 from phrasemill.syntax.schemes import scheme_named
@@ -15,7 +15,7 @@ from phrasemill.workspace.tables.parses import SIDE_PARSES
 
 
 def tree(text, scheme="ud"):
-    """Penn brackets, or `word/POS/head/label` with heads from 1 and 0 for the root."""
+    """Parse Penn brackets, or `word/POS/head/label` with heads from 1 and 0 for the root."""
     if "/" not in text:
         return trees_from_text(text)[0]
     words, pos, heads, labels = map(list, zip(*(w.split("/") for w in text.split()), strict=True))
@@ -25,14 +25,19 @@ def tree(text, scheme="ud"):
 
 def bracketed(parsed, language="en", **switches):
     words = list(parsed.tokens)
-    for start, end in Detector(load_language(language), Cleaning(**switches)).spans([parsed])[0]:
+    for start, end in Detector(load_language_rules(language), Cleaning(**switches)).spans([parsed])[
+        0
+    ]:
         words[start] = "[" + words[start]
         words[end - 1] += "]"
     return " ".join(words)
 
 
 def rows_of(*pairs):
-    """From (source, target, links): a side is a tree, None for a failed parse, or plain text."""
+    """Build rows from (source, target, links). A side is a tree, None or plain text.
+
+    None stands for a failed parse.
+    """
     ids = list(range(len(pairs)))
     numbers = [[int(n) for n in links.replace("-", " ").split()] for *_, links in pairs]
     columns = {"id": pa.array(ids, pa.int64()), "links": pa.array(numbers, pa.list_(pa.int16()))}
@@ -48,12 +53,12 @@ def rows_of(*pairs):
 
 
 def extracted(*pairs, languages=("de", "en"), **switches):
-    detectors = [Detector(load_language(code), Cleaning(**switches)) for code in languages]
+    detectors = [Detector(load_language_rules(code), Cleaning(**switches)) for code in languages]
     return extract(read_sentences(rows_of(*pairs)), detectors)
 
 
 def outcome(source, target, links, **options):
-    """The pairs, and the class of each unpaired phrase."""
-    found = extracted((source, target, links), **options)
-    pairs = [(row["source"], row["target"]) for row in pair_rows(found).to_pylist()]
-    return pairs, {row["phrase"]: row["class"] for row in unpaired_rows(found).to_pylist()}
+    """Return the aligned pairs, and the class of each unpaired phrase."""
+    extraction = extracted((source, target, links), **options)
+    pairs = [(row["source"], row["target"]) for row in pair_rows(extraction).to_pylist()]
+    return pairs, {row["phrase"]: row["class"] for row in unpaired_rows(extraction).to_pylist()}

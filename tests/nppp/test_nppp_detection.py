@@ -4,7 +4,7 @@ from nppp.notation import bracketed, tree
 from phrasemill.errors import UserError
 from phrasemill.loaders.nppp import read_rules
 from phrasemill.nppp.detection import Detector
-from phrasemill.nppp.language import load_language
+from phrasemill.nppp.language import load_language_rules
 
 # The four examples of Koehn (2003), 1.3, with his brackets. The trees are model-written.
 EXAMPLES = {
@@ -217,23 +217,23 @@ def test_each_cleaning_step_and_its_switch(switch, language, text, without, clea
     assert bracketed(tree(text), language) == cleaned
 
 
-def test_rules_that_read_capitals_pass_over_lowercased_text():
+def test_case_sensitive_rules_skip_lowercased_text():
     text = "die/DET/2/det {}/NOUN/3/nsubj wachsen/NOUN/0/root"
     assert bracketed(tree(text.format("Kosten")), "de") == "[die Kosten] wachsen"
     assert bracketed(tree("die/DET/2/det kosten/NOUN/0/root"), "de") == "[die kosten]"
 
 
 def test_sentences_without_a_tree_have_no_phrases():
-    detector = Detector(load_language("en"))
+    detector = Detector(load_language_rules("en"))
     assert detector.spans([None, tree("tea/NOUN/0/root"), None]) == [[], [(0, 1)], []]
     assert detector.spans([]) == []
 
 
-def test_own_rules_replace_only_the_entries_that_they_have(tmp_path):
+def test_user_rules_replace_only_the_entries_that_they_have(tmp_path):
     (tmp_path / "rules.yaml").write_text("not_nouns: [no, Tea]\nadverbs: on\n")
     language = read_rules("en-GB", str(tmp_path / "rules.yaml"))
     assert (language.not_nouns, language.adverbs) == (("no", "tea"), ("on",))
-    assert language.attach == load_language("en").attach != ()
+    assert language.attach == load_language_rules("en").attach != ()
 
 
 @pytest.mark.parametrize(

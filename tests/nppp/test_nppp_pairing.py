@@ -8,14 +8,14 @@ from hypothesis import strategies as st
 from nppp.notation import extracted, outcome, tree
 from phrasemill.nppp.breaking import break_up
 from phrasemill.nppp.cleaning import Cleaning
-from phrasemill.nppp.language import load_language
+from phrasemill.nppp.language import load_language_rules
 from phrasemill.nppp.rows import pair_rows, unpaired_rows
 from phrasemill.nppp.terms import term_rows
 
 SIDES = ("source", "target")
 PRESIDENT = tree("der/DET/2/det Präsident/NOUN/3/nsubj spricht/VERB/0/root")
 SPEAKS = tree("the/DET/2/det President/NOUN/3/nsubj speaks/VERB/0/root")
-# Two parsers disagree on where the last phrase hangs.
+# Two parsers disagree on the attachment of the last phrase.
 NESTED = tree(
     "liest/VERB/0/root Berichte/NOUN/1/obj des/DET/4/det Rates/NOUN/2/nmod in/ADP/6/case "
     "Bonn/PROPN/4/nmod"
@@ -29,23 +29,23 @@ ONE_TO_ONE = "0-0 1-1 2-2 3-3 4-4 5-5"
 
 def test_a_pair_has_its_positions_and_inner_links():
     late = tree("now/ADV/2/advmod speaks/VERB/0/root the/DET/4/det President/NOUN/2/nsubj")
-    found = extracted((None, SPEAKS, "0-0"), (PRESIDENT, late, "0-2 1-3 2-1"))
-    assert pair_rows(found).to_pylist() == [
+    extraction = extracted((None, SPEAKS, "0-0"), (PRESIDENT, late, "0-2 1-3 2-1"))
+    assert pair_rows(extraction).to_pylist() == [
         {"id": 1, "source": "der Präsident", "target": "the President", "links": [0, 0, 1, 1]}
         | {"source_start": 0, "source_end": 2, "target_start": 2, "target_end": 4}
     ]
 
 
 def test_a_phrase_translated_by_a_pronoun_is_unaligned():
-    found = extracted((PRESIDENT, tree("he/PRON/2/nsubj speaks/VERB/0/root"), "0-0 1-0 2-1"))
-    assert unpaired_rows(found).to_pylist() == [
+    extraction = extracted((PRESIDENT, tree("he/PRON/2/nsubj speaks/VERB/0/root"), "0-0 1-0 2-1"))
+    assert unpaired_rows(extraction).to_pylist() == [
         {"id": 0, "side": "source", "start": 0, "end": 2, "phrase": "der Präsident"}
         | {"class": "unaligned", "linked": "he"}
     ]
 
 
 @pytest.mark.parametrize("stray", ["1-2", "2-1"])
-def test_a_link_that_leaves_either_phrase_spoils_both(stray):
+def test_an_outside_link_of_either_phrase_marks_both(stray):
     assert outcome(PRESIDENT, SPEAKS, f"0-0 1-1 {stray}") == (
         [],
         {"der Präsident": "with_outside", "the President": "with_outside"},
@@ -78,7 +78,7 @@ def test_an_unlinked_base_phrase_is_cut_off_unless_a_long_partner_needs_it():
     )
 
 
-def test_neighbours_are_joined_to_meet_a_base_phrase():
+def test_neighbours_are_joined_to_match_a_base_phrase():
     apart = tree("nützt/VERB/0/root Politik/NOUN/1/nsubj der/DET/4/det EU/PROPN/1/iobj")
     compound = tree("EU/PROPN/2/compound policy/NOUN/3/nsubj helps/VERB/0/root")
     assert outcome(apart, compound, "0-2 1-1 3-0") == ([("Politik der EU", "EU policy")], {})
@@ -99,7 +99,7 @@ def test_links_of_punctuation_are_ignored():
     assert outcome(PRESIDENT, ended, "1-1 1-3")[0] == [("der Präsident", "the President")]
 
 
-def test_a_side_without_a_parser_gets_its_phrases_through_the_links():
+def test_a_side_without_a_parser_gets_its_phrases_by_projection():
     assert outcome(PRESIDENT, "so the new President speaks", "0-1 1-3 2-4")[0] == [
         ("der Präsident", "the new President")
     ]
@@ -170,13 +170,15 @@ def test_phrases_meet_the_definition_whatever_else_is_in_the_batch(pairs, switch
 @given(linked_trees())
 @settings(max_examples=25)
 def test_breaking_up_ends_only_when_nothing_changes(pair):
-    found = extracted(pair)
-    for before, after in zip(found.forests, break_up(found.forests, found.links), strict=True):
+    extraction = extracted(pair)
+    for before, after in zip(
+        extraction.forests, break_up(extraction.forests, extraction.links), strict=True
+    ):
         assert np.array_equal(before.parent, after.parent)
 
 
 def terms(*pair, max_length=5, **switches):
-    languages = load_language("de"), load_language("en")
+    languages = load_language_rules("de"), load_language_rules("en")
     rows = term_rows(extracted(pair, **switches), languages, max_length).to_pylist()
     return sorted((row["source"], row["target"]) for row in rows)
 
@@ -206,9 +208,11 @@ def test_placeholders_and_tags_are_no_terms(text):
     assert terms(tree(text), tree(text), "0-0 1-1") == []
 
 
-def test_a_pair_without_content_words_leaves_the_others_their_terms():
-    found = extracted((tree("Tee/NOUN/0/root"), "tea", "0-0"), (tree("%/NOUN/0/root"), "%", "0-0"))
-    rows = term_rows(found, [load_language("de")] * 2, 5).to_pylist()
+def test_a_pair_without_content_words_does_not_affect_other_terms():
+    extraction = extracted(
+        (tree("Tee/NOUN/0/root"), "tea", "0-0"), (tree("%/NOUN/0/root"), "%", "0-0")
+    )
+    rows = term_rows(extraction, [load_language_rules("de")] * 2, 5).to_pylist()
     assert [(row["source"], row["target"]) for row in rows] == [("Tee", "tea")]
 
 
@@ -219,6 +223,10 @@ def test_a_compound_is_not_matched_with_half_of_its_translation():
 @pytest.mark.parametrize("target", [SPEAKS, "the President speaks"])
 @pytest.mark.parametrize("source", [None, tree("spricht/VERB/0/root")])
 def test_a_block_without_trees_or_pairs_gives_no_rows(source, target):
-    found = extracted((source, target, "0-2"))
-    assert len(pair_rows(found)) == len(term_rows(found, [load_language("de")] * 2, 5)) == 0
-    assert "source" not in unpaired_rows(found)["side"].to_pylist()
+    extraction = extracted((source, target, "0-2"))
+    assert (
+        len(pair_rows(extraction))
+        == len(term_rows(extraction, [load_language_rules("de")] * 2, 5))
+        == 0
+    )
+    assert "source" not in unpaired_rows(extraction)["side"].to_pylist()

@@ -46,7 +46,7 @@ def test_the_pairs_are_spans_of_the_aligned_sentences(work):
             assert row[side] == " ".join(tokens)
 
 
-def test_the_analysis_ends_on_the_figures_of_the_tables(work, cli):
+def test_the_last_row_of_the_analysis_matches_the_tables(work, cli):
     unpaired = table(work, "nppp_unpaired")
     assert unpaired.equals(unpaired.sort("id", "side", "start"))
     counters = Workspace(work).require(NPPP).counters
@@ -73,7 +73,7 @@ def test_exceptions_are_the_phrases_that_are_mostly_unaligned(work):
     assert all(ways[side, phrase, words] == count for side, phrase, _, _, words, count in found)
 
 
-def test_new_trees_are_read_with_the_steps_of_the_table(work):
+def test_the_loaded_detector_uses_the_cleaning_steps_of_the_table(work):
     trees = read_trees(Workspace(work).read(SOURCE_PARSES), "source")
     spans = zip(
         table(work, "corpus")["id"], load_detector(Workspace(work)).spans(trees), strict=True

@@ -10,7 +10,7 @@ from phrasemill.syntax.treebanks import read_tree_file, trees_from_text
 from phrasemill.workspace.sections.parsing import ParsingSettings
 
 
-def test_a_sentence_that_fails_costs_only_itself():
+def test_a_failing_sentence_does_not_affect_its_batch():
     def backend(batch, arcs):
         if ["bad"] in batch:
             raise ValueError("no\nway")
@@ -21,20 +21,20 @@ def test_a_sentence_that_fails_costs_only_itself():
     assert (results[0].tokens, results[4].tokens) == (["a"], ["b"])
 
 
-def test_the_parser_sees_the_treebanks_spelling():
+def test_the_parser_gets_tokens_in_treebank_form():
     tokens = ["I", "don", "&apos;t", "co", "@-@", "own", "R&amp;D"]
     assert parser_words(tokens, "en") == ["I", "do", "n't", "co", "-", "own", "R&D"]
 
 
 @pytest.mark.parametrize(
-    ("model", "treebank", "scheme", "least_tags", "least_heads"),
+    ("model", "treebank", "scheme", "min_tag_accuracy", "min_head_accuracy"),
     [
         ("de_ud_small", "de_pud", "ud", 0.85, 0.72),
         ("zh_ud_small", "zh_gsdsimp", "ud", 0.8, 0.6),
         ("en_core_web_sm", "en_pud", "clearnlp", 0.9, 0.5),  # gold heads are of another scheme
     ],
 )
-def test_real_pipelines(shared, model, treebank, scheme, least_tags, least_heads):
+def test_real_pipelines(shared, model, treebank, scheme, min_tag_accuracy, min_head_accuracy):
     gold = list(read_tree_file(shared / f"data/treebanks/{treebank}.conllu.gz"))[:100]
     parser = load_parser(shared / "models" / model)
     trees = parser.parse([tree.tokens for tree in gold])
@@ -49,8 +49,8 @@ def test_real_pipelines(shared, model, treebank, scheme, least_tags, least_heads
 
     assert trees[0].scheme.name == scheme
     assert agreement("tokens") == 1
-    assert agreement("pos") > least_tags
-    assert agreement("heads") > least_heads
+    assert agreement("pos") > min_tag_accuracy
+    assert agreement("heads") > min_head_accuracy
     assert parser.tag([gold[0].tokens])[0].tags == trees[0].tags
     assert load_parser(shared / "models" / model) is parser
 

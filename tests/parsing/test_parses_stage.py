@@ -21,7 +21,7 @@ def trees_of(workspace, side):
 
 
 def stored(examples, language):
-    """The sample's CoNLL-U, a text for each sentence."""
+    """Return the sample's CoNLL-U, as one string per sentence."""
     text = gzip.decompress((examples / f"train.{language}.conllu.gz").read_bytes()).decode()
     return [f"{sentence}\n\n" for sentence in text.strip().split("\n\n")]
 
@@ -52,14 +52,14 @@ def pipeline(tmp_path_factory):
     return folder
 
 
-def test_an_interrupted_job_keeps_its_parts(sample_copy, pipeline, monkeypatch):
+def test_an_interrupted_job_keeps_its_finished_chunks(sample_copy, pipeline, monkeypatch):
     """The model is also shipped as to a cluster, and the rerun has another partitioning."""
 
     def interrupt(*arguments):
         raise KeyboardInterrupt
 
     monkeypatch.setattr(running, "CHUNK_ROWS", 200)
-    monkeypatch.setattr(shipping, "_on_this_machine", lambda master: False)
+    monkeypatch.setattr(shipping, "_is_local_master", lambda master: False)
     settings = {"parsing.max_tokens": 10, "spark.partitions": 1}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(Context, "write_mapped", interrupt)
@@ -90,11 +90,13 @@ def test_an_interrupted_job_keeps_its_parts(sample_copy, pipeline, monkeypatch):
     assert {row["target_problem"] for row in rows_of(sample_copy, "parses")} == {"no_parser"}
 
 
-def test_a_second_side_leaves_the_first_alone(sample_copy, examples, tmp_path, monkeypatch):
+def test_parsing_a_second_side_does_not_rebuild_the_first(
+    sample_copy, examples, tmp_path, monkeypatch
+):
     source, target = (examples / f"train.{language}.conllu.gz" for language in ("de", "en"))
     phrasemill.build(sample_copy, "parses", source_parser=source)
-    monkeypatch.setattr(parses, "ROWS_A_PART", 200)  # so that Spark puts the sides together
-    monkeypatch.setattr(parses, "_ROWS_A_STEP", 170)
+    monkeypatch.setattr(parses, "ROWS_PER_PART", 200)  # so that Spark combines the sides
+    monkeypatch.setattr(parses, "_ROWS_PER_BLOCK", 170)
     built = phrasemill.build(sample_copy, "parses", target_parser=target)
     assert list(built) == ["target_parses", "parses"]
     for side, path in {"source": source, "target": target}.items():
@@ -149,7 +151,7 @@ def test_conllu_files_are_a_corpus_with_its_trees(spark, examples, tmp_path):
         assert [(t.tokens, t.heads) for t in trees] == [(t.tokens, t.heads) for t in expected]
 
 
-def test_mistakes_are_told(sample_copy, examples, pipeline, tmp_path):
+def test_user_mistakes_are_reported(sample_copy, examples, pipeline, tmp_path):
     unnamed = [sentence.partition("\n")[2] for sentence in stored(examples, "de")]
     for options, message in [
         ({}, "Give --source-parser"),

@@ -41,7 +41,7 @@ def arcs(tree):
     }
 
 
-def test_a_multi_word_token_stays_one_token_and_empty_nodes_go():
+def test_a_multi_word_token_stays_one_token_and_empty_nodes_are_dropped():
     assert german.tokens == ["Er", "fährt", "zum", "Busbahnhof", "."]
     assert german.heads == [1, -1, 3, 1, 1]
     assert (german.tags[2], german.pos[2], german.feature(2, "Case")) == ("APPRART", "ADP", "Dat")
@@ -105,12 +105,12 @@ def test_deep_brackets_need_no_recursion():
         ("(SENT (VN (CLS il) (V dort)))", "no known scheme"),
     ],
 )
-def test_faults_are_told_with_their_line(text, message):
+def test_errors_are_reported_with_their_line(text, message):
     with pytest.raises(UserError, match=message):
         trees_from_text(text)
 
 
-def test_universal_tags_are_told_from_fine_ones():
+def test_universal_tags_are_derived_from_fine_ones():
     [tree] = trees_from_text(GERMAN.replace("NOUN", "_").replace("VERB", "V"))
     assert tree.pos == german.pos
 
@@ -129,13 +129,13 @@ def test_a_file_as_windows_saves_it(tmp_path):
 
 
 @pytest.mark.parametrize("tree", [german, english, chinese])
-def test_trees_survive_conllu(tree):
+def test_trees_round_trip_through_conllu(tree):
     [back] = trees_from_text(format_sentence("a", to_words(tree)))
     assert list(to_words(back)) == list(to_words(tree))
     assert back.scheme is tree.scheme
 
 
-def test_trees_survive_the_table():
+def test_trees_round_trip_through_the_table():
     batch = tree_batch(range(3), [chinese, "too_long", english], "source", SOURCE_PARSES.schema)
     assert read_trees(batch, "source") == [chinese, None, english]
     assert read_trees(batch[1:], "source") == [None, english]

@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from phrasemill.preorder.blocks import Verb
+from phrasemill.preorder.blocks import VerbalBlock
 from phrasemill.preorder.parse_errors import pattern
 from phrasemill.preorder.tau import group_name, group_of, kendall_tau
 
@@ -164,6 +164,6 @@ def test_parse_errors_need_the_same_sentences(cli, tree_file):
 def test_table_6_8(gold, automatic, expected):
     def verb(facts):
         object_ = int(facts[-1]) if facts[-1:].isdigit() else None
-        return Verb([0], "bei" in facts, "root" in facts, object_, object_)
+        return VerbalBlock([0], "bei" in facts, "root" in facts, object_, object_)
 
     assert pattern(verb(gold), verb(automatic)) == expected

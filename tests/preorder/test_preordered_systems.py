@@ -43,7 +43,7 @@ def test_words_and_links_map_back(work):
 def test_spark_gives_what_the_driver_gives(work, tmp_path, monkeypatch):
     copy = Workspace(shutil.copytree(work.location, tmp_path / "work"))
     shutil.rmtree(copy.path(PREORDERED.name))
-    monkeypatch.setattr(stage, "ROWS_A_STEP", 70)
+    monkeypatch.setattr(stage, "ROWS_PER_BLOCK", 70)
     phrasemill.build(copy.location, "preordered", settings={"spark.partitions": 3})
     assert len(copy.parts(PREORDERED)) == 3
     assert copy.read(PREORDERED) == work.read(PREORDERED)
@@ -78,7 +78,7 @@ def test_tau_falls_where_the_target_is_not_head_final(work, cli):
     assert finalized["mean"] < original["mean"] - 0.1
 
 
-def test_the_recipes_ask_for_what_they_need(work, examples):
+def test_the_recipes_plan_the_tables_that_they_need(work, examples):
     planned = phrasemill.build(
         work.location, config=examples.parent / "conf/zh-ja.yaml", dry_run=True
     )

@@ -90,7 +90,7 @@ def test_chapter_4(reordered, tree, hf, hfc):
             "新闻 ， 经济 的 发展 随着 ， 圣诞节 中国 逐渐 进入 了 ， "
             "商家 买气 加强 力促 的 一 个 节日 成为 报道 。",
         ),
-        # The serial verbs of figure 4.5, which HFC tears apart.
+        # The serial verbs of figure 4.5, which HFC separates.
         ("维持/VV/0 深化/VV/1 友好/JJ/4 关系/NN/2", "友好 关系 维持 深化"),
         # 5.1.3: several particles keep their order.
         ("如果/CS/4 他/PN/4 被/SB/4 批评/VV/5 走/VV/0", "他 批评 如果 被 走"),

@@ -1,4 +1,4 @@
-"""How many NP/PPs each cleaning step pairs; Koehn (2003), Table 3.1."""
+"""Measures how many NP/PPs are aligned after each cleaning step; Koehn (2003), Table 3.1."""
 
 import os
 from concurrent.futures import ThreadPoolExecutor
@@ -12,7 +12,7 @@ from phrasemill.loaders.parsed_pairs import BLOCK_ROWS, ParsedPairs
 from phrasemill.loaders.text import SIDES, Side
 from phrasemill.nppp.cleaning import Cleaning
 from phrasemill.nppp.detection import Detector
-from phrasemill.nppp.extraction import Sentences, extract, read_sentences
+from phrasemill.nppp.extraction import ParsedBatch, extract, read_sentences
 from phrasemill.nppp.pairing import CLASSES
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.nppp import NPPP
@@ -26,11 +26,11 @@ STEP_NAMES = (
     "verbal adjectives",
     "strip punctuation",
 )
-_MOST_THREADS = 8
+_MAX_THREADS = 8
 
 
 def parsed_sides_of(workspace: Workspace) -> list[Side]:
-    """The sides whose trees `nppp` was made from; before it is built, those that have any."""
+    """List the sides whose trees `nppp` was built from, or else the sides that have trees."""
     if workspace.has(NPPP):
         return [side for side in SIDES if SIDE_PARSES[side].name in workspace.require(NPPP).needs]
     sides = [side for side in SIDES if workspace.has(SIDE_PARSES[side])]
@@ -45,9 +45,9 @@ def parsed_sides_of(workspace: Workspace) -> list[Side]:
 def cleaning_table(
     workspace: Workspace, side: Side | None = None, limit: int | None = None
 ) -> pl.DataFrame:
-    """One side's phrases by class, as the steps that are switched on are added one by one.
+    """Count one side's phrases by class, as the enabled cleaning steps are added one by one.
 
-    The side is by default the first with trees. `limit` takes only the first sentence pairs.
+    The default side is the first that has trees. `limit` takes only the first sentence pairs.
     """
     sides = parsed_sides_of(workspace)
     pairs = ParsedPairs.open(workspace, sides)
@@ -60,7 +60,7 @@ def cleaning_table(
         return count_classes(sentences, steps, SIDES.index(side or sides[0]))
 
     counts = np.zeros((len(steps), len(CLASSES)), np.int64)
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MOST_THREADS)) as threads:
+    with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)) as threads:
         counts = sum(threads.map(count, range(0, size, BLOCK_ROWS)), counts)
     columns = dict(zip(CLASSES, counts.T, strict=True))
     return pl.DataFrame({"step": list(steps), **columns, "total": counts.sum(axis=1)})
@@ -68,19 +68,19 @@ def cleaning_table(
 
 def cumulative_steps(final: tuple[Detector, Detector]) -> dict[str, tuple[Detector, Detector]]:
     switches = final[0].cleaning
-    chosen = {"no cleaning": Cleaning(*[False] * len(switches))}
+    cleanings = {"no cleaning": Cleaning(*[False] * len(switches))}
     for number, name in enumerate(STEP_NAMES):
         if switches[number]:
             so_far = (on and step <= number for step, on in enumerate(switches))
-            chosen[f"+ {name}"] = Cleaning(*so_far)
+            cleanings[f"+ {name}"] = Cleaning(*so_far)
     return {
         name: (final[0]._replace(cleaning=cleaning), final[1]._replace(cleaning=cleaning))
-        for name, cleaning in chosen.items()
+        for name, cleaning in cleanings.items()
     }
 
 
 def count_classes(
-    sentences: Sentences, steps: dict[str, tuple[Detector, Detector]], side: int
+    sentences: ParsedBatch, steps: dict[str, tuple[Detector, Detector]], side: int
 ) -> np.ndarray:
-    kinds = (extract(sentences, each).sides[side].kind for each in steps.values())
+    kinds = (extract(sentences, pair).sides[side].kind for pair in steps.values())
     return np.array([np.bincount(kind, minlength=len(CLASSES)) for kind in kinds])

@@ -1,4 +1,4 @@
-"""Which of a word's splits the translation of its sentence supports; Koehn (2003), 4.1.4."""
+"""Finds the splitting option that a sentence's translation supports; Koehn (2003), 4.1.4."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Set
@@ -12,19 +12,19 @@ from phrasemill.text import tokens
 
 WHOLE = -1
 VOTES = pa.schema({"word": pa.string(), "option": pa.int32(), "count": pa.int64()})
-"""How often a word's option of that number, or `WHOLE`, was the best supported."""
+"""How often each option of a word, given by its index or `WHOLE`, was the best supported."""
 
 
 @dataclass(frozen=True)
 class Evidence:
     options: Mapping[str, Sequence[tuple[int, tuple[str, ...]]]]
-    """The number and the parts of each word's splits, the most parts first. Splits with a part
-    that has no translation are left out."""
+    """The index and the parts of each word's options, with the most parts first. Options with an
+    untranslatable part are left out."""
     translations: Mapping[str, frozenset[str]]
-    """Both lexicons together, in lower case."""
+    """The union of both translation lexicons, in lower case."""
 
     def choose(self, word: str, target: Set[str]) -> int:
-        """The first option in which each part has a target word of its own."""
+        """Return the first option whose parts translate to distinct target words, or `WHOLE`."""
         translations = self.translations
         for number, parts in self.options[word]:
             for part in parts:
@@ -36,7 +36,7 @@ class Evidence:
         return WHOLE
 
     def vote(self, batch: pa.RecordBatch) -> pa.RecordBatch:
-        """`VOTES` from the columns source and target. Only words that have options cost time."""
+        """Count `VOTES` from the source and target columns, visiting only words with options."""
         sentences, vocabulary = tokens.encode(batch["source"])
         words = [word.lower() for word in vocabulary.to_pylist()]
         has_options = np.array([word in self.options for word in words], bool)[sentences.values]
@@ -56,16 +56,16 @@ class Evidence:
 
 
 def _can_match(candidates: Sequence[Set[str]]) -> bool:
-    """Whether each set can have a value of its own: bipartite matching by augmenting paths."""
-    owners: dict[str, int] = {}
+    """Test whether each set can get a distinct value: bipartite matching by augmenting paths."""
+    matched_part: dict[str, int] = {}
 
-    def place(part: int, tried: set[str]) -> bool:
+    def augment(part: int, visited: set[str]) -> bool:
         for value in candidates[part]:
-            if value not in tried:
-                tried.add(value)
-                if value not in owners or place(owners[value], tried):
-                    owners[value] = part
+            if value not in visited:
+                visited.add(value)
+                if value not in matched_part or augment(matched_part[value], visited):
+                    matched_part[value] = part
                     return True
         return False
 
-    return all(place(part, set()) for part in range(len(candidates)))
+    return all(augment(part, set()) for part in range(len(candidates)))

@@ -1,7 +1,7 @@
-"""Files of gold splits: `word ||| # parts`, or a lattice of accepted splits, as in cdec.
+"""Reads gold splits: `word ||| # parts`, or a lattice of accepted splits, as in cdec.
 
-Lines of a word, a tab and its parts are read too. Parts may be base forms, so a split is reduced
-to its points: the offsets in the word at which the second and later parts start.
+A tab may also separate the word from its parts. Parts may be base forms, so a split is reduced to
+its split points: the offsets in the word at which the second and later parts start.
 """
 
 import ast
@@ -16,18 +16,18 @@ from phrasemill.formats.text import display_name, read_lines
 
 log = logging.getLogger(__name__)
 
-Points = tuple[int, ...]
-Gold = dict[str, set[Points]]
-"""The accepted splits of each word in lower case; `()` is the word left whole."""
+SplitPoints = tuple[int, ...]
+Gold = dict[str, set[SplitPoints]]
+"""The accepted splits of each lowercased word. `()` stands for the unsplit word."""
 
 _SEPARATOR = re.compile(r"\|\|\||\t")
 _START = "#"
-_LEAST_MATCH = 2
-_MOST_PATHS = 10_000
+_MIN_MATCH_LENGTH = 2
+_MAX_PATHS = 10_000
 
 
 def read_gold(path: str | PathLike[str], encoding: str | None = None) -> Gold:
-    """A word that is listed several times accepts all of its splits."""
+    """Read a gold file. A word that is listed several times accepts all of its splits."""
     name = display_name(path)
     gold: Gold = {}
     for number, line in enumerate(read_lines(path, encoding), 1):
@@ -52,35 +52,37 @@ def read_gold(path: str | PathLike[str], encoding: str | None = None) -> Gold:
     return gold
 
 
-def locate(word: str, parts: Sequence[str]) -> Points | None:
-    """Each part starts where most of its first letters match; None if one is not in the word."""
-    text, forms = _plain(word), [_plain(part) for part in parts]
+def locate(word: str, parts: Sequence[str]) -> SplitPoints | None:
+    """Return the split points, or None if a part is not in the word.
+
+    Each part starts where the longest prefix of it matches.
+    """
+    text, forms = _strip_accents(word), [_strip_accents(part) for part in parts]
     points = [0]
-    matched = _shared(text, forms[0])
+    matched = _common_prefix_length(text, forms[0])
     if not matched:
         return None
     for form in forms[1:]:
         # A base form may by chance match the first two letters of the next part as well.
         starts = range(points[-1] + max(matched - 2, 1), len(text))
-        found = [
-            (_shared(text[start:], form), -abs(start - points[-1] - matched), start)
+        candidates = [
+            (_common_prefix_length(text[start:], form), -abs(start - points[-1] - matched), start)
             for start in starts
         ]
-        matched, _, start = max(found, default=(0, 0, 0))
-        if matched < min(_LEAST_MATCH, len(form)):
+        matched, _, start = max(candidates, default=(0, 0, 0))
+        if matched < min(_MIN_MATCH_LENGTH, len(form)):
             return None
         points.append(start)
     return tuple(points[1:])
 
 
-def _shared(text: str, form: str) -> int:
-    """The length of their common beginning."""
+def _common_prefix_length(text: str, form: str) -> int:
     differing = (at for at, (a, b) in enumerate(zip(text, form, strict=False)) if a != b)
     return next(differing, min(len(text), len(form)))
 
 
-def _plain(word: str) -> str:
-    """Letter for letter without accents, so that `Buch` is found in `Bücherregal`."""
+def _strip_accents(word: str) -> str:
+    """Lowercase and strip accents letter by letter, so that `Buch` is found in `Bücherregal`."""
     return "".join(unicodedata.normalize("NFD", letter)[0] for letter in word.lower())
 
 
@@ -90,25 +92,25 @@ def _parse(line: str) -> tuple[str, list[list[str]]]:
     if _SEPARATOR.search(right.strip("|\t ")):
         raise ValueError(line)
     right = right.strip("|\t ")
-    paths = _paths(ast.literal_eval(right)) if right.startswith("(") else [right.split()]
+    paths = _lattice_paths(ast.literal_eval(right)) if right.startswith("(") else [right.split()]
     splits = [[part for part in path if part != _START] for path in paths]
     if not splits or not all(splits):
         raise ValueError(line)
     return word, splits
 
 
-def _paths(lattice: Sequence[Sequence[tuple[str, float, int]]]) -> Iterator[list[str]]:
-    """Each node lists its edges as (label, weight, how many nodes ahead it ends)."""
-    waiting: list[tuple[int, list[str]]] = [(0, [])]
-    for _ in range(_MOST_PATHS):
-        if not waiting:
+def _lattice_paths(lattice: Sequence[Sequence[tuple[str, float, int]]]) -> Iterator[list[str]]:
+    """Enumerate the paths. Each node lists its edges as (label, weight, distance to end node)."""
+    stack: list[tuple[int, list[str]]] = [(0, [])]
+    for _ in range(_MAX_PATHS):
+        if not stack:
             return
-        node, labels = waiting.pop()
+        node, labels = stack.pop()
         if node == len(lattice):
             yield labels
             continue
-        for label, _, ahead in lattice[node]:
-            if ahead < 1 or not isinstance(label, str):
+        for label, _, distance in lattice[node]:
+            if distance < 1 or not isinstance(label, str):
                 raise ValueError(label)
-            waiting.append((min(node + ahead, len(lattice)), [*labels, label]))
+            stack.append((min(node + distance, len(lattice)), [*labels, label]))
     raise ValueError("too many paths")

@@ -1,4 +1,4 @@
-"""How a language joins words. The data is in `languages/`, one YAML file a language."""
+"""Loads each language's rules for forming compounds from the YAML files in `languages/`."""
 
 from dataclasses import dataclass
 from functools import cache, cached_property
@@ -12,35 +12,37 @@ _FOLDER = resources.files("phrasemill.compounds").joinpath("languages")
 
 
 @dataclass(frozen=True)
-class Language:
+class CompoundingRules:
     fillers: tuple[str, ...] = ()
-    """Letters that may stand between two parts: Aktion-s-plan."""
+    """Linking elements, which may stand between two parts: Aktion-s-plan."""
     dropped: tuple[str, ...] = ()
-    """Letters that a part may lose before the next: Schweige(n)-minute. With `e>s` an e
-    gives way to an s: Hilf(e)-s-programm."""
+    """Letters that a part may lose before the next: Schweige(n)-minute. `e>s` means that an s
+    replaces an e: Hilf(e)-s-programm."""
     endings: tuple[str, ...] = ()
-    """Inflections, by which an unseen last part is related to a known word."""
+    """Inflectional endings, which relate an unseen last part to a known word."""
     closing: tuple[str, ...] = ()
-    """Suffixes with a filler of one letter, after which a new part must follow: -ungs-."""
+    """Suffixes with a one-letter filler, after which a new part must follow: -ungs-."""
     function_words: tuple[str, ...] = ()
-    """Never a part."""
+    """Words that are never a part."""
     prefixes: tuple[str, ...] = ()
-    """Never a part before another."""
+    """Strings that are never a part before another part."""
     suffixes: tuple[str, ...] = ()
-    """Never a part after another, with or without an ending."""
+    """Strings that are never a part after another part, with or without an ending."""
 
     @cached_property
-    def never_before(self) -> frozenset[str]:
+    def barred_modifiers(self) -> frozenset[str]:
+        """The strings that cannot precede another part."""
         return frozenset((*self.function_words, *self.prefixes))
 
     @cached_property
-    def never_after(self) -> frozenset[str]:
+    def barred_heads(self) -> frozenset[str]:
+        """The strings that cannot follow another part."""
         inflected = (suffix + ending for suffix in self.suffixes for ending in ("", *self.endings))
         return frozenset((*self.function_words, *self.endings, *inflected))
 
     @cached_property
     def changes(self) -> list[tuple[str, str]]:
-        """What a part may lose, and what then follows it."""
+        """The entries of `dropped` as pairs of the dropped and the added letters."""
         return [entry.partition(">")[::2] for entry in self.dropped]
 
 
@@ -50,9 +52,9 @@ def known_languages() -> list[str]:
 
 
 @cache
-def load_language(code: str) -> Language:
-    """For a language without data, words are joined with nothing between them."""
+def load_compounding_rules(code: str) -> CompoundingRules:
+    """Load the rules. A language without a file has no fillers and no word lists."""
     if (name := primary_language(code)) not in known_languages():
-        return Language()
+        return CompoundingRules()
     lists = yaml.safe_load(_FOLDER.joinpath(f"{name}.yaml").read_text(encoding="utf-8"))
-    return Language(**{key: tuple(words.split()) for key, words in lists.items()})
+    return CompoundingRules(**{key: tuple(words.split()) for key, words in lists.items()})

@@ -1,7 +1,7 @@
-"""The translations of parts: as words, and inside compounds; Koehn (2003), 4.1.4.
+"""Builds the lexicons that translate parts, as words and inside compounds; Koehn (2003), 4.1.4.
 
-A lexicon has the rows (source, target, count, total) in lower case, where `total` counts all links
-of the source word, also those too rare to have a row.
+A lexicon has lowercased rows (source, target, count, total). `total` counts all links of the source
+word, including those too rare to have a row.
 """
 
 from collections.abc import Iterable, Mapping, Set
@@ -12,10 +12,10 @@ from phrasemill.compounds.options import Split
 
 
 def map_lexicon(lexicon: pl.DataFrame, splits: Mapping[str, Split]) -> pl.DataFrame:
-    """The lexicon that the split corpus would give, estimated without aligning that.
+    """Estimate the lexicon of the split corpus without aligning it again.
 
-    A compound's link goes to the parts that have this translation as words, or else to all. So
-    Grund gets `basic` from Grundrechte, and Rechte keeps `rights` to itself.
+    A compound's link goes to the parts that have this translation as separate words, or to all
+    parts if none has. So Grund gets `basic` from Grundrechte, and only Rechte gets `rights`.
     """
     parts = pl.DataFrame(
         [list(splits), [list(split.parts) for split in splits.values()]],
@@ -38,13 +38,16 @@ def map_lexicon(lexicon: pl.DataFrame, splits: Mapping[str, Split]) -> pl.DataFr
 
 
 def join_lexicons(
-    lexicons: Iterable[pl.DataFrame], least: float, barred: Set[str] = frozenset()
+    lexicons: Iterable[pl.DataFrame], min_probability: float, barred: Set[str] = frozenset()
 ) -> dict[str, frozenset[str]]:
-    """The target words with a probability of `least` in any lexicon; no punctuation."""
+    """Return each word's translations that reach `min_probability` in any lexicon.
+
+    Punctuation and `barred` words are left out.
+    """
     target = pl.col("target")
     likely = (
         pl.concat(lexicons)
-        .filter(pl.col("count") / pl.col("total") >= least)
+        .filter(pl.col("count") / pl.col("total") >= min_probability)
         .filter(target.str.contains(r"[\pL\pN]") & ~target.is_in(list(barred)))
         .group_by("source")
         .agg(target)

@@ -1,6 +1,7 @@
-"""How readily a string joins other words, judged by the known words that begin or end with it.
+"""Estimates how productive a string is as a compound part, from the known words that contain it.
 
-Most words that begin with `wasser` go on with a word. Few that begin with `verb` do.
+In most words that begin with `wasser`, the rest is a word too. This holds for few that begin with
+`verb`.
 """
 
 from bisect import bisect_left
@@ -9,14 +10,15 @@ from typing import NamedTuple
 
 from phrasemill.compounds.options import OptionFinder
 
-_LEAST_REST = 4
-_MOST_EXAMINED = 60
+_MIN_REST_LENGTH = 4
+_MAX_SAMPLE = 60
 
 
-class Share(NamedTuple):
+class JoinRate(NamedTuple):
     joined: int
-    """The words in which the rest is a part too."""
+    """The number of words in which the rest is a valid part too."""
     words: int
+    """The number of words examined."""
 
     @property
     def high(self) -> bool:
@@ -32,28 +34,28 @@ class Productivity:
         plain = [word for word in words if "-" not in word]
         self._forward, self._backward = sorted(plain), sorted(word[::-1] for word in plain)
         self._finder = finder
-        self._first: dict[str, Share] = {}
-        self._last: dict[str, Share] = {}
+        self._modifier_rates: dict[str, JoinRate] = {}
+        self._head_rates: dict[str, JoinRate] = {}
 
-    def first(self, form: str) -> Share:
-        """Of a known word, with its filler or without its dropped letters, before other parts."""
-        if form not in self._first:
+    def as_modifier(self, form: str) -> JoinRate:
+        """Rate a modifier, given as it appears in compounds: with a filler or dropped letters."""
+        if form not in self._modifier_rates:
             rests = _rests(self._forward, form)
             joined = sum(self._finder.head_count(rest) > 0 for rest in rests)
-            self._first[form] = Share(joined, len(rests))
-        return self._first[form]
+            self._modifier_rates[form] = JoinRate(joined, len(rests))
+        return self._modifier_rates[form]
 
-    def last(self, word: str) -> Share:
-        """Of a known word after other parts."""
-        if word not in self._last:
+    def as_head(self, word: str) -> JoinRate:
+        """Rate a known word as the last part of compounds."""
+        if word not in self._head_rates:
             rests = _rests(self._backward, word[::-1])
-            joined = sum(bool(self._finder.readings(rest[::-1])) for rest in rests)
-            self._last[word] = Share(joined, len(rests))
-        return self._last[word]
+            joined = sum(bool(self._finder.base_forms(rest[::-1])) for rest in rests)
+            self._head_rates[word] = JoinRate(joined, len(rests))
+        return self._head_rates[word]
 
 
 def _rests(ordered: Sequence[str], start: str) -> list[str]:
-    """What follows `start` in the words, or in an even sample of them if they are many."""
+    """Return what follows the prefix `start` in the sorted words, sampling evenly if many match."""
     low, high = bisect_left(ordered, start), bisect_left(ordered, start + "\U0010ffff")
-    sample = ordered[low : high : (high - low) // _MOST_EXAMINED + 1]
-    return [word[len(start) :] for word in sample if len(word) >= len(start) + _LEAST_REST]
+    sample = ordered[low : high : (high - low) // _MAX_SAMPLE + 1]
+    return [word[len(start) :] for word in sample if len(word) >= len(start) + _MIN_REST_LENGTH]

@@ -1,14 +1,14 @@
-"""Splits against gold splits: by words as in Koehn (2003), Table 4.1, and by split points."""
+"""Scores splits against gold splits: per word (Koehn 2003, Table 4.1) and per split point."""
 
 from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from phrasemill.compounds.gold import Gold, Points
+from phrasemill.compounds.gold import Gold, SplitPoints
 
 
 class SplitScore(NamedTuple):
-    """Counts of distinct words, then of points. The ratios are in percent; None if 0 of 0."""
+    """Counts of distinct words and of split points. Ratios are percentages, or None for 0/0."""
 
     correct_split: int = 0
     correct_not: int = 0
@@ -46,12 +46,14 @@ class SplitScore(NamedTuple):
         return _percent(2 * self.correct_points, self.proposed_points + self.gold_points)
 
 
-def score_splits(gold: Gold, split: Callable[[str], Points]) -> SplitScore:
-    """Of a word's accepted splits, that with the fewest points unlike the proposal's counts."""
+def score_splits(gold: Gold, split: Callable[[str], SplitPoints]) -> SplitScore:
+    """Compare each proposed split with the accepted split that differs in the fewest points."""
     counts: Counter[str] = Counter()
     for word, accepted in gold.items():
         proposed = set(split(word))
-        nearest = set(min(accepted, key=lambda each: (len(proposed ^ set(each)), -len(each), each)))
+        nearest = set(
+            min(accepted, key=lambda points: (len(proposed ^ set(points)), -len(points), points))
+        )
         if proposed == nearest:
             counts["correct_split" if proposed else "correct_not"] += 1
         elif not proposed:

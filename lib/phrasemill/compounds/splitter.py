@@ -1,4 +1,4 @@
-"""The splitter: what was learnt for the words of the corpus, and a back-off for all others."""
+"""Splits words by the learned splitting knowledge, with a frequency backoff for unseen words."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,16 +11,16 @@ import pyarrow.compute as pc
 
 from phrasemill.compounds.guessing import Guesser
 from phrasemill.compounds.options import (
-    LONGEST_WORD,
-    Option,
+    MAX_WORD_LENGTH,
     OptionFinder,
     Split,
+    SplitOption,
     by_frequency,
-    by_size,
+    by_part_count,
     whole,
 )
 from phrasemill.compounds.productivity import Productivity
-from phrasemill.compounds.vocabulary import Vocabulary
+from phrasemill.compounds.vocabulary import CompoundVocabulary
 from phrasemill.kernels.ragged import Ragged, offsets_of, positions
 from phrasemill.text import tokens
 from phrasemill.text.origins import Rewritten
@@ -28,19 +28,19 @@ from phrasemill.text.origins import Rewritten
 
 @dataclass(frozen=True)
 class Splitter:
-    vocabulary: Vocabulary
+    vocabulary: CompoundVocabulary
     finder: OptionFinder
     method: str
     min_evidence: int = 1
-    """A rarer word is no more than an unseen one, unless a translation supports a split."""
+    """A word with a lower count is treated as unseen, unless a translation supports a split."""
     min_support: float = 0.5
-    guesses: bool = False
+    use_productivity: bool = False
     """Whether the productivity of parts is used where there is no evidence."""
     knowledge: Mapping[str, Split] = field(default_factory=dict)
-    """The words of the vocabulary that are split, in lower case. Its other words stay whole."""
+    """The splits of lowercased vocabulary words. All other vocabulary words stay whole."""
 
     def split(self, word: str) -> Split:
-        """The split of a word in lower case."""
+        """Split a lowercased word."""
         if word in self.vocabulary.counts:
             return self.knowledge.get(word) or Split((word,))
         options = self.finder.options(word)
@@ -50,22 +50,22 @@ class Splitter:
         return self.spell(token, self.split(token.lower()))
 
     def spell(self, token: str, split: Split) -> list[str]:
-        """The parts as the corpus spells them. A token that stays whole keeps its case."""
+        """Return the parts in their usual case in the corpus. An unsplit token keeps its case."""
         (parts, points), word = split, token.lower()
         if not points:
             return [token]
-        spelt = []
+        cased_parts = []
         for part, start in zip(parts, (0, *points), strict=True):
             # The last part decides the word class, and with it the capital of a German noun.
             capital = start == points[-1] and token[0].isupper()
-            as_read = token[start : start + len(part)] if len(word) == len(token) else part
-            if capital and as_read.islower():
-                as_read = as_read[0].upper() + as_read[1:]
-            spelt.append(self.vocabulary.spell(part, capital) or as_read)
-        return spelt
+            surface = token[start : start + len(part)] if len(word) == len(token) else part
+            if capital and surface.islower():
+                surface = surface[0].upper() + surface[1:]
+            cased_parts.append(self.vocabulary.truecase(part, capital) or surface)
+        return cased_parts
 
     def rewrite(self, batch: pa.RecordBatch) -> Rewritten:
-        """Split the column `source`, looking at each distinct token once."""
+        """Split the tokens of the `source` column, processing each distinct token once."""
         sentences, distinct = tokens.encode(batch["source"])
         splits = [self.split_token(token) for token in distinct.to_pylist()]
         texts = pa.array(map(" ".join, splits), pa.string()).take(sentences.values)
@@ -75,50 +75,53 @@ class Splitter:
         offsets = offsets_of(sizes)[sentences.offsets]
         return Rewritten(pc.binary_join(lists, " "), Ragged(origins, offsets))
 
-    def back_off(self, word: str, options: Sequence[Option]) -> Split:
-        """Decide by counts alone. Of the knowledge, only that of shorter words is used."""
+    def back_off(self, word: str, options: Sequence[SplitOption]) -> Split:
+        """Choose an option by counts alone, using only the knowledge about shorter words."""
         if self.method == "raw" or not options:
             return Split((word,))
         if self.method == "eager":
-            return Split(*min(options, key=by_size)[:2])
-        if self.guesses:
+            return Split(*min(options, key=by_part_count)[:2])
+        if self.use_productivity:
             options = [option for option in options if self._is_plausible(word, option)]
         count = self.vocabulary.counts.get(word, 0)
         best = min((whole(word, count), *options[:1]), key=by_frequency)
         if self.method == "frequency" or not best.points:
             return Split(best.parts, best.points)
-        # Where the translations have spoken, they hold inside longer words too: Freitag-abend.
+        # Reuse the learned splits, recursively: Freitag stays whole in Freitag-abend.
         coarsest = min(options, key=lambda option: (len(option.parts), by_frequency(option)))
-        return self._refine(word, coarsest.parts, coarsest.points)
+        return self._split_recursively(word, coarsest.parts, coarsest.points)
 
     def guess(self, word: str) -> Split:
-        """For a word that known words do not cover."""
-        if not self.guesses or len(word) > LONGEST_WORD:
+        """Split a word that known words do not cover."""
+        if not self.use_productivity or len(word) > MAX_WORD_LENGTH:
             return Split((word,))
         guesser = Guesser(self.vocabulary.counts, self.finder, self.knowledge, self._productivity)
-        found = guesser.guess(word)
-        return self._refine(word, *found) if found else Split((word,))
+        split = guesser.guess(word)
+        return self._split_recursively(word, *split) if split else Split((word,))
 
     @cached_property
     def _productivity(self) -> Productivity:
         return Productivity(self.vocabulary.counts, self.finder)
 
-    def _is_plausible(self, word: str, option: Option) -> bool:
-        """Not if a part is mostly a chance match in the known words: Verb-ringe, Well(e)-ness."""
+    def _is_plausible(self, word: str, option: SplitOption) -> bool:
+        """Reject an option with a part that mostly matches by chance: Verb-ringe, Well(e)-ness."""
         if "-" in word:
             return True
         forms = (word[start:end] for start, end in pairwise((0, *option.points)))
-        shares = (*map(self._productivity.first, forms), self._productivity.last(option.parts[-1]))
-        return not any(share.low for share in shares)
+        rates = (
+            *map(self._productivity.as_modifier, forms),
+            self._productivity.as_head(option.parts[-1]),
+        )
+        return not any(rate.low for rate in rates)
 
-    def _refine(self, word: str, parts: Iterable[str], points: Sequence[int]) -> Split:
+    def _split_recursively(self, word: str, parts: Iterable[str], points: Sequence[int]) -> Split:
         """Split each part as it would be split on its own."""
-        found: list[str] = []
+        refined: list[str] = []
         starts: list[int] = []
         for part, start, end in zip(parts, (0, *points), (*points, len(word)), strict=True):
             inner = self.split(part) if len(part) < len(word) else Split((part,))
             if inner.points and start + inner.points[-1] >= end:
                 inner = Split((part,))
-            found += inner.parts
+            refined += inner.parts
             starts += [start + point for point in (0, *inner.points)]
-        return Split(tuple(found), tuple(starts[1:]))
+        return Split(tuple(refined), tuple(starts[1:]))

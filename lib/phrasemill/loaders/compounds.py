@@ -1,4 +1,4 @@
-"""The compound splitter of a workspace, from the workspace alone."""
+"""Loads the compound splitter from the tables of a workspace, and scores it."""
 
 from dataclasses import replace
 
@@ -6,11 +6,11 @@ import pyarrow as pa
 
 from phrasemill.compounds.gold import Gold
 from phrasemill.compounds.knowledge import learn_by_counts, list_options, read_knowledge
-from phrasemill.compounds.language import Language, load_language
+from phrasemill.compounds.language import CompoundingRules, load_compounding_rules
 from phrasemill.compounds.options import OptionFinder
 from phrasemill.compounds.scoring import SplitScore, score_splits
 from phrasemill.compounds.splitter import Splitter
-from phrasemill.compounds.vocabulary import Vocabulary
+from phrasemill.compounds.vocabulary import CompoundVocabulary
 from phrasemill.loaders.text import load_languages
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.compounds import PARALLEL_METHODS, CompoundsSettings
@@ -25,7 +25,7 @@ def load_splitter(workspace: Workspace) -> Splitter:
 
 
 def score_methods(workspace: Workspace, gold: Gold) -> dict[str, SplitScore]:
-    """The workspace's method, after those that need no more than its vocabulary."""
+    """Score the methods that need only the vocabulary, and then the workspace's own method."""
     built = load_splitter(workspace)
     others = [method for method in ("raw", "eager", "frequency") if method != built.method]
     options = list_options(built)
@@ -38,31 +38,36 @@ def score_splitter(splitter: Splitter, gold: Gold) -> SplitScore:
 
 
 def make_splitter(words: pa.Table, language: str, settings: CompoundsSettings) -> Splitter:
-    """A splitter without knowledge yet, from rows of `compound_vocabulary`."""
-    spellings = words["word"].to_pylist()
-    shares = zip(spellings, words["content_share"].to_pylist(), strict=True)
-    vocabulary = Vocabulary(
-        dict(zip(spellings, words["count"].to_pylist(), strict=True)),
+    """Build a splitter without splitting knowledge from rows of `compound_vocabulary`."""
+    forms = words["word"].to_pylist()
+    shares = zip(forms, words["content_share"].to_pylist(), strict=True)
+    vocabulary = CompoundVocabulary(
+        dict(zip(forms, words["count"].to_pylist(), strict=True)),
         {word: share for word, share in shares if share is not None},
     )
     short_count = settings.short_parts_per_million * sum(vocabulary.counts.values()) / 1e6
     finder = OptionFinder(
         vocabulary.parts(settings.min_count, short_count),
-        _chosen_language(settings.language or language, settings),
+        _configured_rules(settings.language or language, settings),
         settings.min_length,
         settings.hyphens,
         short_count,
     )
-    guesses = settings.guess and settings.method in PARALLEL_METHODS
+    use_productivity = settings.guess and settings.method in PARALLEL_METHODS
     return Splitter(
-        vocabulary, finder, settings.method, settings.min_evidence, settings.min_support, guesses
+        vocabulary,
+        finder,
+        settings.method,
+        settings.min_evidence,
+        settings.min_support,
+        use_productivity,
     )
 
 
-def _chosen_language(code: str, settings: CompoundsSettings) -> Language:
-    given = load_language(code)
+def _configured_rules(code: str, settings: CompoundsSettings) -> CompoundingRules:
+    built_in = load_compounding_rules(code)
     return replace(
-        given if settings.word_lists else Language(),
-        fillers=given.fillers if settings.fillers is None else tuple(settings.fillers),
-        dropped=given.dropped if settings.dropped is None else tuple(settings.dropped),
+        built_in if settings.word_lists else CompoundingRules(),
+        fillers=built_in.fillers if settings.fillers is None else tuple(settings.fillers),
+        dropped=built_in.dropped if settings.dropped is None else tuple(settings.dropped),
     )

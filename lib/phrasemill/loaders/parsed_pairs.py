@@ -1,4 +1,4 @@
-"""The aligned pairs with their trees, read a block of rows at a time."""
+"""Reads the word-aligned sentence pairs with their trees, one block of rows at a time."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,7 +18,7 @@ BLOCK_ROWS = 8192
 
 
 class ParsedPairs(NamedTuple):
-    """It can be sent to an executor."""
+    """A picklable reader of the same rows from `alignments` and the parse tables."""
 
     tables: list[tuple[RowRanges, list[str]]]
 

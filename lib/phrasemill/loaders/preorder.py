@@ -1,4 +1,4 @@
-"""From settings to rules, and from rows with trees to reordered rows."""
+"""Builds pre-reordering rules from the settings, and applies them to parsed sentences."""
 
 import logging
 from collections.abc import Iterable, Iterator, Sequence
@@ -12,7 +12,7 @@ from phrasemill.formats.text import display_name
 from phrasemill.loaders.text import load_languages
 from phrasemill.preorder import chinese
 from phrasemill.preorder.methods import Reordered, convert, reorder
-from phrasemill.preorder.rules import Rules
+from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.tree_files import Parsed
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.tree import Tree
@@ -28,19 +28,21 @@ NOTHING_MOVED = (
     "pre-reordering moved no word. If the text is Chinese, name its language; for dpc in any other "
     "language, list its own tags in preorder.block_heads and preorder.objects."
 )
-_MOST_WARNINGS = 20
+_MAX_WARNINGS = 20
 
 
-def rules_of(settings: PreorderSettings) -> Rules:
+def rules_of(settings: PreorderSettings) -> PreorderRules:
     values = settings.model_dump(include=set(RULE_SETTINGS))
     method, particles = values.pop("method"), values.pop("particles")
-    return Rules(method, particles, **{name: frozenset(tags) for name, tags in values.items()})
+    return PreorderRules(
+        method, particles, **{name: frozenset(tags) for name, tags in values.items()}
+    )
 
 
 def configured_rules(
     config: str | None = None, base: Settings | None = None, **given: object
-) -> Rules:
-    """The recipe's rules, with those settings that a command's options give."""
+) -> PreorderRules:
+    """Return the rules of the recipe `config`, overridden by a command's options."""
     settings = base or Settings()
     if config:
         settings = updated(settings, read_recipe(files.absolute(config)), config)
@@ -50,40 +52,40 @@ def configured_rules(
 
 @dataclass(frozen=True)
 class Preorderer:
-    rules: Rules
+    rules: PreorderRules
     is_chinese: bool
 
     @classmethod
-    def of(cls, workspace: Workspace, rules: Rules) -> "Preorderer":
+    def of(cls, workspace: Workspace, rules: PreorderRules) -> "Preorderer":
         return cls(rules, primary_language(load_languages(workspace)[0]) in chinese.LANGUAGES)
 
     def reorder(self, tree: Tree) -> Reordered:
         return reorder(convert(tree, self.rules, self.is_chinese), self.rules)
 
     def rewrite(self, rows: pa.RecordBatch | pa.Table) -> Rewritten:
-        """`rows` have `source` and the columns of `source_parses`."""
+        """Reorder rows that have `source` and the columns of `source_parses`."""
         sentences, origins = [], list[Sequence[int]]()
         for text, tree in zip(rows["source"].to_pylist(), read_trees(rows, "source"), strict=True):
             tokens = text.split(" ") if text else []
-            done = self.reorder(tree) if tree else Reordered(list(range(len(tokens))))
-            sentences.append(done.apply(tokens))
-            origins.append(done.origins)
+            reordered = self.reorder(tree) if tree else Reordered(list(range(len(tokens))))
+            sentences.append(reordered.apply(tokens))
+            origins.append(reordered.origins)
         return Rewritten.from_lists(sentences, origins)
 
 
-def reorder_sentence(sentence: Parsed, rules: Rules) -> Reordered:
+def reorder_sentence(sentence: Parsed, rules: PreorderRules) -> Reordered:
     structure = sentence.structure(rules)
     return reorder(structure, rules) if structure else Reordered(list(range(len(sentence.tokens))))
 
 
 def reporting_rejects(sentences: Iterable[Parsed], path: str, outcome: str) -> Iterator[Parsed]:
-    """The same sentences, with a warning for those that have no usable tree."""
+    """Pass the sentences through, and warn about those that have no usable tree."""
     rejected = total = 0
     for sentence in sentences:
         total += 1
         rejected += bool(sentence.problem)
-        if sentence.problem and rejected <= _MOST_WARNINGS:
+        if sentence.problem and rejected <= _MAX_WARNINGS:
             log.warning("%s, %s; %s.", display_name(path), sentence.problem, outcome)
         yield sentence
-    if rejected > _MOST_WARNINGS:
+    if rejected > _MAX_WARNINGS:
         log.warning("%s: %d of %d trees were rejected.", display_name(path), rejected, total)

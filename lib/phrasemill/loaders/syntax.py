@@ -1,4 +1,4 @@
-"""The parsers that translation uses: those that the settings name, which must be models."""
+"""Loads the parsers for translation. The settings must name models, not files of trees."""
 
 from collections.abc import Callable, Sequence
 
@@ -27,11 +27,14 @@ def parser_setting(settings: Settings, side: str) -> str:
 
 
 def load_side_parser(settings: Settings, side: str) -> Parse:
-    """From cased tokens to trees; None for a sentence that is too long or makes the parser fail."""
+    """Return a function from cased tokens to trees.
+
+    It gives None for a sentence that is too long or that the parser fails on.
+    """
     parser = parsers.load_parser(parser_setting(settings, side))
 
     def parse(sentences: Sequence[Sequence[str]]) -> list[Tree | None]:
         parsed = parser.attempt(sentences, settings.parsing.max_tokens)
-        return [each if isinstance(each, Tree) else None for each in parsed]
+        return [result if isinstance(result, Tree) else None for result in parsed]
 
     return parse

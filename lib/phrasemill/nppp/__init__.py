@@ -1,1 +1,1 @@
-"""Noun phrases and prepositional phrases: finding, pairing and cleaning them; Koehn (2003), 3.2."""
+"""Finds, cleans and pairs noun phrases and prepositional phrases; Koehn (2003), 3.2."""

@@ -1,19 +1,19 @@
-"""The cleaning steps that look at one side only; Koehn (2003), 3.2.2.2 to 3.2.2.6."""
+"""Implements the monolingual cleaning steps; Koehn (2003), 3.2.2.2 to 3.2.2.6."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.nppp.forest import Forest, cut, phrases_of, tops, without_gaps
-from phrasemill.nppp.language import Language
-from phrasemill.syntax.flat_trees import Index, Mask, Words
+from phrasemill.nppp.forest import Forest, component_roots, cut, make_contiguous, phrases_of
+from phrasemill.nppp.language import LanguageRules
+from phrasemill.syntax.flat_trees import FlatTrees, Index, Mask
 
 _ARGUMENTS = "subject object indirect_object oblique noun_modifier adpositional_phrase marker"
 _OPENING, _CLOSING = tuple("([{（［【"), tuple(")]}）］】")
 
 
 class Cleaning(NamedTuple):
-    """The switches, in the order of the rows of Table 3.1."""
+    """A switch for each cleaning step, in the order of the rows of Table 3.1."""
 
     repair_parses: bool = True
     break_up: bool = True
@@ -23,79 +23,86 @@ class Cleaning(NamedTuple):
     strip_punctuation: bool = True
 
 
-def repair_tags(words: Words, language: Language) -> Words:
+def repair_tags(words: FlatTrees, language: LanguageRules) -> FlatTrees:
+    """Correct systematic tagging errors, by a general rule and the language's `retag` rules."""
     # `including` and `concerning` are tagged as verbs even where they are parsed as prepositions.
-    as_preposition = words.playing("adposition adpositional_phrase") & words.tagged("VERB SCONJ")
-    words = words.retagged(as_preposition, "ADP")
+    as_preposition = words.has_role("adposition adpositional_phrase") & words.has_tag("VERB SCONJ")
+    words = words.with_tag(as_preposition, "ADP")
     for rule in language.retag:
-        chosen = rule.applies(words)
-        words = words.retagged(chosen, rule.tag)
+        selected = rule.applies(words)
+        words = words.with_tag(selected, rule.tag)
         if rule.role:
-            words = words.recast(chosen, rule.role)
+            words = words.with_role(selected, rule.role)
     return words
 
 
-def repair_arcs(words: Words, parent: Index, verb: Mask, language: Language) -> tuple[Words, Index]:
-    """Join neighbours that the parser left in different pieces, such as `Herr Kollege Smith`.
+def repair_arcs(
+    words: FlatTrees, parent: Index, verb: Mask, language: LanguageRules
+) -> tuple[FlatTrees, Index]:
+    """Join neighbours that the parser left in different components, such as `Herr Kollege Smith`.
 
-    A word goes to the next one alone, and to the previous one with all of its piece. The pieces
-    have no gaps, so each rule's new arcs all point one way and make no cycle.
+    A rule attaches either a single word to the next word, or a word's whole component to the
+    previous word. Components are contiguous, so the new arcs of a rule all point one way and form
+    no cycle.
     """
     free = ~verb & ~words.punctuation
     for rule in language.attach:
-        step, beside = (1, words.before) if rule.to == "next" else (-1, words.after)
-        top = tops(parent)
-        chosen = np.flatnonzero(rule.applies(words) & free & beside(free))
-        chosen = chosen[top[chosen] != top[chosen + step]]
-        moved = chosen if rule.to == "next" else top[chosen]
+        step, beside = (1, words.precedes) if rule.to == "next" else (-1, words.follows)
+        root = component_roots(parent)
+        selected = np.flatnonzero(rule.applies(words) & free & beside(free))
+        selected = selected[root[selected] != root[selected + step]]
+        moved = selected if rule.to == "next" else root[selected]
         joined = parent.copy()
-        joined[moved] = chosen + step
-        words, parent = words.recast(joined != parent, rule.role), joined
+        joined[moved] = selected + step
+        words, parent = words.with_role(joined != parent, rule.role), joined
         if rule.to == "next":
-            parent = without_gaps(words, parent)
+            parent = make_contiguous(words, parent)
     return words, parent
 
 
-def harmonize_nouns(words: Words, language: Language) -> Words:
-    words = words.retagged(words.among(language.not_nouns) & words.tagged("NOUN PROPN"), "PRON")
-    return words.retagged(words.among(language.nouns), "NOUN")
+def harmonize_nouns(words: FlatTrees, language: LanguageRules) -> FlatTrees:
+    """Retag the listed words, so that both languages agree on what counts as a noun."""
+    words = words.with_tag(words.in_list(language.not_nouns) & words.has_tag("NOUN PROPN"), "PRON")
+    return words.with_tag(words.in_list(language.nouns), "NOUN")
 
 
-def clause_adverbs(words: Words, language: Language) -> Mask:
-    """The adverbs to strip from a phrase's edge: not those of its adjectives and numbers."""
-    adverb = words.tagged("ADV") & ~words.playing("adjective determiner adposition")
-    adverb |= words.playing("adverb negation") & words.tagged("ADJ PART")
-    graded = words.tagged("ADJ NUM DET")[words.head]
+def clause_adverbs(words: FlatTrees, language: LanguageRules) -> Mask:
+    """Mark the adverbs to strip from phrase edges. Modifiers of adjectives and numbers stay."""
+    adverb = words.has_tag("ADV") & ~words.has_role("adjective determiner adposition")
+    adverb |= words.has_role("adverb negation") & words.has_tag("ADJ PART")
+    graded = words.has_tag("ADJ NUM DET")[words.head]
     graded |= (adverb & graded)[words.head]
-    return (adverb & ~graded) | words.among(language.adverbs)
+    return (adverb & ~graded) | words.in_list(language.adverbs)
 
 
-def sort_verbal_adjectives(words: Words, language: Language) -> Words:
-    """A participle before a noun is a verb if it has arguments or adjuncts, else an adjective."""
-    attributive = words.tagged("NOUN PROPN")[words.head] & (words.head > np.arange(len(words)))
-    attributive &= words.playing("adjective compound determiner noun_kernel other")
-    argument = words.playing(_ARGUMENTS) | (words.playing("adverb") & words.tagged("ADP"))
+def classify_participles(words: FlatTrees, language: LanguageRules) -> FlatTrees:
+    """Tag a prenominal participle as VERB if it has arguments or adjuncts, else as ADJ."""
+    attributive = words.has_tag("NOUN PROPN")[words.head] & (words.head > np.arange(len(words)))
+    attributive &= words.has_role("adjective compound determiner noun_kernel other")
+    argument = words.has_role(_ARGUMENTS) | (words.has_role("adverb") & words.has_tag("ADP"))
     # The noun of `EU - funded` is part of the word.
-    argument &= ~words.punctuation & ~words.before(words.among(["-"]))
-    governing = words.heading(argument)
-    words = words.retagged(attributive & ~governing & words.tagged("VERB"), "ADJ")
+    argument &= ~words.punctuation & ~words.precedes(words.in_list(["-"]))
+    governing = words.has_dependent(argument)
+    words = words.with_tag(attributive & ~governing & words.has_tag("VERB"), "ADJ")
     if not language.verbal_adjective:
         return words
-    # Parsers often hang the adjunct on the noun, past the participle.
-    adjunct = words.heading(words.playing("adposition")) & words.playing("noun_modifier oblique")
-    governing |= words.after(adjunct) & (np.roll(words.head, 1) == words.head)
-    participle = words.tagged("ADJ") & words.matching(language.verbal_adjective)
-    return words.retagged(attributive & governing & participle, "VERB")
+    # Parsers often attach the adjunct to the noun instead of the participle.
+    adjunct = words.has_dependent(words.has_role("adposition")) & words.has_role(
+        "noun_modifier oblique"
+    )
+    governing |= words.follows(adjunct) & (np.roll(words.head, 1) == words.head)
+    participle = words.has_tag("ADJ") & words.matches(language.verbal_adjective)
+    return words.with_tag(attributive & governing & participle, "VERB")
 
 
-def part_at_brackets(forest: Forest) -> Forest:
-    """Stripping would leave `the Bank ( ECB`, so such a phrase is cut at its brackets."""
+def cut_at_brackets(forest: Forest) -> Forest:
+    """Cut a phrase at its brackets where stripping would unbalance them: `the Bank ( ECB`."""
     words = forest.words
-    depth = np.cumsum(words.among(_OPENING).astype(np.int64) - words.among(_CLOSING))
+    depth = np.cumsum(words.in_list(_OPENING).astype(np.int64) - words.in_list(_CLOSING))
     while True:
         phrases = phrases_of(forest)
         unclosed = phrases.take(depth[phrases.start] != depth[phrases.end - 1])
-        crossing = (unclosed.owners(len(words)) >= 0) & (depth != depth[forest.parent])
+        crossing = (unclosed.token_to_phrase(len(words)) >= 0) & (depth != depth[forest.parent])
         if not (crossing := crossing & ~words.punctuation).any():
             return forest
-        forest = forest._replace(parent=without_gaps(words, cut(forest.parent, crossing)))
+        forest = forest._replace(parent=make_contiguous(words, cut(forest.parent, crossing)))

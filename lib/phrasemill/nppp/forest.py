@@ -1,7 +1,7 @@
-"""Trees with arcs cut, and the phrases that their pieces make.
+"""Cuts dependency trees into connected components, and reads phrases off the components.
 
-`parent` holds each token's head, or the token itself at the top of a piece. Every operation runs on
-all sentences of a batch at once.
+`parent` holds each token's head, or the token itself at the root of a component. Every operation
+runs on all sentences of a batch at once.
 """
 
 from typing import NamedTuple
@@ -9,85 +9,88 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.kernels import ragged
-from phrasemill.syntax.flat_trees import Index, Mask, Words
+from phrasemill.syntax.flat_trees import FlatTrees, Index, Mask
 
-NOWHERE = -1
+NO_INDEX = -1
 
 
 class Forest(NamedTuple):
-    words: Words
-    """With their tags and roles as cleaning left them."""
+    words: FlatTrees
+    """The tokens, with their tags and roles after cleaning."""
     parent: Index
     noun: Mask
-    loose: Mask
-    """Heads of phrases that hang on another: without their arcs, the pieces are base phrases."""
-    inner: Mask
+    detachable: Mask
+    """The heads of phrases that modify another phrase. Cutting their arcs leaves base phrases."""
+    not_at_edge: Mask
     """Tokens that may be inside a phrase, but not at its edge."""
 
 
-class Phrases(NamedTuple):
-    """Spans of tokens, none across two sentences. `owners` needs them not to overlap."""
+class PhraseSpans(NamedTuple):
+    """Token spans, each within one sentence. `token_to_phrase` requires that none overlap."""
 
     start: Index
     end: Index
 
-    def owners(self, tokens: int) -> Index:
-        """Each token's phrase, or `NOWHERE`."""
+    def token_to_phrase(self, tokens: int) -> Index:
+        """Return the index of each token's phrase, or `NO_INDEX`."""
         steps, numbers = np.zeros(tokens + 1, np.int64), np.arange(1, len(self.start) + 1)
         np.add.at(steps, self.start, numbers)  # an empty span may share its start with another
         np.subtract.at(steps, self.end, numbers)
         return np.cumsum(steps[:-1]) - 1
 
-    def take(self, chosen: Index | Mask) -> "Phrases":
-        return Phrases(self.start[chosen], self.end[chosen])
+    def take(self, selected: Index | Mask) -> "PhraseSpans":
+        return PhraseSpans(self.start[selected], self.end[selected])
 
-    def total(self, marked: Mask | Index) -> Index:
-        """For each span, the sum over its tokens."""
-        passed = ragged.offsets_of(marked)
-        return passed[self.end] - passed[self.start]
+    def sum_over(self, values: Mask | Index) -> Index:
+        """Sum these per-token values over each span."""
+        prefix_sums = ragged.offsets_of(values)
+        return prefix_sums[self.end] - prefix_sums[self.start]
 
 
 def cut(parent: Index, arcs: Mask) -> Index:
+    """Make each marked token a root."""
     return np.where(arcs, np.arange(len(parent)), parent)
 
 
-def tops(parent: Index) -> Index:
-    """The top of each token's piece, by pointer jumping."""
-    while not np.array_equal(further := parent[parent], parent):
-        parent = further
+def component_roots(parent: Index) -> Index:
+    """Find the root of each token's component, by pointer jumping."""
+    while not np.array_equal(grandparent := parent[parent], parent):
+        parent = grandparent
     return parent
 
 
-def holding(top: Index, marked: Mask) -> Mask:
-    """The tops whose pieces have a marked token."""
-    found = np.zeros(len(top), bool)
-    found[top[marked]] = True
-    return found
+def roots_containing(root: Index, marked: Mask) -> Mask:
+    """Mark the roots of the components that contain a marked token."""
+    mask = np.zeros(len(root), bool)
+    mask[root[marked]] = True
+    return mask
 
 
-def without_gaps(words: Words, parent: Index) -> Index:
-    """Cut every arc that passes over a word of another piece, be it a clause or a crossing arc."""
-    solid = ~words.punctuation
-    places = np.flatnonzero(solid)
+def make_contiguous(words: FlatTrees, parent: Index) -> Index:
+    """Cut every arc that spans a word of another component, as with a clause or a crossing arc."""
+    is_word = ~words.punctuation
+    positions = np.flatnonzero(is_word)
     run = np.zeros(len(parent), np.int64)
     while True:
-        run[places] = np.cumsum(np.diff(tops(parent)[places], prepend=-1) != 0)
-        crossing = solid & (run != run[parent])
+        run[positions] = np.cumsum(np.diff(component_roots(parent)[positions], prepend=-1) != 0)
+        crossing = is_word & (run != run[parent])
         if not crossing.any():
             return parent
         parent = cut(parent, crossing)
 
 
-def phrases_of(forest: Forest) -> Phrases:
-    """The pieces that have a noun."""
-    top, marks = tops(forest.parent), forest.words.punctuation
-    places = np.flatnonzero(~forest.inner & ~marks & holding(top, forest.noun)[top])
-    start = places[np.diff(top[places], prepend=-1) != 0]
-    last = places[np.diff(top[places], append=-1) != 0]
-    # Where punctuation may be at an edge, a phrase takes the marks that hang on it.
-    if (attached := marks & ~forest.inner).any():
-        piece = np.append(np.where(attached, top, NOWHERE), NOWHERE)
+def phrases_of(forest: Forest) -> PhraseSpans:
+    """Return the spans of the components that contain a noun."""
+    root, punctuation = component_roots(forest.parent), forest.words.punctuation
+    positions = np.flatnonzero(
+        ~forest.not_at_edge & ~punctuation & roots_containing(root, forest.noun)[root]
+    )
+    start = positions[np.diff(root[positions], prepend=-1) != 0]
+    last = positions[np.diff(root[positions], append=-1) != 0]
+    # If punctuation is allowed at the edges, extend each phrase over the marks attached to it.
+    if (attached := punctuation & ~forest.not_at_edge).any():
+        component = np.append(np.where(attached, root, NO_INDEX), NO_INDEX)
         for edge, step in ((start, -1), (last, 1)):
-            while (grows := piece[edge + step] == top[edge]).any():
+            while (grows := component[edge + step] == root[edge]).any():
                 edge += step * grows
-    return Phrases(start, last + 1)
+    return PhraseSpans(start, last + 1)

@@ -1,4 +1,4 @@
-"""The word lists and patterns of the cleaning steps: `languages/` has a YAML file a language."""
+"""Loads the word lists and patterns of the cleaning steps from the YAML files in `languages/`."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -13,13 +13,13 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Val
 
 from phrasemill.errors import UserError
 from phrasemill.formats.languages import primary_language
-from phrasemill.syntax.flat_trees import POS_CODES, ROLE_CODES, Mask, Words
+from phrasemill.syntax.flat_trees import POS_CODES, ROLE_CODES, FlatTrees, Mask
 
 _FOLDER = resources.files("phrasemill.nppp").joinpath("languages")
 
 
 def _split(words: Any) -> Any:
-    """A list, or words with spaces or commas between them."""
+    """Accept a list, or a string of words separated by spaces or commas."""
     text = " ".join(map(str, words)) if isinstance(words, list | tuple) else words or ""
     return text.lower().replace(", ", " ").split() if isinstance(text, str) else text
 
@@ -48,43 +48,45 @@ class _Data(BaseModel):
 
 
 class Test(_Data):
-    """A token passes if it meets all that is given."""
+    """A test on one token. The token passes if it meets every condition that is given."""
 
     words: _WordList = ()
     pattern: _Pattern = ""
     tags: Annotated[str, _one_of(POS_CODES, several=True)] = ""
     roles: Annotated[str, _one_of(ROLE_CODES, several=True)] = ""
 
-    def passed(self, words: Words) -> Mask:
-        found = np.ones(len(words), bool)
+    def passed(self, words: FlatTrees) -> Mask:
+        mask = np.ones(len(words), bool)
         for given, test in (
-            (self.tags, words.tagged),
-            (self.roles, words.playing),
-            (self.pattern, words.matching),
+            (self.tags, words.has_tag),
+            (self.roles, words.has_role),
+            (self.pattern, words.matches),
         ):
             if given:
-                found &= test(given)
-        return found & words.among(self.words) if self.words else found
+                mask &= test(given)
+        return mask & words.in_list(self.words) if self.words else mask
 
 
 class Rule(_Data):
+    """Tests on a token and its neighbours, which select where a rule applies."""
+
     word: Test = Test()
     previous: Test | None = None
     next: Test | None = None
     needs_case: bool = False
-    """The rule reads capitals, so it passes over a sentence that has none."""
+    """The rule depends on capitalisation, so it skips sentences without a capitalised word."""
 
-    def applies(self, words: Words) -> Mask:
-        found = self.word.passed(words)
+    def applies(self, words: FlatTrees) -> Mask:
+        mask = self.word.passed(words)
         if self.previous:
-            found &= words.after(self.previous.passed(words))
+            mask &= words.follows(self.previous.passed(words))
         if self.next:
-            found &= words.before(self.next.passed(words))
+            mask &= words.precedes(self.next.passed(words))
         if self.needs_case:
             cased = np.zeros(len(words.offsets), bool)
-            cased[words.sentence[words.matching(r"\p{Lu}.*")]] = True
-            found &= cased[words.sentence]
-        return found
+            cased[words.sentence[words.matches(r"\p{Lu}.*")]] = True
+            mask &= cased[words.sentence]
+        return mask
 
 
 class Retag(Rule):
@@ -97,8 +99,8 @@ class Attach(Rule):
     role: Annotated[str, _one_of(ROLE_CODES)]
 
 
-class Language(_Data):
-    """docs/nppp.md describes each entry."""
+class LanguageRules(_Data):
+    """The cleaning rules and word lists of a language. docs/nppp.md describes each entry."""
 
     retag: tuple[Retag, ...] = ()
     attach: tuple[Attach, ...] = ()
@@ -109,23 +111,25 @@ class Language(_Data):
     articles: _WordList = ()
     not_terms: _WordList = ()
 
-    def updated(self, entries: Mapping[str, Any], origin: str) -> "Language":
-        """With the entries of a user's file in place of these."""
+    def updated(self, entries: Mapping[str, Any], origin: str) -> "LanguageRules":
+        """Return a copy in which the entries of a user's file replace the built-in ones."""
         try:
-            own = Language.model_validate(entries)
+            overrides = LanguageRules.model_validate(entries)
         except ValidationError as error:
             first = error.errors()[0]
             raise UserError(
                 f"{origin}: {'.'.join(map(str, first['loc']))}: {first['msg']}. Mend the entry; "
-                f"a file of rules may have: {', '.join(Language.model_fields)}."
+                f"a file of rules may have: {', '.join(LanguageRules.model_fields)}."
             ) from error
-        return self.model_copy(update={name: getattr(own, name) for name in own.model_fields_set})
+        return self.model_copy(
+            update={name: getattr(overrides, name) for name in overrides.model_fields_set}
+        )
 
 
 @cache
-def load_language(code: str) -> Language:
-    """A language without a file has no rules."""
+def load_language_rules(code: str) -> LanguageRules:
+    """Load the built-in rules. A language without a file has none."""
     file = _FOLDER.joinpath(f"{primary_language(code)}.yaml")
     if not file.is_file():
-        return Language()
-    return Language.model_validate(yaml.load(file.read_text("utf-8"), yaml.BaseLoader))
+        return LanguageRules()
+    return LanguageRules.model_validate(yaml.load(file.read_text("utf-8"), yaml.BaseLoader))

@@ -1,17 +1,20 @@
-"""How a translated NP/PP starts, and what that may depend on; proposed by Koehn (2003), 6.3.2."""
+"""Describes how the translation of an NP/PP starts, and the source contexts that predict it.
+
+Koehn (2003), 6.3.2, proposes this feature.
+"""
 
 from collections.abc import Container, Sequence
 
 from phrasemill.syntax.tree import NO_HEAD
 
 OPENERS = 40
-"""So many of the words that most often come first are told apart."""
+"""The number of openers, which are the most frequent first words of target phrases."""
 ANYWHERE = ""
-"""The context of every phrase."""
+"""The empty context, which every phrase has."""
 
 
 def start_of(text: str, openers: Container[str]) -> str:
-    """The first two, one or no words of a phrase, as far as they are openers: `of the`."""
+    """Return the leading openers of a phrase, at most two: `of the`."""
     first, second, *_ = *text.lower().split(" ", 2), ""
     if first not in openers:
         return ""
@@ -19,15 +22,15 @@ def start_of(text: str, openers: Container[str]) -> str:
 
 
 def contexts(tokens: Sequence[str], heads: Sequence[int], start: int, end: int) -> list[str]:
-    """The source phrase's first word; then that with each of five other facts."""
+    """Return the source phrase's first word, alone and combined with each of five features."""
 
-    def word(place: int) -> str:
-        return tokens[place] if 0 <= place < len(tokens) else ""
+    def word(position: int) -> str:
+        return tokens[position] if 0 <= position < len(tokens) else ""
 
-    head = next(place for place in range(start, end) if not start <= heads[place] < end)
+    head = next(position for position in range(start, end) if not start <= heads[position] < end)
     governor = heads[head]
     side = "near" if governor == start - 1 else "left" if governor < start else "right"
-    facts = {
+    features = {
         "head": word(head),
         "governor": word(governor),
         "side": "none" if governor == NO_HEAD else side,
@@ -35,4 +38,4 @@ def contexts(tokens: Sequence[str], heads: Sequence[int], start: int, end: int) 
         "after": word(end),
     }
     first = tokens[start].lower()
-    return [first, *(f"{first} {kind}={fact.lower()}" for kind, fact in facts.items())]
+    return [first, *(f"{first} {kind}={value.lower()}" for kind, value in features.items())]

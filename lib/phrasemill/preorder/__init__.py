@@ -1,1 +1,1 @@
-"""Pre-reordering: source sentences in the word order of a head-final language (Han 2014)."""
+"""Pre-reorders source sentences into the word order of a head-final language (Han 2014)."""

@@ -1,4 +1,4 @@
-"""The Penn Chinese Treebank's tags for a Chinese tree, and the roles and heads to match."""
+"""Converts a Chinese tree to Penn Chinese Treebank tags, with matching roles and heads."""
 
 from functools import cache
 from importlib import resources
@@ -19,11 +19,11 @@ _ROLE_OF_TAG = {
 }
 _FUNCTIONAL = ("adposition", "marker", "auxiliary", "negation")
 _GOVERNING = frozenset(("VV", "VA", "VC", "VE", "P", "CS"))
-_NO_PHRASES = ("PU", "AD", "CS", "P")
+_NON_PHRASAL_TAGS = ("PU", "AD", "CS", "P")
 
 
 def treebank_tags(tree: Tree) -> list[str]:
-    """Only Universal Dependencies need converting: the other schemes come with these tags."""
+    """Return the Treebank tags. Only UD needs conversion, as the other schemes already use them."""
     if tree.scheme.name != "ud" and all(tree.tags):
         return tree.tags
     heads, pos, words = tree.heads, tree.pos, _listed_words()
@@ -49,32 +49,37 @@ def treebank_roles(tree: Tree, tags: list[str]) -> list[str]:
         for word, (tag, role, head) in enumerate(zip(tags, tree.roles, tree.heads, strict=True))
     ]
     for word, head in enumerate(tree.heads):
-        # 用 笔 来 写: a purpose is a further verb phrase, not a complement.
+        # In 用 笔 来 写, the purpose clause is a further verb phrase, not a complement.
         purpose = tags[word] == "MSP" and tree.tokens[word] != "所" and word < head
         if purpose and NO_HEAD < tree.heads[head] < word:
             roles[head] = CONJUNCT
     return roles
 
 
-def mended_heads(tree: Tree, tags: list[str]) -> list[int]:
+def corrected_heads(tree: Tree, tags: list[str]) -> list[int]:
+    """Reattach the passive marker and the subordinators that are attached to the wrong word."""
     heads = list(tree.heads)
     for word, head in enumerate(tree.heads):
         if tags[word] not in ("LB", "CS", "P") or word > head:
             continue
-        above = tree.heads[head]
-        if tags[word] == "LB":  # some treebanks hang 被 on the agent, and not on the verb
-            if tree.roles[word] == "adposition" and above != NO_HEAD:
-                heads[word] = above
-        elif above == NO_HEAD and tree.pos[head] == "VERB" and tree.roles[word] in _FUNCTIONAL:
-            # A main clause has no subordinator: it belongs to the phrase that follows it.
-            sisters = (each for each in range(word + 1, head) if tree.heads[each] == head)
-            heads[word] = next((each for each in sisters if tags[each] not in _NO_PHRASES), head)
+        grandparent = tree.heads[head]
+        if tags[word] == "LB":  # some treebanks attach 被 to the agent instead of the verb
+            if tree.roles[word] == "adposition" and grandparent != NO_HEAD:
+                heads[word] = grandparent
+        elif (
+            grandparent == NO_HEAD and tree.pos[head] == "VERB" and tree.roles[word] in _FUNCTIONAL
+        ):
+            # A main clause has no subordinator, so attach this one to the phrase that follows it.
+            siblings = (sibling for sibling in range(word + 1, head) if tree.heads[sibling] == head)
+            heads[word] = next(
+                (sibling for sibling in siblings if tags[sibling] not in _NON_PHRASAL_TAGS), head
+            )
     return heads
 
 
 @cache
 def _role(tag: str, role: str, follows: bool, governed: bool) -> str:
-    """Labels such as `mark` and `case` cover words that head a phrase and words that do not."""
+    """Refine a role by the tag, as labels such as `mark` and `case` cover heads and non-heads."""
     if tag in _ROLE_OF_TAG:
         return _ROLE_OF_TAG[tag]
     if role == COORDINATOR or (role == "other" and tag == "CC"):
@@ -87,19 +92,20 @@ def _role(tag: str, role: str, follows: bool, governed: bool) -> str:
         return "marker" if governed else "adposition"
     if role in (CONJUNCT, "clause"):
         return CONJUNCT
-    if not governed:  # a Chinese noun phrase is head-final as it stands
+    if not governed:  # a Chinese noun phrase is already head-final
         return FIXED
     return "suffix" if role in _FUNCTIONAL else role
 
 
 @cache
 def _tag(word: str, pos: str, label: str, follows: bool, of_verb: bool, transitive: bool) -> str:
+    """Return the tag of the first matching rule in `data/chinese.yaml`."""
     names = {"word": {word}, "pos": {pos}, "label": {label, label.partition(":")[0]}}
     facts = {"follows": follows, "of_verb": of_verb, "transitive": transitive}
     return next(
         rule["tag"]
         for rule in _rules()
-        if all(key not in rule or own & set(rule[key].split()) for key, own in names.items())
+        if all(key not in rule or values & set(rule[key].split()) for key, values in names.items())
         and all(rule.get(key, fact) == fact for key, fact in facts.items())
     )
 

@@ -1,14 +1,17 @@
-"""Head finalisation (Han 2014, 3.4 and 4.1): at each branching, the head goes last."""
+"""Implements head finalisation (Han 2014, 3.4 and 4.1): the head of each node moves to its end."""
 
 from phrasemill.preorder.punctuation import BREAKS, PARENTHESES, PAUSES
 from phrasemill.preorder.rules import Tags
-from phrasemill.preorder.structure import CONJUNCT, COORDINATOR, FIXED, PUNCTUATION, Structure
+from phrasemill.preorder.structure import CONJUNCT, COORDINATOR, FIXED, PUNCTUATION, ReorderingTree
 
 _UNMOVED = frozenset((CONJUNCT, COORDINATOR, FIXED, PUNCTUATION))
 
 
-def finalize_heads(structure: Structure, exceptions: Tags = frozenset()) -> list[int]:
-    """The words in their new order. A dependent with a tag in `exceptions` stays (HFC, 4.2.5)."""
+def finalize_heads(structure: ReorderingTree, exceptions: Tags = frozenset()) -> list[int]:
+    """Return the word positions in their new order.
+
+    A dependent with a tag in `exceptions` is not moved, as in Head Final Chinese (HFC, 4.2.5).
+    """
     tokens, tags, roles = structure.tokens, structure.tags, structure.roles
     phrases = {word: [word] for word in range(len(tokens))}
     starts = list(range(len(tokens)))
@@ -34,7 +37,7 @@ def finalize_heads(structure: Structure, exceptions: Tags = frozenset()) -> list
 
 
 def _swap(phrase: list[int], branch: list[int], tokens: list[str]) -> None:
-    """A mark that ends both stays at their end."""
+    """Move the branch before the phrase, but leave its trailing punctuation at the end."""
     end = len(branch)
     while end > 1 and tokens[branch[end - 1]] in PAUSES:
         end -= 1

@@ -1,11 +1,13 @@
-"""A dependency tree in; out, the same binarised, with function words as the heads of phrases.
+"""Binarises a dependency tree for reordering.
 
-Each dependent gets a height from its role, and is attached in that order. Prepositions, copulas,
-auxiliaries and subordinators are then made the heads of their branchings.
+Input: a dependency tree. Output: a binarised tree in which function words head their phrases.
+
+Each dependent gets an attachment height from its role, and the lowest is attached first.
+Prepositions, copulas, auxiliaries and subordinators are then promoted to heads.
 """
 
 from phrasemill.preorder import chinese
-from phrasemill.preorder.punctuation import BREAKS, STOPS, enclose
+from phrasemill.preorder.punctuation import BREAKS, STOPS, attach_paired_marks
 from phrasemill.preorder.rules import Tags
 from phrasemill.preorder.structure import (
     CONJUNCT,
@@ -13,7 +15,7 @@ from phrasemill.preorder.structure import (
     FIXED,
     PUNCTUATION,
     SUBJECT,
-    Structure,
+    ReorderingTree,
     dependents,
 )
 from phrasemill.syntax.tree import NO_HEAD, Tree
@@ -21,43 +23,45 @@ from phrasemill.syntax.tree import NO_HEAD, Tree
 _FUNCTION_WORDS = frozenset(
     ("adposition", "genitive", "copula", "auxiliary", "negation", "marker", "linker")
 )
-_STAYING = frozenset(("compound", "number", "apposition", "other"))
+_FIXED_ROLES = frozenset(("compound", "number", "apposition", "other"))
 _NEGATIONS = frozenset(("not", "n't", "'t", "n’t"))
 _VERBAL = frozenset(("VERB", "AUX"))
 _CLAUSAL = frozenset((SUBJECT, "copula"))
 
-# Heights. The noun with its modifiers is lowest; then come adpositions, the verb phrase, its
-# auxiliaries, the subject, further clauses, subordinators, and what stands outside the clause.
+# Attachment heights, from the lowest: the noun with its modifiers, adpositions, the verb phrase,
+# its auxiliaries, the subject, further clauses, subordinators, and words outside the clause.
 _NOUN, _ADPOSITION, _VERB_PHRASE, _CLAUSES, _TOP = 2, 4, 7, 10, 15
-_BEFORE = {"adposition": _ADPOSITION, "marker": 12, PUNCTUATION: _TOP, COORDINATOR: _TOP}
-_BEFORE |= dict.fromkeys(("copula", "auxiliary", "negation"), 8)
-_BEFORE_NOUN = _BEFORE | dict.fromkeys(
+_LEFT_HEIGHTS = {"adposition": _ADPOSITION, "marker": 12, PUNCTUATION: _TOP, COORDINATOR: _TOP}
+_LEFT_HEIGHTS |= dict.fromkeys(("copula", "auxiliary", "negation"), 8)
+_NOUN_LEFT_HEIGHTS = _LEFT_HEIGHTS | dict.fromkeys(
     ("compound", "adjective", "number", "determiner", "possessor", "noun_modifier"), 1
 )
-_BEFORE_NOUN |= dict.fromkeys(("relative_clause", "noun_clause", CONJUNCT), 1)
-_AFTER = {"suffix": 0, "particle": 0, "adposition": 3, "genitive": 6, CONJUNCT: _CLAUSES}
-_AFTER |= {"marker": 11, "linker": 13, "final": 14, PUNCTUATION: _TOP, COORDINATOR: _TOP}
-_AFTER_NOUN = _AFTER | dict.fromkeys(
+_NOUN_LEFT_HEIGHTS |= dict.fromkeys(("relative_clause", "noun_clause", CONJUNCT), 1)
+_RIGHT_HEIGHTS = {"suffix": 0, "particle": 0, "adposition": 3, "genitive": 6, CONJUNCT: _CLAUSES}
+_RIGHT_HEIGHTS |= {"marker": 11, "linker": 13, "final": 14, PUNCTUATION: _TOP, COORDINATOR: _TOP}
+_NOUN_RIGHT_HEIGHTS = _RIGHT_HEIGHTS | dict.fromkeys(
     (FIXED, "noun_modifier", "adpositional_phrase", "relative_clause", "noun_clause", "adjective"),
     _NOUN,
 )
 
 
-def from_dependencies(tree: Tree, tags: list[str], is_chinese: bool, low: Tags) -> Structure:
-    """Words with a tag in `low` stay dependents. Arcs without labels stay as they are."""
+def from_dependencies(
+    tree: Tree, tags: list[str], is_chinese: bool, non_head_tags: Tags
+) -> ReorderingTree:
+    """Convert the tree. Words with `non_head_tags` are not promoted; unlabelled arcs are kept."""
     labelled = bool(tree.scheme.roles)
-    heads = chinese.mended_heads(tree, tags) if labelled and is_chinese else list(tree.heads)
+    heads = chinese.corrected_heads(tree, tags) if labelled and is_chinese else list(tree.heads)
     roles = _roles(tree, tags, is_chinese) if labelled else _unlabelled_roles(tree, tags)
-    marks = enclose(tree.tokens, heads, roles)
-    structure = Structure(tree.tokens, tags, heads, roles, dependents(heads))
+    marks = attach_paired_marks(tree.tokens, heads, roles)
+    structure = ReorderingTree(tree.tokens, tags, heads, roles, dependents(heads))
     ordered = [
-        _in_order(structure, tree.pos, head, marks) if len(words) > 1 else words
+        _attachment_order(structure, tree.pos, head, marks) if len(words) > 1 else words
         for head, words in enumerate(structure.attached)
     ]
     structure.attached = ordered
     structure.mark_main_subjects()
     for word in [word for word, role in enumerate(roles) if role in _FUNCTION_WORDS]:
-        if heads[word] != NO_HEAD and tags[word] not in low:
+        if heads[word] != NO_HEAD and tags[word] not in non_head_tags:
             structure.promote(word)
     return structure
 
@@ -73,14 +77,14 @@ def _roles(tree: Tree, tags: list[str], is_chinese: bool) -> list[str]:
         if head < word:
             if role == "clause" and tree.labels[word].startswith("parataxis"):
                 role = CONJUNCT
-            elif role in _STAYING:
+            elif role in _FIXED_ROLES:
                 role = CONJUNCT if role == "other" and pos[word] in _VERBAL else FIXED
         roles[word] = role
     return roles
 
 
 def _unlabelled_roles(tree: Tree, tags: list[str]) -> list[str]:
-    """A conjunct is told by the conjunction before it, or at its start."""
+    """Derive roles from tags. A conjunct is a subtree that follows or starts with a conjunction."""
     known = {"PUNCT": PUNCTUATION, "PU": PUNCTUATION, "CCONJ": COORDINATOR, "CC": COORDINATOR}
     roles = [known.get(tag) or known.get(pos, "") for tag, pos in zip(tags, tree.pos, strict=True)]
     for word, (start, _) in enumerate(tree.spans):
@@ -90,15 +94,22 @@ def _unlabelled_roles(tree: Tree, tags: list[str]) -> list[str]:
     return roles
 
 
-def _in_order(structure: Structure, pos: list[str], head: int, marks: set[int]) -> list[int]:
-    """A dependent is never higher than one further out on its side, so no branches cross."""
+def _attachment_order(
+    structure: ReorderingTree, pos: list[str], head: int, marks: set[int]
+) -> list[int]:
+    """Sort the dependents of a head by attachment height.
+
+    A dependent is never higher than one further out on the same side, so no branches cross.
+    """
     words, roles, tokens = structure.attached[head], structure.roles, structure.tokens
     if words[-1] < head:
         return words[::-1]
     if words[0] > head:
         return words
     verbal = pos[head] in _VERBAL or structure.tags[head] == "VV"
-    before, after = (_BEFORE, _AFTER) if verbal else (_BEFORE_NOUN, _AFTER_NOUN)
+    before, after = (
+        (_LEFT_HEIGHTS, _RIGHT_HEIGHTS) if verbal else (_NOUN_LEFT_HEIGHTS, _NOUN_RIGHT_HEIGHTS)
+    )
     stops = (
         word
         for word in words
@@ -126,16 +137,22 @@ def _in_order(structure: Structure, pos: list[str], head: int, marks: set[int]) 
     return [key[-1] for key in sorted(keyed)]
 
 
-def _follows_break(structure: Structure, word: int) -> bool:
-    """Such a phrase will stay behind its head, and must not hold the auxiliaries back with it."""
-    while (own := structure.attached[word]) and own[0] < word:
-        word = own[0]
+def _follows_break(structure: ReorderingTree, word: int) -> bool:
+    """Test whether the word's phrase follows clause punctuation.
+
+    Such a phrase stays after its head, so it must attach above the auxiliaries to let them move.
+    """
+    while (children := structure.attached[word]) and children[0] < word:
+        word = children[0]
     return structure.tokens[word] in BREAKS or structure.tokens[word - 1] in BREAKS
 
 
-def _height_of_conjunct(structure: Structure, pos: list[str], word: int) -> int:
-    """A noun's conjunct shares its preposition and its copula, unless it has its own."""
-    own = {structure.roles[each] for each in structure.attached[word] if each < word}
-    if pos[word] in _VERBAL or own & _CLAUSAL:
+def _height_of_conjunct(structure: ReorderingTree, pos: list[str], word: int) -> int:
+    """Return the attachment height of a noun's conjunct.
+
+    The conjunct shares the noun's preposition and copula, unless it has its own.
+    """
+    child_roles = {structure.roles[child] for child in structure.attached[word] if child < word}
+    if pos[word] in _VERBAL or child_roles & _CLAUSAL:
         return _CLAUSES
-    return _ADPOSITION + 1 if "adposition" in own else _NOUN
+    return _ADPOSITION + 1 if "adposition" in child_roles else _NOUN

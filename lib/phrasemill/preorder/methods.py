@@ -1,4 +1,7 @@
-"""A tree in; out, its words in their new order, with seed words for particles if wanted."""
+"""Applies a pre-reordering method to one sentence.
+
+Input: a tree. Output: its words in their new order, optionally with seed words for particles.
+"""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -10,13 +13,13 @@ from phrasemill.preorder.finalization import finalize_heads
 from phrasemill.preorder.from_dependencies import from_dependencies
 from phrasemill.preorder.from_phrases import from_brackets
 from phrasemill.preorder.punctuation import PAUSES
-from phrasemill.preorder.rules import Rules
-from phrasemill.preorder.structure import MAIN_SUBJECT, OBJECT, SUBJECT, Structure
+from phrasemill.preorder.rules import PreorderRules
+from phrasemill.preorder.structure import MAIN_SUBJECT, OBJECT, SUBJECT, ReorderingTree
 from phrasemill.syntax.tree import NO_HEAD, Tree
 from phrasemill.text.origins import INSERTED
 
 SEEDS = {MAIN_SUBJECT: "_va0", SUBJECT: "_va1", OBJECT: "_va2"}
-"""They stand where Japanese has は, が and を."""
+"""The seed words stand where Japanese has the particles は, が and を."""
 
 
 class Reordered(NamedTuple):
@@ -29,21 +32,25 @@ class Reordered(NamedTuple):
         return [next(seeds) if old == INSERTED else tokens[old] for old in self.origins]
 
 
-def convert(tree: Tree, rules: Rules, is_chinese: bool) -> Structure:
-    """The tree with the tags and heads that the method assumes."""
+def convert(tree: Tree, rules: PreorderRules, is_chinese: bool) -> ReorderingTree:
+    """Convert the tree to the tags and heads that the method assumes."""
     is_chinese = is_chinese or tree.scheme.name in chinese.SCHEMES
     if is_chinese:
         tags = chinese.treebank_tags(tree)
     else:
-        listed = rules.listed
+        listed = rules.all_tags
         tags = [tag if tag in listed else pos for tag, pos in zip(tree.tags, tree.pos, strict=True)]
     # DPC looks for these particles among the dependents of a verb.
-    low = rules.passive | rules.other_particles | {"SP"} if rules.method == "dpc" else frozenset()
-    of_phrases = tree.constituents or tree.scheme.head_rules
-    return (from_brackets if of_phrases else from_dependencies)(tree, tags, is_chinese, low)
+    non_head_tags = (
+        rules.passive | rules.other_particles | {"SP"} if rules.method == "dpc" else frozenset()
+    )
+    is_phrase_structure = tree.constituents or tree.scheme.head_rules
+    return (from_brackets if is_phrase_structure else from_dependencies)(
+        tree, tags, is_chinese, non_head_tags
+    )
 
 
-def reorder(structure: Structure, rules: Rules) -> Reordered:
+def reorder(structure: ReorderingTree, rules: PreorderRules) -> Reordered:
     if rules.method == "dpc":
         order = move_blocks(structure, rules)
     elif rules.method == "hfc":
@@ -53,8 +60,8 @@ def reorder(structure: Structure, rules: Rules) -> Reordered:
     return _with_seeds(structure, order) if rules.particles else Reordered(order)
 
 
-def _with_seeds(structure: Structure, order: list[int]) -> Reordered:
-    """4.3.1: a seed follows the last word of each subject and object."""
+def _with_seeds(structure: ReorderingTree, order: list[int]) -> Reordered:
+    """Insert a seed word after the last word of each subject and object (Han 2014, 4.3.1)."""
     ends = [-1] * len(order)
     for new, old in enumerate(order):
         if structure.tokens[old] not in PAUSES:

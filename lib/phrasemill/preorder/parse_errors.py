@@ -1,31 +1,31 @@
-"""How a parser's errors reach the reordering (Han 2014, 6.3), from gold and automatic trees."""
+"""Compares gold and automatic trees to show how parse errors affect reordering (Han 2014, 6.3)."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
-from phrasemill.preorder.blocks import Verb, find_verbs
+from phrasemill.preorder.blocks import VerbalBlock, find_verbal_blocks
 from phrasemill.preorder.methods import reorder
-from phrasemill.preorder.rules import Rules
-from phrasemill.preorder.structure import Structure
+from phrasemill.preorder.rules import PreorderRules
+from phrasemill.preorder.structure import ReorderingTree
 from phrasemill.preorder.tau import group_of, tau_of_order
 from phrasemill.syntax.tree import NO_HEAD
 
 PATTERNS = ("Root-A", "Root-G", "RM_D-A", "RM_D-G", "RM_D-D", "BEI-A", "BEI-G")
-_NO_VERB = Verb([], passive=False, root=False, object=None, last=None)
+_NO_BLOCK = VerbalBlock([], passive=False, root=False, object=None, last=None)
 
 
 @dataclass
 class Errors:
-    """Counted over some sentences. The tags are the gold ones."""
+    """Error counts over a set of sentences, by gold tag and by error pattern."""
 
     sentences: int = 0
     words: int = 0
     tau_sum: float = 0
     dependents: Counter[str] = field(default_factory=Counter)
-    """Words that point to a wrong head."""
+    """The words that have a wrong head."""
     heads: Counter[str] = field(default_factory=Counter)
-    """Words that wrongly have a dependent, each once."""
+    """The words that have a wrong dependent, each counted once."""
     patterns: Counter[str] = field(default_factory=Counter)
 
     def add(self, other: "Errors") -> None:
@@ -37,15 +37,18 @@ class Errors:
         self.patterns += other.patterns
 
 
-def compare(gold: Structure, automatic: Structure, rules: Rules) -> Errors:
-    """One sentence's errors, and the tau between its two reorderings."""
+def compare(gold: ReorderingTree, automatic: ReorderingTree, rules: PreorderRules) -> Errors:
+    """Count one sentence's errors, and compute Kendall's tau between its two reorderings."""
     plain = replace(rules, particles=False)
-    places = {old: float(new) for new, old in enumerate(reorder(gold, plain).origins)}
-    tau = tau_of_order(places, reorder(automatic, plain).origins)
+    gold_positions = {old: float(new) for new, old in enumerate(reorder(gold, plain).origins)}
+    tau = tau_of_order(gold_positions, reorder(automatic, plain).origins)
     wrong = [word for word, head in enumerate(automatic.heads) if head != gold.heads[word]]
-    right, found = (find_verbs(each, rules, each.top_down()) for each in (gold, automatic))
+    gold_blocks, automatic_blocks = (
+        find_verbal_blocks(tree, rules, tree.top_down()) for tree in (gold, automatic)
+    )
     patterns = (
-        pattern(right.get(word, _NO_VERB), found.get(word, _NO_VERB)) for word in right | found
+        pattern(gold_blocks.get(word, _NO_BLOCK), automatic_blocks.get(word, _NO_BLOCK))
+        for word in gold_blocks | automatic_blocks
     )
     return Errors(
         sentences=1,
@@ -57,8 +60,8 @@ def compare(gold: Structure, automatic: Structure, rules: Rules) -> Errors:
     )
 
 
-def pattern(gold: Verb, automatic: Verb) -> str | None:
-    """Table 6.8. A is for what only the automatic tree has, G for what only the gold one has."""
+def pattern(gold: VerbalBlock, automatic: VerbalBlock) -> str | None:
+    """Return the error pattern of Table 6.8. A means only in the automatic tree, G only in gold."""
     if gold.passive or automatic.passive:
         active = automatic if gold.passive else gold
         if active.passive or not (active.root or active.object is not None):
@@ -72,7 +75,7 @@ def pattern(gold: Verb, automatic: Verb) -> str | None:
 
 
 def by_tau(sentences: Iterable[Errors]) -> tuple[dict[int, Errors], Errors]:
-    """The sums for each group of tau, best first, and for all."""
+    """Sum the errors for each group of tau, the highest first, and over all sentences."""
     groups, total = defaultdict[int, Errors](Errors), Errors()
     for errors in sentences:
         groups[group_of(errors.tau_sum)].add(errors)

@@ -1,4 +1,4 @@
-"""The marks that end a phrase, and those that enclose one."""
+"""Lists the punctuation marks that end a phrase, and attaches those that enclose one."""
 
 from phrasemill.preorder.structure import CONJUNCT, PUNCTUATION
 from phrasemill.syntax.tree import NO_HEAD
@@ -14,7 +14,7 @@ _OPENING = frozenset(_CLOSING)
 
 
 def paired_marks(tokens: list[str]) -> list[tuple[int, int]]:
-    """The positions of matching brackets and quotes with something in them, inner pairs first."""
+    """Return the positions of non-empty pairs of brackets and quotes, inner pairs first."""
     pairs: list[tuple[int, int]] = []
     if _OPENING.isdisjoint(tokens):
         return pairs
@@ -28,10 +28,11 @@ def paired_marks(tokens: list[str]) -> list[tuple[int, int]]:
     return pairs
 
 
-def enclose(tokens: list[str], heads: list[int], roles: list[str]) -> set[int]:
-    """Hang each pair of marks, and each arc across one, on the highest word inside; return them.
+def attach_paired_marks(tokens: list[str], heads: list[int], roles: list[str]) -> set[int]:
+    """Attach each pair of marks, and each arc across one, to the highest word between the marks.
 
-    Parsers often attach them to a word outside, and the phrase would then leave them behind.
+    Parsers often attach the marks to a word outside, so the phrase would move without them. `heads`
+    and `roles` are changed in place, and the positions of the marks are returned.
     """
     marks = set()
     for start, end in paired_marks(tokens):

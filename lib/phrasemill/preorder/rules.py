@@ -1,4 +1,4 @@
-"""What a reordering is told: its method and its lists of tags."""
+"""Holds the configuration of a pre-reordering: its method and its lists of tags."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,7 +7,7 @@ Tags = frozenset[str]
 
 
 @dataclass(frozen=True)
-class Rules:
+class PreorderRules:
     """The fields are the settings of the same names."""
 
     method: str
@@ -20,6 +20,6 @@ class Rules:
     other_particles: Tags
 
     @cached_property
-    def listed(self) -> Tags:
+    def all_tags(self) -> Tags:
         blocks = self.block_heads | self.block_dependents | self.passive
         return blocks | self.objects | self.other_particles | self.exceptions

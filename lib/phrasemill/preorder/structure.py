@@ -1,54 +1,54 @@
-"""The tree that the methods reorder, whichever parser it came from.
+"""Defines the parser-independent tree that the methods reorder.
 
-A binary tree with heads is the same as a dependency tree in which each word's dependents are
-attached in a certain order. Head finalisation reads it the first way, and DPC the second.
+A binary tree with heads is equivalent to a dependency tree in which each word's dependents have an
+order of attachment. Head finalisation reads it as the former, and DPC as the latter.
 """
 
 from dataclasses import dataclass
 
 from phrasemill.syntax.tree import NO_HEAD
 
-# The roles that the methods act on. Any other is that of an ordinary dependent.
+# The methods act on these roles. Any other role marks an ordinary dependent.
 MAIN_SUBJECT, SUBJECT, OBJECT = "main_subject", "subject", "object"
 CONJUNCT, COORDINATOR, PUNCTUATION = "conjunct", "coordinator", "punctuation"
 FIXED = "fixed"
-"""Follows its head in any language: the rest of a name, an apposition, a classifier."""
+"""A word that follows its head in any language: the rest of a name, an apposition, a classifier."""
 COMPLEMENT = "complement"
 
 
 @dataclass
-class Structure:
+class ReorderingTree:
     tokens: list[str]
     tags: list[str]
     heads: list[int]
     roles: list[str]
     attached: list[list[int]]
-    """Each word's dependents, from the lowest branching to the highest."""
+    """Each word's dependents, from the lowest attachment to the highest."""
 
     @property
     def roots(self) -> list[int]:
         return [word for word, head in enumerate(self.heads) if head == NO_HEAD]
 
     def top_down(self) -> list[int]:
-        """All words, each after its head."""
+        """Return all words, each after its head."""
         words, attached = self.roots, self.attached
         for word in words:
             words += attached[word]
         return words
 
     def promote(self, word: int) -> None:
-        """Make a dependent the head of its branching, and so of the higher ones too."""
+        """Make a dependent the head of the node where it attaches, and so of the higher ones."""
         heads, attached = self.heads, self.attached
         former = heads[word]
-        place = attached[former].index(word)
-        taken = [former, *attached[former][place + 1 :]]
-        del attached[former][place:]
+        index = attached[former].index(word)
+        taken = [former, *attached[former][index + 1 :]]
+        del attached[former][index:]
         attached[word] += taken
-        heads[word] = above = heads[former]
-        if above != NO_HEAD:
-            attached[above][attached[above].index(former)] = word
-        for each in taken:
-            heads[each] = word
+        heads[word] = grandparent = heads[former]
+        if grandparent != NO_HEAD:
+            attached[grandparent][attached[grandparent].index(former)] = word
+        for child in taken:
+            heads[child] = word
         self.roles[word], self.roles[former] = self.roles[former], COMPLEMENT
 
     def mark_main_subjects(self) -> None:
@@ -59,9 +59,9 @@ class Structure:
 
 
 def dependents(heads: list[int]) -> list[list[int]]:
-    """Of each word, from left to right."""
-    found: list[list[int]] = [[] for _ in heads]
+    """Return the dependents of each word, from left to right."""
+    children: list[list[int]] = [[] for _ in heads]
     for word, head in enumerate(heads):
         if head != NO_HEAD:
-            found[head].append(word)
-    return found
+            children[head].append(word)
+    return children

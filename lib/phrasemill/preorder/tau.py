@@ -1,4 +1,4 @@
-"""Kendall's tau between two word orders (Han 2014, equation 6.1), and its distribution."""
+"""Computes Kendall's tau between two word orders (Han 2014, equation 6.1), and its histogram."""
 
 import math
 from bisect import bisect_left, bisect_right
@@ -10,19 +10,24 @@ ONE = 11
 
 
 def kendall_tau(ranks: Iterable[float]) -> float | None:
-    """From -1 for falling ranks to 1 for rising ones. Tied pairs are left out; None if all are."""
+    """Return tau, from -1 for decreasing ranks to 1 for increasing ones.
+
+    Tied pairs are left out. The result is None if no other pairs remain.
+    """
     earlier: list[float] = []
-    rising = falling = 0
+    concordant = discordant = 0
     for rank in ranks:
-        place = bisect_right(earlier, rank)
-        rising += bisect_left(earlier, rank)
-        falling += len(earlier) - place
-        earlier.insert(place, rank)
-    return (rising - falling) / (rising + falling) if rising or falling else None
+        index = bisect_right(earlier, rank)
+        concordant += bisect_left(earlier, rank)
+        discordant += len(earlier) - index
+        earlier.insert(index, rank)
+    return (
+        (concordant - discordant) / (concordant + discordant) if concordant or discordant else None
+    )
 
 
 def target_positions(links: Iterable[tuple[int, int]]) -> dict[int, float]:
-    """For each linked source word, the mean position of its target words."""
+    """Return the mean target position of each linked source word."""
     linked = defaultdict(list)
     for source, target in links:
         linked[source].append(target)
@@ -30,17 +35,17 @@ def target_positions(links: Iterable[tuple[int, int]]) -> dict[int, float]:
 
 
 def tau_of_order(positions: dict[int, float], order: Iterable[int] | None = None) -> float | None:
-    """Of the source words in this order, or in their own, against where they belong."""
+    """Return tau between the target positions and this source order, by default the original."""
     words = sorted(positions) if order is None else order
     return kendall_tau([positions[word] for word in words if word in positions])
 
 
 def tau_of_tokens(tokens: Sequence[str], reference: Sequence[str]) -> float | None:
-    """Repeated words are matched in turn; a word that the other side lacks is left out."""
-    places = defaultdict(list)
-    for place in reversed(range(len(reference))):
-        places[reference[place]].append(place)
-    return kendall_tau([places[token].pop() for token in tokens if places[token]])
+    """Return tau against a reference. Repeated words match in order; unmatched ones are skipped."""
+    positions = defaultdict(list)
+    for position in reversed(range(len(reference))):
+        positions[reference[position]].append(position)
+    return kendall_tau([positions[token].pop() for token in tokens if positions[token]])
 
 
 def group_of(tau: float) -> int:

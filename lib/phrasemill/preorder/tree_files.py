@@ -1,4 +1,7 @@
-"""A file of Enju XML, Penn brackets or CoNLL-U in; out, every sentence, with a tree or without."""
+"""Reads a file of trees for pre-reordering.
+
+Input: Enju XML, Penn brackets or CoNLL-U. Output: every sentence, with its tree if it has one.
+"""
 
 import logging
 from collections import Counter
@@ -15,8 +18,8 @@ from phrasemill.formats.text import display_name, numbered_lines
 from phrasemill.preorder import chinese
 from phrasemill.preorder.from_phrases import from_enju
 from phrasemill.preorder.methods import convert
-from phrasemill.preorder.rules import Rules
-from phrasemill.preorder.structure import Structure
+from phrasemill.preorder.rules import PreorderRules
+from phrasemill.preorder.structure import ReorderingTree
 from phrasemill.syntax.heads import from_brackets
 from phrasemill.syntax.schemes import Scheme, detect_scheme, detect_tagset
 from phrasemill.syntax.tree import Tree
@@ -28,8 +31,8 @@ T = TypeVar("T")
 Lines = Iterable[tuple[int, str]]
 
 UNLABELLED = Scheme("unlabelled", {}, compound="")
-_SAMPLE = 1000
-"""The scheme and the language are told from this many sentences, so that a pipe can be read."""
+_SAMPLE_SIZE = 1000
+"""The scheme and the language are detected from this many sentences, so a pipe can be read."""
 _HAN = regex.compile(r"\p{Han}")
 _BAD_ARCS = ("the heads go in a circle", "the head is not a word of this sentence")
 
@@ -37,27 +40,31 @@ _BAD_ARCS = ("the heads go in a circle", "the head is not a word of this sentenc
 class Parsed(NamedTuple):
     line: int
     tokens: list[str]
-    tree: Tree | Structure | None
+    tree: Tree | ReorderingTree | None
     chinese: bool = False
     """Whether the tree is to be converted as a Chinese one."""
     problem: str = ""
-    """Why there is no tree, with its line."""
+    """The line number and the reason, if the sentence has no tree."""
 
-    def structure(self, rules: Rules) -> Structure | None:
+    def structure(self, rules: PreorderRules) -> ReorderingTree | None:
         return convert(self.tree, rules, self.chinese) if isinstance(self.tree, Tree) else self.tree
 
 
 def read_parsed(
     path: str, language: str | None = None, encoding: str | None = None
 ) -> Iterator[Parsed]:
-    """Without a `language`, text is Chinese if a third of its tokens have Han characters."""
+    """Detect the format and read the sentences.
+
+    Without a `language`, the text counts as Chinese if over a third of its tokens have Han
+    characters.
+    """
     lines, seen = numbered_lines(path, encoding, (language,) if language else ()), []
-    read: Callable[[Lines, str, str | None], Iterator[Parsed]] = _conllu
+    read: Callable[[Lines, str, str | None], Iterator[Parsed]] = _read_conllu
     for number, line in lines:
         seen.append((number, line))
         start = line.strip("\ufeff \t")[:1]
         if start not in "#<*" or (start == "<" and enju.START.search(line)):
-            read = {"<": _enju, "(": _penn}.get(start, _conllu)
+            read = {"<": _read_enju, "(": _read_penn}.get(start, _read_conllu)
             break
     else:
         if any(line.strip("\ufeff \t").startswith("<") for _, line in seen):
@@ -68,7 +75,7 @@ def read_parsed(
 
 
 def _sampled(sentences: Iterator[T]) -> tuple[list[T], Iterator[T]]:
-    sample = list(islice(sentences, _SAMPLE))
+    sample = list(islice(sentences, _SAMPLE_SIZE))
     return sample, chain(sample, sentences)
 
 
@@ -78,45 +85,52 @@ def _is_chinese(language: str | None, tokens: list[str]) -> bool:
     return 3 * sum(bool(_HAN.search(token)) for token in tokens) > len(tokens)
 
 
-def _enju(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
-    for each in enju.read_sentences(lines, name):
-        tree = from_enju(each) if each.nodes else "the parser gave no tree"
+def _read_enju(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
+    for sentence in enju.read_sentences(lines, name):
+        tree = from_enju(sentence) if sentence.nodes else "the parser gave no tree"
         if isinstance(tree, str):
-            yield Parsed(each.line, each.tokens, None, problem=f"line {each.line}: {tree}")
+            yield Parsed(
+                sentence.line, sentence.tokens, None, problem=f"line {sentence.line}: {tree}"
+            )
         else:
-            yield Parsed(each.line, each.tokens, tree)
+            yield Parsed(sentence.line, sentence.tokens, tree)
 
 
-def _penn(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
+def _read_penn(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
     sample, sentences = _sampled(penn.read_sentences(lines, name))
-    labels = Counter(b.label.split("-")[0] or b.label for each in sample for b in each.brackets)
+    labels = Counter(
+        b.label.split("-")[0] or b.label for sentence in sample for b in sentence.brackets
+    )
     scheme = detect_scheme(labels, name, phrase_structure=True)
-    is_chinese = _is_chinese(language, [token for each in sample for token in each.tokens])
-    for each in sentences:
-        tree = from_brackets(each, scheme) if each.tokens else None
-        problem = "" if tree else f"line {each.line}: the parser gave no tree"
-        yield Parsed(each.line, each.tokens, tree, is_chinese, problem)
+    is_chinese = _is_chinese(language, [token for sentence in sample for token in sentence.tokens])
+    for sentence in sentences:
+        tree = from_brackets(sentence, scheme) if sentence.tokens else None
+        problem = "" if tree else f"line {sentence.line}: the parser gave no tree"
+        yield Parsed(sentence.line, sentence.tokens, tree, is_chinese, problem)
 
 
-def _conllu(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
+def _read_conllu(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
     sample, sentences = _sampled(conllu.read_sentences(lines))
-    words = [word for each in sample for word in each.words]
+    words = [word for sentence in sample for word in sentence.words]
     is_chinese = _is_chinese(language, [word.form for word in words])
     scheme = _scheme(Counter(word.deprel for word in words if word.head), name)
     tagset = detect_tagset(word.xpos for word in words)
-    for each in sentences:
-        tokens = [token for token, _ in each.tokens]
-        if each.fault and not each.fault.endswith(_BAD_ARCS):
-            raise UserError(f"{name}, {each.fault}. Give CoNLL-U, Penn brackets or Enju XML.")
-        if each.fault or each.words[0].head is None:
-            problem = each.fault or f"line {each.line}: the words have no heads"
-            yield Parsed(each.line, tokens, None, is_chinese, problem)
+    for sentence in sentences:
+        tokens = [token for token, _ in sentence.tokens]
+        if sentence.fault and not sentence.fault.endswith(_BAD_ARCS):
+            raise UserError(f"{name}, {sentence.fault}. Give CoNLL-U, Penn brackets or Enju XML.")
+        if sentence.fault or sentence.words[0].head is None:
+            problem = sentence.fault or f"line {sentence.line}: the words have no heads"
+            yield Parsed(sentence.line, tokens, None, is_chinese, problem)
         else:
-            yield Parsed(each.line, tokens, from_words(each, scheme, tagset), is_chinese)
+            yield Parsed(sentence.line, tokens, from_words(sentence, scheme, tagset), is_chinese)
 
 
 def _scheme(labels: Counter[str], name: str) -> Scheme:
-    """The methods need no labels where the heads are already those that they assume."""
+    """Detect the scheme, or fall back to `UNLABELLED`.
+
+    The methods need no labels if the heads already follow the conventions that they assume.
+    """
     for phrase_structure in (False, True):  # `export conllu` labels Penn trees by their categories
         try:
             return detect_scheme(labels, name, phrase_structure)

@@ -1,4 +1,8 @@
-"""Trees and word links in; term pairs with counts, scores and an example out, the best first."""
+"""Builds the glossary.
+
+Input: parse trees and word links. Output: term pairs with counts, scores and an example sentence,
+sorted by descending score.
+"""
 
 import logging
 from collections.abc import Iterator
@@ -28,25 +32,25 @@ from phrasemill.workspace.tables.glossary import GLOSSARY
 log = logging.getLogger(__name__)
 
 _EXAMPLE_TOKENS = 14
-"""The example is the sentence that comes nearest to this length."""
+"""A term's example is the sentence whose length is closest to this."""
 
 
 def count_terms(occurrences: DataFrame) -> DataFrame:
-    """From (id, source, target, length) rows to a row for each pair, whatever its case."""
+    """Aggregate (id, source, target, length) rows to one row per term pair, ignoring case."""
     example = F.struct(F.abs(F.col("length") - _EXAMPLE_TOKENS).alias("misfit"), "id")
-    spellings = occurrences.groupBy("source", "target").agg(
+    casings = occurrences.groupBy("source", "target").agg(
         F.count("*").alias("count"), F.min(example).id.alias("example_id")
     )
-    # Of equally common spellings the one with fewer capitals wins, since it sorts last.
-    usual = F.max(F.struct("count", "source", "target", "example_id"))
-    return spellings.groupBy(*(F.lower(side).alias(f"{side}_key") for side in SIDES)).agg(
+    # Among equally frequent casings, the one with fewer capitals sorts last and wins.
+    most_frequent = F.max(F.struct("count", "source", "target", "example_id"))
+    return casings.groupBy(*(F.lower(side).alias(f"{side}_key") for side in SIDES)).agg(
         F.sum("count").alias("count"),
-        *(usual[name].alias(name) for name in ("source", "target", "example_id")),
+        *(most_frequent[name].alias(name) for name in ("source", "target", "example_id")),
     )
 
 
 def score_terms(counts: DataFrame, total: int, settings: GlossarySettings) -> DataFrame:
-    """Filtering comes last, so that it changes no number of the pairs that stay."""
+    """Add probabilities and scores. Filtering comes last, so it does not affect them."""
     count = F.col("count")
     scored = counts.withColumns(
         {f"{side}_count": F.sum(count).over(Window.partitionBy(f"{side}_key")) for side in SIDES}
@@ -59,22 +63,25 @@ def score_terms(counts: DataFrame, total: int, settings: GlossarySettings) -> Da
             "score": _log_likelihood_ratio(count, source, target, F.lit(float(total))),
         }
     )
-    likelier = F.greatest("p_target_given_source", "p_source_given_target")
-    return scored.where((count >= settings.min_count) & (likelier >= settings.min_probability))
+    max_probability = F.greatest("p_target_given_source", "p_source_given_target")
+    return scored.where(
+        (count >= settings.min_count) & (max_probability >= settings.min_probability)
+    )
 
 
-def _log_likelihood_ratio(both: Column, source: Column, target: Column, total: Column) -> Column:
+def _log_likelihood_ratio(joint: Column, source: Column, target: Column, total: Column) -> Column:
+    """Compute G² of the 2x2 contingency table, negated if the pair is rarer than by chance."""
     cells = (
-        (both, source, target),
-        (source - both, source, total - target),
-        (target - both, total - source, target),
-        (total - source - target + both, total - source, total - target),
+        (joint, source, target),
+        (source - joint, source, total - target),
+        (target - joint, total - source, target),
+        (total - source - target + joint, total - source, total - target),
     )
     terms = (
-        F.when(seen > 0, seen * F.log(seen * total / row / column)).otherwise(0.0)
-        for seen, row, column in cells
+        F.when(observed > 0, observed * F.log(observed * total / row / column)).otherwise(0.0)
+        for observed, row, column in cells
     )
-    sign = F.when(both * total / source < target, -1).otherwise(1)
+    sign = F.when(joint * total / source < target, -1).otherwise(1)
     return F.round(2 * sign * sum(terms, F.lit(0.0)), 6)
 
 
@@ -88,7 +95,7 @@ def _occurrences(
     )
 
 
-def _untokenized(lowercased: bool, batches: Batches) -> Iterator[pa.RecordBatch]:
+def _detokenize(lowercased: bool, batches: Batches) -> Iterator[pa.RecordBatch]:
     for batch in batches:
         for side in SIDES:
             texts = batch[side].to_pylist(), batch[f"{side}_example"].to_pylist()
@@ -112,7 +119,7 @@ def _run(context: Context) -> None:
     terms = context.checkpoint(score_terms(counts, total, settings).join(examples, "example_id"))
     lowercased = load_pipeline(context.workspace, SIDES[0]).casing == "lower"
     ranked = terms.orderBy(F.desc("score"), "source", "target")
-    context.write_mapped(GLOSSARY, ranked, partial(_untokenized, lowercased))
+    context.write_mapped(GLOSSARY, ranked, partial(_detokenize, lowercased))
     context.count(GLOSSARY, {"occurrences": total})
     if not context.rows(GLOSSARY):
         log.warning(

@@ -1,4 +1,6 @@
-"""The corpus and its source trees in; out, each source sentence in its new order, by id.
+"""Pre-reorders the source side of the corpus.
+
+Input: the corpus and its source trees. Output: each source sentence in its new order, by id.
 
 Both tables have the same rows in the same order, so a task reads a range of each and needs no join.
 """
@@ -24,45 +26,47 @@ from phrasemill.workspace.tables.preorder import PREORDERED
 
 log = logging.getLogger(__name__)
 
-ROWS_A_STEP = 8192
-_ROWS_A_TASK = 250_000
-_ROWS_A_BATCH = 256
-"""Few trees at a time: with many alive, Python's collector takes longer than the reordering."""
+ROWS_PER_BLOCK = 8192
+_ROWS_PER_TASK = 250_000
+_ROWS_PER_BATCH = 256
+"""With many trees in memory, garbage collection takes longer than the reordering."""
 
 
 def _run(context: Context) -> None:
     workspace, size = context.workspace, context.rows(CORPUS)
     preorderer = Preorderer.of(workspace, rules_of(context.settings.preorder))
     corpus, parses = RowRanges.of(workspace, CORPUS), RowRanges.of(workspace, SOURCE_PARSES)
-    step = ROWS_A_STEP
+    block_rows = ROWS_PER_BLOCK
 
     def reordered(starts: Iterable[int]) -> Iterator[pa.RecordBatch]:
         for start in starts:
-            source = corpus.read(start, start + step, ["source"])["source"]
-            table = parses.read(start, start + step).append_column("source", source)
-            for batch in table.to_batches(_ROWS_A_BATCH):
-                done = preorderer.rewrite(batch)
-                origins = tokens.to_lists(done.origins)
-                yield pa.record_batch([batch["id"], done.source, origins], PREORDERED.schema.names)
+            source = corpus.read(start, start + block_rows, ["source"])["source"]
+            table = parses.read(start, start + block_rows).append_column("source", source)
+            for batch in table.to_batches(_ROWS_PER_BATCH):
+                rewritten = preorderer.rewrite(batch)
+                origins = tokens.to_lists(rewritten.origins)
+                yield pa.record_batch(
+                    [batch["id"], rewritten.source, origins], PREORDERED.schema.names
+                )
 
-    if size <= step:
+    if size <= block_rows:
         context.write_arrow(PREORDERED, reordered([0]))
     else:
-        starts = context.spark.range(0, size, step, context.partitions(size, _ROWS_A_TASK))
+        starts = context.spark.range(0, size, block_rows, context.partitions(size, _ROWS_PER_TASK))
         context.write_mapped(
             PREORDERED,
             starts,
             lambda batches: reordered(range_numbers(batches)),
             plain=["source"],
         )
-    changed = sum(map(_changed, context.parts(PREORDERED)))
+    changed = sum(map(_count_reordered, context.parts(PREORDERED)))
     context.count(PREORDERED, {"reordered": changed})
     if not changed:
         log.warning(NOTHING_MOVED)
 
 
-def _changed(part: str) -> int:
-    """The number of sentences in which a word has moved."""
+def _count_reordered(part: str) -> int:
+    """Count the sentences in which a word has moved."""
     count = 0
     for batch in read_part(part, ["origins"]):
         values, offsets = tokens.from_lists(batch["origins"])

@@ -1,1 +1,1 @@
-"""Trees, their label schemes, and the parsers and files that they come from."""
+"""Parse trees, their label schemes, and the parsers and treebank files that produce them."""

@@ -1,4 +1,4 @@
-"""Between trees and the list columns of the parse tables."""
+"""Converts between `Tree` objects and the list columns of the parse tables."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,17 +11,17 @@ from phrasemill.syntax.schemes import scheme_named
 from phrasemill.syntax.tree import Constituent, Tree
 from phrasemill.text.tokens import contiguous
 
-Parsed = Tree | str
-"""A sentence's tree, or why it has none."""
+ParseResult = Tree | str
+"""The tree of a sentence, or the reason why it has none."""
 
 _WORD_FIELDS = ("tokens", "tags", "pos", "lemmas", "morphology", "heads", "labels")
 _PHRASE_FIELDS = ("phrase_labels", "phrase_starts", "phrase_ends", "phrase_heads")
 
 
 def read_trees(batch: pa.RecordBatch | pa.Table, side: str) -> list[Tree | None]:
-    """The trees of `source` or `target` in rows of a parse table; None where there is none."""
-    words = zip(*(_lists(batch[f"{side}_{name}"]) for name in _WORD_FIELDS), strict=True)
-    phrases = zip(*(_lists(batch[f"{side}_{name}"]) for name in _PHRASE_FIELDS), strict=True)
+    """Read the `source` or `target` trees from parse table rows; None where a row has none."""
+    words = zip(*(_to_lists(batch[f"{side}_{name}"]) for name in _WORD_FIELDS), strict=True)
+    phrases = zip(*(_to_lists(batch[f"{side}_{name}"]) for name in _PHRASE_FIELDS), strict=True)
     names = batch[f"{side}_scheme"].to_pylist()
     return [
         Tree(*lists, scheme_named(name), list(map(Constituent, *spans))) if name else None  # type: ignore[call-arg]
@@ -30,10 +30,10 @@ def read_trees(batch: pa.RecordBatch | pa.Table, side: str) -> list[Tree | None]
 
 
 def tree_batch(
-    ids: Sequence[int], parsed: Sequence[Parsed], side: str, schema: pa.Schema
+    ids: Sequence[int], parsed: Sequence[ParseResult], side: str, schema: pa.Schema
 ) -> pa.RecordBatch:
-    """Rows of a side's parse table, whose schema is given."""
-    trees = [each if isinstance(each, Tree) else None for each in parsed]
+    """Convert parse results to rows of one side's parse table, which has this schema."""
+    trees = [result if isinstance(result, Tree) else None for result in parsed]
     columns: dict[str, list[Any]] = {
         name: [None if tree is None else getattr(tree, name) for tree in trees]
         for name in _WORD_FIELDS
@@ -44,13 +44,13 @@ def tree_batch(
             for tree in trees
         ]
     columns["scheme"] = [None if tree is None else tree.scheme.name for tree in trees]
-    columns["problem"] = [each if isinstance(each, str) else None for each in parsed]
+    columns["problem"] = [result if isinstance(result, str) else None for result in parsed]
     named = {f"{side}_{name}": values for name, values in columns.items()}
     return pa.RecordBatch.from_pydict({"id": ids, **named}, schema)
 
 
-def _lists(column: pa.Array | pa.ChunkedArray) -> list[list[Any]]:
-    """Like `to_pylist`, but each distinct string is made once, and a null is an empty list."""
+def _to_lists(column: pa.Array | pa.ChunkedArray) -> list[list[Any]]:
+    """Work like `to_pylist`, but create each distinct string once and read a null as []."""
     column = contiguous(column)
     flat = column.flatten()
     if pa.types.is_integer(flat.type):

@@ -1,4 +1,4 @@
-"""One side's trees of many sentences as flat arrays, with tokens numbered through them all."""
+"""Stores the trees of a batch of sentences as flat arrays, with batch-wide token numbers."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -20,24 +20,27 @@ Index = NDArray[np.int64]
 Rows: TypeAlias = pa.Table | pa.RecordBatch
 
 TREE_COLUMNS = ("tokens", "pos", "heads", "labels", "scheme")
-"""What `read_words` needs of a parse table, each with the side before it."""
+"""The parse table columns that `read_flat_trees` needs, without the side prefix."""
 
 _POS = "X ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB"
 POS_CODES = {name: code for code, name in enumerate(_POS.split())}
 _ROLES = {ROOT, *(role for scheme in schemes().values() for role in scheme.roles.values())}
 ROLE_CODES = {name: code for code, name in enumerate(sorted(_ROLES))}
 
-# Signs that stand for words are punctuation to Unicode, but not here.
+# Unicode classes signs such as % and & as punctuation. They stand for words, so they are excluded.
 _PUNCTUATION = r"^([^\PP%‰&§#@％＆]|[`´|])+$"
 
 
 @dataclass(frozen=True)
-class Words:
+class FlatTrees:
+    """The trees of one side of a batch. The query methods return a mask over all tokens."""
+
     offsets: Index
     """Sentence i has the tokens `offsets[i]` to `offsets[i + 1]`."""
     sentence: Index
+    """The sentence number of each token."""
     word: Index
-    """Each token's place in `vocabulary`."""
+    """Each token's index in `vocabulary`."""
     vocabulary: pa.Array
     lowercased: pa.Array
     pos: Index
@@ -45,92 +48,95 @@ class Words:
     head: Index
     """A root is its own head."""
     punctuation: Mask
-    """Told from the spelling, since taggers err on it."""
+    """It is determined from the characters, because taggers often mistag punctuation."""
 
     def __len__(self) -> int:
         return len(self.word)
 
-    def tagged(self, tags: str) -> Mask:
-        """The tokens with any of these universal tags."""
-        return _chosen(tags, False)[self.pos]
+    def has_tag(self, tags: str) -> Mask:
+        """Mark the tokens that have one of these space-separated universal tags."""
+        return _code_mask(tags, False)[self.pos]
 
-    def playing(self, roles: str) -> Mask:
-        return _chosen(roles, True)[self.role]
+    def has_role(self, roles: str) -> Mask:
+        """Mark the tokens that have one of these space-separated roles."""
+        return _code_mask(roles, True)[self.role]
 
-    def among(self, words: Sequence[str]) -> Mask:
-        """The tokens that are in this list of lowercase words."""
-        found = pc.is_in(self.lowercased, value_set=pa.array(words, pa.string()))
-        return found.to_numpy(zero_copy_only=False)[self.word]
+    def in_list(self, words: Sequence[str]) -> Mask:
+        """Mark the tokens that are in this list of lowercase words."""
+        mask = pc.is_in(self.lowercased, value_set=pa.array(words, pa.string()))
+        return mask.to_numpy(zero_copy_only=False)[self.word]
 
-    def matching(self, pattern: str) -> Mask:
+    def matches(self, pattern: str) -> Mask:
+        """Mark the tokens that the regular expression matches in full."""
         return _matches(self.vocabulary, f"^(?:{pattern})$")[self.word]
 
-    def bytes(self) -> Index:
-        """Each token's length in UTF-8, which varies less between scripts than its characters."""
+    def byte_lengths(self) -> Index:
+        """Return each token's UTF-8 length, which varies less by script than character counts."""
         return pc.binary_length(self.vocabulary).to_numpy()[self.word]
 
-    def heading(self, dependents: Mask) -> Mask:
-        """The tokens that have one of these as a dependent."""
-        found = np.zeros(len(self), bool)
-        found[self.head[dependents & (self.head != np.arange(len(self)))]] = True
-        return found
+    def has_dependent(self, dependents: Mask) -> Mask:
+        """Mark the heads of the given tokens."""
+        mask = np.zeros(len(self), bool)
+        mask[self.head[dependents & (self.head != np.arange(len(self)))]] = True
+        return mask
 
-    def after(self, chosen: Mask) -> Mask:
-        """The tokens that directly follow one of these in its sentence."""
-        found = np.zeros(len(self), bool)
-        found[1:] = chosen[:-1] & (self.sentence[1:] == self.sentence[:-1])
-        return found
+    def follows(self, marked: Mask) -> Mask:
+        """Mark the tokens that directly follow a marked token in the same sentence."""
+        mask = np.zeros(len(self), bool)
+        mask[1:] = marked[:-1] & (self.sentence[1:] == self.sentence[:-1])
+        return mask
 
-    def before(self, chosen: Mask) -> Mask:
-        found = np.zeros(len(self), bool)
-        found[:-1] = chosen[1:] & (self.sentence[1:] == self.sentence[:-1])
-        return found
+    def precedes(self, marked: Mask) -> Mask:
+        """Mark the tokens that directly precede a marked token in the same sentence."""
+        mask = np.zeros(len(self), bool)
+        mask[:-1] = marked[1:] & (self.sentence[1:] == self.sentence[:-1])
+        return mask
 
-    def retagged(self, chosen: Mask, tag: str) -> "Words":
-        return replace(self, pos=np.where(chosen, POS_CODES[tag], self.pos))
+    def with_tag(self, marked: Mask, tag: str) -> "FlatTrees":
+        return replace(self, pos=np.where(marked, POS_CODES[tag], self.pos))
 
-    def recast(self, chosen: Mask, role: str) -> "Words":
-        return replace(self, role=np.where(chosen, ROLE_CODES[role], self.role))
+    def with_role(self, marked: Mask, role: str) -> "FlatTrees":
+        return replace(self, role=np.where(marked, ROLE_CODES[role], self.role))
 
 
-def read_words(rows: Rows, side: str) -> Words:
-    """From rows of a parse table. A row without a tree has no tokens."""
-    spelt, pos, heads, labels, names = (
+def read_flat_trees(rows: Rows, side: str) -> FlatTrees:
+    """Read one side from rows of a parse table. A row without a tree has no tokens."""
+    forms, pos, heads, labels, names = (
         tokens.contiguous(rows[f"{side}_{name}"]) for name in TREE_COLUMNS
     )
     positions, offsets = tokens.from_lists(heads)
-    words = _plain_words(spelt.flatten(), offsets)
+    words = _untagged_roots(forms.flatten(), offsets)
     role, encoded = words.role.copy(), labels.flatten().dictionary_encode()
     for name in names.unique().drop_null().to_pylist():
         scheme = scheme_named(name)
-        roles = _coded(encoded, lambda label: ROLE_CODES[scheme.role(label)])  # noqa: B023
+        roles = _map_to_codes(encoded, lambda label: ROLE_CODES[scheme.role(label)])  # noqa: B023
         of_scheme = pc.equal(names, name).fill_null(False).to_numpy(zero_copy_only=False)
         role = np.where(of_scheme[words.sentence], roles, role)
     return replace(
         words,
-        pos=_coded(pos.flatten().dictionary_encode(), lambda tag: POS_CODES.get(tag, 0)),
+        pos=_map_to_codes(pos.flatten().dictionary_encode(), lambda tag: POS_CODES.get(tag, 0)),
         role=role,
         head=np.where(positions == NO_HEAD, words.head, offsets[words.sentence] + positions),
     )
 
 
-def words_of_trees(trees: Sequence[Tree | None]) -> Words:
+def flatten_trees(trees: Sequence[Tree | None]) -> FlatTrees:
     columns = {"side_scheme": pa.array([t.scheme.name if t else None for t in trees], pa.string())}
     for name in TREE_COLUMNS[:-1]:
         shape = pa.list_(pa.int16() if name == "heads" else pa.string())
         columns[f"side_{name}"] = pa.array([getattr(tree, name, None) for tree in trees], shape)
-    return read_words(pa.record_batch(columns), "side")
+    return read_flat_trees(pa.record_batch(columns), "side")
 
 
-def unparsed_words(sentences: pa.Array | pa.ChunkedArray) -> Words:
-    """Space-joined tokens, each of them an untagged root."""
-    return _plain_words(*tokens.split(sentences))
+def flatten_unparsed(sentences: pa.Array | pa.ChunkedArray) -> FlatTrees:
+    """Read space-separated tokens, and make each token an untagged root."""
+    return _untagged_roots(*tokens.split(sentences))
 
 
-def _plain_words(spelt: pa.Array, offsets: Index) -> Words:
-    encoded = spelt.dictionary_encode()
+def _untagged_roots(forms: pa.Array, offsets: Index) -> FlatTrees:
+    encoded = forms.dictionary_encode()
     word, vocabulary = encoded.indices.to_numpy().astype(np.int64), encoded.dictionary
-    return Words(
+    return FlatTrees(
         offsets=offsets,
         sentence=ragged.row_numbers(offsets),
         word=word,
@@ -143,7 +149,7 @@ def _plain_words(spelt: pa.Array, offsets: Index) -> Words:
     )
 
 
-def _coded(encoded: pa.DictionaryArray, code: Callable[[str], int]) -> Index:
+def _map_to_codes(encoded: pa.DictionaryArray, code: Callable[[str], int]) -> Index:
     codes = np.array([code(name) for name in encoded.dictionary.to_pylist()], np.int64)
     return codes[encoded.indices.to_numpy()]
 
@@ -153,6 +159,7 @@ def _matches(vocabulary: pa.Array, pattern: str) -> Mask:
 
 
 @cache
-def _chosen(names: str, roles: bool) -> Mask:
+def _code_mask(names: str, roles: bool) -> Mask:
+    """Return a table over the role codes or the tag codes that is true for these names."""
     codes = ROLE_CODES if roles else POS_CODES
     return np.isin(np.arange(len(codes)), [codes[name] for name in names.split()])

@@ -1,4 +1,7 @@
-"""Penn brackets in; out, a tree with their phrases, and with arcs by the scheme's head rules."""
+"""Converts a phrase-structure tree to dependencies by the scheme's head rules.
+
+Input: a sentence in Penn brackets. Output: a `Tree` with its constituents and dependency arcs.
+"""
 
 from functools import cache
 
@@ -19,14 +22,14 @@ def from_brackets(sentence: Sentence, scheme: Scheme) -> Tree:
         if not bracket.children:
             head_words[id(bracket)], tags[bracket.start] = bracket.start, bracket.label
             continue
-        chosen = bracket.children[head_child(bracket, scheme)]
-        head = head_words[id(bracket)] = head_words[id(chosen)]
+        head_bracket = bracket.children[head_child(bracket, scheme)]
+        head = head_words[id(bracket)] = head_words[id(head_bracket)]
         for child in bracket.children:
-            if child is not chosen:
+            if child is not head_bracket:
                 word = head_words[id(child)]
-                heads[word], labels[word] = head, _label(child, chosen, bracket)
+                heads[word], labels[word] = head, _label(child, head_bracket, bracket)
         phrases.append(Constituent(bracket.label, bracket.start, bracket.end, head))
-    phrases.reverse()  # of two phrases over the same words, the outer one is now first
+    phrases.reverse()  # the stable sort then puts the outer of two equal spans first
     phrases.sort(key=lambda phrase: (phrase.start, -phrase.end))
     pos = [universal.get(_category(tag), "X") for tag in tags]
     return Tree(
@@ -35,19 +38,20 @@ def from_brackets(sentence: Sentence, scheme: Scheme) -> Tree:
 
 
 def head_child(bracket: Bracket, scheme: Scheme) -> int:
-    """Punctuation is the head only of a phrase that has nothing else."""
+    """Return the index of the head child. It is punctuation only if all children are."""
     categories = [_category(child.label) for child in bracket.children]
-    everyone = list(range(len(categories)))
-    eligible = [each for each in everyone if scheme.role(categories[each]) != "punctuation"]
-    for from_right, wanted in _searches(scheme, _category(bracket.label)):
+    children = list(range(len(categories)))
+    eligible = [child for child in children if scheme.role(categories[child]) != "punctuation"]
+    for from_right, wanted in _head_rule(scheme, _category(bracket.label)):
         for child in reversed(eligible) if from_right else eligible:
             if not wanted or categories[child] in wanted:
                 return child
-    return (eligible or everyone)[0]
+    return (eligible or children)[0]
 
 
 @cache
-def _searches(scheme: Scheme, category: str) -> list[tuple[bool, frozenset[str]]]:
+def _head_rule(scheme: Scheme, category: str) -> list[tuple[bool, frozenset[str]]]:
+    """Parse a category's head rule into searches: (from the right, accepted categories)."""
     searches = (search.split() for search in scheme.head_rules.get(category, "l").split(";"))
     return [(direction == "r", frozenset(wanted)) for direction, *wanted in searches]
 
@@ -57,7 +61,7 @@ def _category(label: str) -> str:
 
 
 def _label(child: Bracket, head: Bracket, parent: Bracket) -> str:
-    """Few parsers give function tags, so a bare NP is a subject or an object by its place."""
+    """Return the arc label. Few parsers give function tags, so a bare NP gets one by position."""
     if child.label == "NP":
         if _category(parent.label) in _CLAUSES and child.start < head.start:
             return "NP-SBJ"

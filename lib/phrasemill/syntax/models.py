@@ -1,4 +1,4 @@
-"""What a parser setting names: where the model is, and what can be known without loading it."""
+"""Resolves a parser setting to a model folder, and checks the model without loading it."""
 
 import atexit
 import importlib.util
@@ -16,25 +16,25 @@ from phrasemill.formats.compression import without_suffix
 from phrasemill.syntax.schemes import detect_scheme
 
 
-class Model(NamedTuple):
+class ParserModel(NamedTuple):
     library: str
     """`spacy` or `stanza`."""
     folder: str
-    """On this machine. Stanza's holds `resources.json` and a folder for each language."""
+    """A local folder. For Stanza it holds `resources.json` and a subfolder for each language."""
     language: str
 
     def contents(self) -> list[Path]:
-        """The files that an executor needs."""
+        """List the files that an executor needs."""
         root = Path(self.folder)
         if self.library == "spacy":
             return sorted(path for path in root.rglob("*") if path.is_file())
         inside = (path for path in (root / self.language).rglob("*") if path.is_file())
-        # The download's archive stays beside what was unpacked from it.
+        # Stanza leaves the downloaded archive beside the unpacked files.
         return [root / "resources.json", *sorted(path for path in inside if path.suffix != ".zip")]
 
 
 def is_model(setting: str) -> bool:
-    """Whether the setting names something that parses new text, rather than a file of trees."""
+    """Return whether the setting names a parser model rather than a file of trees."""
     if setting.startswith(("spacy:", "stanza:")):
         return True
     if files.exists(setting):
@@ -42,8 +42,8 @@ def is_model(setting: str) -> bool:
     return not without_suffix(setting).lower().endswith((*conllu.SUFFIXES, *penn.SUFFIXES))
 
 
-def find_model(setting: str) -> Model:
-    """Raises `UserError` if it is missing, or cannot make trees of a known scheme."""
+def find_model(setting: str) -> ParserModel:
+    """Locate the model. Raise `UserError` if it is missing or its label scheme is unknown."""
     library, _, name = setting.partition(":")
     if library == "stanza":
         return _stanza_model(name)
@@ -53,7 +53,7 @@ def find_model(setting: str) -> Model:
             "stanza:LANG as the parser."
         )
     folder = _package_folder(name) if library == "spacy" else _local_folder(setting)
-    # A package keeps the pipeline in a folder of its own, named with the version.
+    # An installed package keeps the pipeline in a subfolder whose name has the version.
     configs = [*folder.glob("config.cfg"), *sorted(folder.glob("*/config.cfg"))]
     if not configs or (len(configs) > 1 and configs[0].parent != folder):
         raise UserError(
@@ -69,11 +69,11 @@ def find_model(setting: str) -> Model:
     if not labels:
         raise UserError(f"the pipeline {setting} has no trained `parser`. Name one that has.")
     detect_scheme(dict.fromkeys(labels, 1), setting)
-    return Model("spacy", str(folder), language)
+    return ParserModel("spacy", str(folder), language)
 
 
 def temporary_folder() -> Path:
-    """Removed when this process ends."""
+    """Create a folder that is removed when this process ends."""
     folder = tempfile.mkdtemp(prefix="phrasemill-parser-")
     atexit.register(shutil.rmtree, folder, ignore_errors=True)
     return Path(folder)
@@ -104,7 +104,7 @@ def _download(location: str) -> Path:
     return folder
 
 
-def _stanza_model(language: str) -> Model:
+def _stanza_model(language: str) -> ParserModel:
     if importlib.util.find_spec("stanza") is None:
         raise UserError("Stanza is not installed. Install it: pip install 'phrasemill[stanza]'")
     if not (folder := os.environ.get("STANZA_RESOURCES_DIR")):
@@ -122,4 +122,4 @@ def _stanza_model(language: str) -> Model:
             f"Stanza has no models for '{language}' in {root}. Set STANZA_RESOURCES_DIR, or "
             f"download them: python -c \"import stanza; stanza.download('{language}')\""
         )
-    return Model("stanza", str(root), name)
+    return ParserModel("stanza", str(root), name)

@@ -1,4 +1,7 @@
-"""Token lists in, trees out, through spaCy or Stanza. A sentence that fails costs only itself."""
+"""Parses sentences with spaCy or Stanza.
+
+Input: lists of tokens. Output: trees. A failure on one sentence does not affect the others.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -6,13 +9,13 @@ from functools import lru_cache
 from pathlib import Path
 
 from phrasemill.errors import UserError
-from phrasemill.syntax.columns import Parsed
-from phrasemill.syntax.models import Model, find_model, is_model
+from phrasemill.syntax.columns import ParseResult
+from phrasemill.syntax.models import ParserModel, find_model, is_model
 from phrasemill.syntax.tree import Tree
 
 __all__ = ["Parser", "is_model", "load_model", "load_parser"]
 
-Sentences = Sequence[Sequence[str]]
+TokenLists = Sequence[Sequence[str]]
 MAX_TOKENS = 400
 BATCH_TOKENS = 2_000
 FAILED = "failed"
@@ -20,26 +23,26 @@ FAILED = "failed"
 
 @dataclass(frozen=True)
 class Parser:
-    backend: Callable[[Sentences, bool], list[Tree]]
-    """Takes a batch, and whether arcs are wanted."""
+    backend: Callable[[TokenLists, bool], list[Tree]]
+    """It takes a batch and a flag: true to parse, false to tag only."""
 
-    def parse(self, sentences: Sentences) -> list[Tree | None]:
-        """None for a sentence that is empty or too long, or that the parser fails on."""
-        return [each if isinstance(each, Tree) else None for each in self.attempt(sentences)]
+    def parse(self, sentences: TokenLists) -> list[Tree | None]:
+        """Return the trees; None where a sentence is empty, too long or fails to parse."""
+        return [result if isinstance(result, Tree) else None for result in self.attempt(sentences)]
 
-    def tag(self, sentences: Sentences) -> list[Tree | None]:
-        """Like `parse`, but quicker: every word is left a root."""
+    def tag(self, sentences: TokenLists) -> list[Tree | None]:
+        """Tag without parsing, which is faster than `parse`. Every word is left a root."""
         tagged = self.attempt(sentences, arcs=False)
-        return [each if isinstance(each, Tree) else None for each in tagged]
+        return [result if isinstance(result, Tree) else None for result in tagged]
 
     def attempt(
-        self, sentences: Sentences, max_tokens: int = MAX_TOKENS, arcs: bool = True
-    ) -> list[Parsed]:
-        """Each sentence's tree, or why it has none."""
-        results: list[Parsed] = ["too_long" if tokens else "empty" for tokens in sentences]
+        self, sentences: TokenLists, max_tokens: int = MAX_TOKENS, arcs: bool = True
+    ) -> list[ParseResult]:
+        """Return each sentence's tree, or the reason why it has none."""
+        results: list[ParseResult] = ["too_long" if tokens else "empty" for tokens in sentences]
         batches: list[list[int]] = []
         size = BATCH_TOKENS
-        # A parser steps through a batch until its longest sentence is done.
+        # A batch takes as many steps as its longest sentence, so batch by length.
         for index in sorted(range(len(sentences)), key=lambda index: len(sentences[index])):
             if 0 < len(sentences[index]) <= max_tokens:
                 if size >= BATCH_TOKENS:
@@ -48,38 +51,41 @@ class Parser:
                 batches[-1].append(index)
                 size += len(sentences[index])
         for batch in batches:
-            parsed = self._isolated([sentences[index] for index in batch], arcs)
-            for index, each in zip(batch, parsed, strict=True):
-                results[index] = each
+            parsed = self._parse_or_bisect([sentences[index] for index in batch], arcs)
+            for index, result in zip(batch, parsed, strict=True):
+                results[index] = result
         return results
 
-    def _isolated(self, batch: Sentences, arcs: bool) -> Sequence[Parsed]:
-        """Halve a batch that fails until the sentences at fault are alone."""
+    def _parse_or_bisect(self, batch: TokenLists, arcs: bool) -> Sequence[ParseResult]:
+        """Parse a batch. If it fails, bisect it to isolate the sentences that cause the error."""
         try:
             return self.backend(batch, arcs)
-        except (MemoryError, OSError):  # the machine's fault: Spark tries the task again
+        except (MemoryError, OSError):  # not caused by the input, so let Spark retry the task
             raise
         except Exception as error:
             if len(batch) == 1:
                 return [f"{FAILED}: {type(error).__name__}: {' '.join(str(error).split())[:200]}"]
         half = len(batch) // 2
-        return [*self._isolated(batch[:half], arcs), *self._isolated(batch[half:], arcs)]
+        return [
+            *self._parse_or_bisect(batch[:half], arcs),
+            *self._parse_or_bisect(batch[half:], arcs),
+        ]
 
 
 def load_parser(setting: str) -> Parser:
-    """The parser that `parsing.source_parser` or its like names, loaded once a process."""
+    """Load the parser that a setting such as `parsing.source_parser` names, once per process."""
     setting = str(setting)
     bare_name = setting.isidentifier() and not Path(setting).exists()
     return load_model(find_model(f"spacy:{setting}" if bare_name else setting))
 
 
-def load_model(model: Model) -> Parser:
+def load_model(model: ParserModel) -> Parser:
     # A worker can outlive a build, and the user may have retrained the model in between.
     return _load(model, max(path.stat().st_mtime_ns for path in model.contents()))
 
 
 @lru_cache(maxsize=2)
-def _load(model: Model, modified: int) -> Parser:
+def _load(model: ParserModel, modified: int) -> Parser:
     try:
         if model.library == "stanza":
             from phrasemill.syntax.stanza_parser import StanzaBackend

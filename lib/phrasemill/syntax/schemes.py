@@ -1,4 +1,4 @@
-"""What the labels and tags of each treebank tradition mean. The data is in `data/`."""
+"""Defines and detects the label schemes and tag sets of treebanks. The data is in `data/`."""
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
@@ -19,16 +19,18 @@ UNIVERSAL_TAGS = frozenset(
         *("PROPN", "PUNCT", "SCONJ", "SYM", "VERB", "X"),
     )
 )
-_LEAST_KNOWN = 0.95
+_MIN_KNOWN_SHARE = 0.95
 
 
 @dataclass(frozen=True, eq=False)
 class Scheme:
+    """The arc labels of a family of treebanks, mapped to roles that all schemes share."""
+
     name: str
     roles: Mapping[str, str] = field(repr=False)
     """The role of each listed label."""
     compound: str
-    """The label of a compound's earlier parts."""
+    """The label for the non-final parts of a compound."""
     adpositions_head: bool = False
     """Whether a preposition is the head of its noun, rather than its dependent."""
     tagset: str | None = None
@@ -37,11 +39,11 @@ class Scheme:
 
     @property
     def punctuation(self) -> str:
-        """A label for punctuation."""
+        """The scheme's first label for punctuation."""
         return next(label for label, role in self.roles.items() if role == "punctuation")
 
     def role(self, label: str) -> str:
-        """What the label means, in words that all schemes share; see `data/schemes.yaml`."""
+        """Return the scheme-independent role of a label; see `data/schemes.yaml`."""
         return _role(self, label) or "other"
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -53,7 +55,7 @@ def _role(scheme: Scheme, label: str) -> str | None:
     if label.lower() == ROOT:
         return ROOT
     category, *functions = label.split("-")
-    # Of a PP-TMP it matters more that it is a PP; of an NP-SBJ, that it is the subject.
+    # The function tag takes priority only for NP and ADJP: NP-SBJ is a subject, but PP-TMP is a PP.
     penn = [*functions, category] if category in ("NP", "ADJP") else [category]
     names = [label, *(penn if scheme.head_rules else [label.partition(":")[0]])]
     return next((scheme.roles[name] for name in names if name in scheme.roles), None)
@@ -82,21 +84,21 @@ def scheme_named(name: str) -> Scheme:
 
 @cache
 def tagsets() -> dict[str, dict[str, str]]:
-    """For each set of fine tags, the universal tag of each."""
+    """Return, for each fine-grained tag set, its mapping to universal tags."""
     return {name: _inverted(groups) for name, groups in _data("tagsets.yaml").items()}
 
 
 def detect_tagset(tags: Iterable[str]) -> str | None:
-    """The tag set that holds nine in ten of these tags, if any does."""
-    found = Counter(tags)
-    del found[""]
-    known = {name: sum(found[tag] for tag in tagset) for name, tagset in tagsets().items()}
+    """Return the tag set that covers at least 90% of these tags, if there is one."""
+    counts = Counter(tags)
+    del counts[""]
+    known = {name: sum(counts[tag] for tag in tagset) for name, tagset in tagsets().items()}
     best = max(known, key=known.__getitem__)
-    return best if found and known[best] >= 0.9 * found.total() else None
+    return best if counts and known[best] >= 0.9 * counts.total() else None
 
 
 def universal_tags(tags: list[str], pos: list[str], tagset: str | None) -> list[str]:
-    """`pos`, with what is missing or no universal tag told from the fine tags."""
+    """Return `pos`, with missing or invalid universal tags derived from the fine-grained tags."""
     if UNIVERSAL_TAGS.issuperset(pos):
         return pos
     known = tagsets().get(tagset or "", {})
@@ -107,24 +109,29 @@ def universal_tags(tags: list[str], pos: list[str], tagset: str | None) -> list[
 
 
 def detect_scheme(counts: Mapping[str, int], origin: str, phrase_structure: bool = False) -> Scheme:
-    """The scheme of these counted labels; for phrase structure, of the categories and tags."""
+    """Return the scheme that best covers these label counts, or raise `UserError`.
+
+    With `phrase_structure`, the labels are phrase categories and tags.
+    """
     counts = {label: count for label, count in counts.items() if label.lower() != ROOT}
 
     def unknown(scheme: Scheme) -> list[str]:
         tags = tagsets().get(scheme.tagset or "", {})
         return [label for label in counts if not (_role(scheme, label) or label in tags)]
 
-    def misfit(scheme: Scheme) -> tuple[int, int]:
+    def mismatch(scheme: Scheme) -> tuple[int, int]:
         unlisted = sum(count for label, count in counts.items() if label not in scheme.roles)
         return sum(counts[label] for label in unknown(scheme)), unlisted
 
-    candidates = [each for each in schemes().values() if bool(each.head_rules) == phrase_structure]
-    best = min(candidates, key=misfit)
-    if misfit(best)[0] > (1 - _LEAST_KNOWN) * sum(counts.values()):
-        strange = sorted(unknown(best), key=lambda label: -counts[label])[:8]
+    candidates = [
+        scheme for scheme in schemes().values() if bool(scheme.head_rules) == phrase_structure
+    ]
+    best = min(candidates, key=mismatch)
+    if mismatch(best)[0] > (1 - _MIN_KNOWN_SHARE) * sum(counts.values()):
+        unknown_labels = sorted(unknown(best), key=lambda label: -counts[label])[:8]
         raise UserError(
             f"{origin}: its labels are of no known scheme. The nearest, {best.name}, lacks "
-            f"{', '.join(map(repr, strange))}. Use a parser or trees with the labels of one of: "
-            f"{', '.join(schemes())}."
+            f"{', '.join(map(repr, unknown_labels))}. Use a parser or trees with the labels of "
+            f"one of: {', '.join(schemes())}."
         )
     return best

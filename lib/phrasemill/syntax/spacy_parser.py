@@ -1,4 +1,4 @@
-"""A spaCy pipeline on given tokens."""
+"""Runs a spaCy pipeline on pretokenised sentences."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -14,15 +14,15 @@ from phrasemill.syntax.schemes import ROOT, detect_scheme, detect_tagset, univer
 from phrasemill.syntax.spelling import parser_words, spaces_after
 from phrasemill.syntax.tree import NO_HEAD, Tree
 
-_UNUSED = (
+_UNUSED_COMPONENTS = (
     *("ner", "beam_ner", "entity_ruler", "entity_linker", "span_ruler", "spancat"),
     *("textcat", "textcat_multilabel", "senter", "sentencizer"),
     *("merge_entities", "merge_noun_chunks", "merge_subtokens", "token_splitter"),
 )
 _SENTENCE_ENDS = frozenset([*".!?。！？", "..."])
 _AFTER_END = frozenset("\"')”’」』）")
-_MOST_WORDS_KEPT = 1_000_000
-"""spaCy remembers every word it has seen, so the pipeline is loaded anew past this many."""
+_MAX_NEW_WORDS = 1_000_000
+"""spaCy's vocabulary keeps every word it sees, so the pipeline is reloaded after this many."""
 
 
 class SpacyBackend:
@@ -40,7 +40,7 @@ class SpacyBackend:
         self._known_words = len(self._nlp.vocab)
 
     def __call__(self, sentences: Sequence[Sequence[str]], arcs: bool) -> list[Tree]:
-        if len(self._nlp.vocab) > self._known_words + _MOST_WORDS_KEPT:
+        if len(self._nlp.vocab) > self._known_words + _MAX_NEW_WORDS:
             self._nlp = _load(self._folder)
         docs = self._nlp.pipe(
             map(self._doc, sentences), batch_size=len(sentences), disable=[] if arcs else ["parser"]
@@ -57,9 +57,9 @@ class SpacyBackend:
             end = start + len(tokens)
             tags, pos, lemmas, features, labels = (column[start:end] for column in columns)
             heads = [at + step if step else NO_HEAD for at, step in enumerate(offsets[start:end])]
-            labels = [ROOT if h == NO_HEAD else each for h, each in zip(heads, labels, strict=True)]
+            labels = [ROOT if h == NO_HEAD else dep for h, dep in zip(heads, labels, strict=True)]
             pos = universal_tags(tags, pos, self._tagset)
-            features = ["" if each == "_" else each for each in features]
+            features = ["" if bundle == "_" else bundle for bundle in features]
             trees.append(
                 Tree(list(tokens), tags, pos, lemmas, features, heads, labels, self._scheme)
             )
@@ -70,7 +70,8 @@ class SpacyBackend:
         language = self._nlp.lang or ""
         words = parser_words(tokens, language)
         doc = Doc(self._nlp.vocab, words, spaces_after(words, language))
-        # Left alone, the parser also starts sentences in the middle of one.
+        # Allow a sentence start only after final punctuation. Otherwise the parser also puts
+        # boundaries in the middle of a sentence.
         starts, ended = [], False
         for word in words:
             starts.append(0 if ended else -1)
@@ -80,19 +81,27 @@ class SpacyBackend:
         return doc.from_array(["SENT_START"], column)
 
     def _strings(self, keys: np.ndarray) -> list[str]:
-        distinct, places = np.unique(keys, return_inverse=True)
+        distinct, inverse = np.unique(keys, return_inverse=True)
         strings = self._nlp.vocab.strings
-        return list(np.array([strings[key] for key in distinct.tolist()], object)[places])
+        return list(np.array([strings[key] for key in distinct.tolist()], object)[inverse])
 
 
 def _load(folder: Path) -> Any:
-    """Without the pipeline's tokeniser, which for Chinese and Japanese needs more packages."""
+    """Load the pipeline without its unused components and its tokeniser.
+
+    The tokenisers for Chinese and Japanese would need extra packages.
+    """
     config = spacy.util.load_config(folder / "config.cfg")
     config["nlp"]["tokenizer"] = {"@tokenizers": "phrasemill.given_tokens"}
-    unused = [name for name, part in config["components"].items() if part.get("factory") in _UNUSED]
+    unused = [
+        name
+        for name, part in config["components"].items()
+        if part.get("factory") in _UNUSED_COMPONENTS
+    ]
     before = get_current_ops()
     if before.name == "numpy":
-        # The layers keep these. NumPy multiplies matrices much faster than spaCy's own BLIS.
+        # The layers keep the ops that they were loaded with. NumPy multiplies matrices much faster
+        # than spaCy's own BLIS.
         set_current_ops(NumpyOps(use_blis=False))
     try:
         nlp = spacy.util.load_model_from_config(config, exclude=unused)

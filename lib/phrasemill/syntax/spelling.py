@@ -1,4 +1,4 @@
-"""Our tokens as a parser saw such words in training. Their number and order never change."""
+"""Rewrites tokens to look like a parser's training data, keeping their number and order."""
 
 import html
 import re
@@ -11,11 +11,11 @@ _UNSPACED_LANGUAGES = ("zh", "ja")
 
 
 def parser_words(tokens: Sequence[str], language: str) -> list[str]:
-    """Undo Moses' escapes, and cut `don 't` where the treebanks do: `do n't`."""
+    """Undo Moses' escapes, and split `don 't` as the treebanks do: `do n't`."""
     words = list(tokens)
     for position, word in enumerate(words):
         if "&" in word:
-            word = words[position] = _MOSES_ESCAPE.sub(lambda found: html.unescape(found[0]), word)
+            word = words[position] = _MOSES_ESCAPE.sub(lambda match: html.unescape(match[0]), word)
         if word == "@-@":
             words[position] = "-"
         elif word == "'t" and language == "en" and position:
@@ -26,7 +26,7 @@ def parser_words(tokens: Sequence[str], language: str) -> list[str]:
 
 
 def spaces_after(words: list[str], language: str) -> list[bool]:
-    """Where running text would have a space, which spaCy's models take as a feature."""
+    """Mark the words that a space would follow in running text; spaCy uses this as a feature."""
     if language in _UNSPACED_LANGUAGES:
         return [False] * len(words)
     spaces, quoted = [True] * len(words), False

@@ -1,4 +1,4 @@
-"""A Stanza pipeline on given tokens."""
+"""Runs a Stanza pipeline on pretokenised sentences."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -37,7 +37,7 @@ class StanzaBackend:
 
 
 def from_stanza(sentence: Any, tokens: Sequence[str]) -> Tree:
-    """The tree of a `stanza` sentence, whose tokens stand for these."""
+    """Convert a Stanza sentence to a tree over `tokens`, which replace its own tokens."""
     words = [
         Word(
             w.text, w.lemma or "", w.upos or "", w.xpos or "", w.feats or "", w.head, w.deprel or ""

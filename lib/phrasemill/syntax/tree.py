@@ -1,4 +1,4 @@
-"""The one tree type: a dependency tree over the tokens, with the phrases if the input had them."""
+"""Defines `Tree`: a dependency tree over the tokens, with constituents if the input had them."""
 
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -11,7 +11,7 @@ NO_HEAD = -1
 
 class Constituent(NamedTuple):
     label: str
-    """With its function tags, as in `NP-SBJ`."""
+    """The category with its function tags, as in `NP-SBJ`."""
     start: int
     end: int
     """One past its last token."""
@@ -25,16 +25,17 @@ class Constituent(NamedTuple):
 
 @dataclass
 class Tree:
-    """Each list has an entry a token, "" where the input gives none. Positions count from 0.
+    """A parsed sentence. Each list has one entry per token, which is "" where the input has none.
 
-    A line of several sentences has several roots. Arcs may cross, but never form a cycle.
+    Positions count from 0. A line of several sentences has several roots. Arcs may cross, but never
+    form a cycle.
     """
 
     tokens: list[str]
     tags: list[str]
-    """The treebank's own fine tags."""
+    """The treebank's fine-grained tags (XPOS)."""
     pos: list[str]
-    """Universal tags."""
+    """Universal part-of-speech tags (UPOS)."""
     lemmas: list[str]
     morphology: list[str]
     """As in CoNLL-U: `Case=Dat|Number=Sing`."""
@@ -42,7 +43,7 @@ class Tree:
     labels: list[str]
     scheme: Scheme
     constituents: list[Constituent] = field(default_factory=list)
-    """Of a phrase-structure tree: all phrases above the tags, each before those inside it."""
+    """The phrases above the tags, in pre-order. Only a phrase-structure tree has them."""
 
     def __len__(self) -> int:
         return len(self.tokens)
@@ -63,16 +64,16 @@ class Tree:
     @cached_property
     def top_down(self) -> list[int]:
         """All words, each after its head."""
-        return self._below(self.roots)
+        return self._breadth_first(self.roots)
 
     @cached_property
     def roles(self) -> list[str]:
-        """The labels in the terms that all schemes share."""
+        """The scheme-independent role of each word's label."""
         return list(map(self.scheme.role, self.labels))
 
     @cached_property
     def spans(self) -> list[tuple[int, int]]:
-        """(start, end) around each word's subtree. Where arcs cross, it takes in other words."""
+        """The (start, end) of each word's subtree. Where arcs cross, it includes other words."""
         starts, ends = list(range(len(self))), list(range(1, len(self) + 1))
         for word in reversed(self.top_down):
             if (head := self.heads[word]) != NO_HEAD:
@@ -81,15 +82,15 @@ class Tree:
         return list(zip(starts, ends, strict=True))
 
     def subtree(self, word: int) -> list[int]:
-        """The word and all below it, from left to right."""
-        return sorted(self._below([word]))
+        """Return the word and its descendants, from left to right."""
+        return sorted(self._breadth_first([word]))
 
     def feature(self, word: int, name: str) -> str:
-        """The value of a morphological feature such as `Number`, or ""."""
+        """Return the value of a morphological feature such as `Number`, or ""."""
         return f"|{self.morphology[word]}".partition(f"|{name}=")[2].partition("|")[0]
 
-    def _below(self, tops: list[int]) -> list[int]:
-        words, children = list(tops), self.children
+    def _breadth_first(self, roots: list[int]) -> list[int]:
+        words, children = list(roots), self.children
         for word in words:
             words.extend(children[word])
         return words

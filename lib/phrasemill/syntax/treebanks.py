@@ -1,4 +1,4 @@
-"""Ready trees from CoNLL-U or Penn brackets, and trees as CoNLL-U."""
+"""Reads trees from CoNLL-U or Penn bracket files, and converts trees to CoNLL-U words."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -20,10 +20,10 @@ from phrasemill.syntax.schemes import (
 )
 from phrasemill.syntax.tree import NO_HEAD, Tree
 
-Lines = Callable[[], Iterable[tuple[int, str]]]
+LineReader = Callable[[], Iterable[tuple[int, str]]]
 
 
-class Entry(NamedTuple):
+class TreebankEntry(NamedTuple):
     line: int
     sent_id: str
     tree: Tree | None
@@ -31,22 +31,22 @@ class Entry(NamedTuple):
 
 
 class Treebank:
-    """A file of trees. It is read once for its scheme and its faults, and again when iterated.
+    """A file of trees. It is read once to validate it and detect its scheme, and again to iterate.
 
-    With `lenient`, a faulty CoNLL-U sentence has no tree instead of being an error.
+    With `lenient`, a malformed CoNLL-U sentence gets no tree instead of raising an error.
     """
 
-    def __init__(self, lines: Lines, name: str, lenient: bool = False) -> None:
+    def __init__(self, lines: LineReader, name: str, lenient: bool = False) -> None:
         self._lines, self.name, self._lenient = lines, name, lenient
-        notes = dropwhile(lambda row: row[1].strip("\ufeff \t")[:1] in "#<*", lines())
-        self._bracketed = next(notes, (0, ""))[1].lstrip("\ufeff \t").startswith("(")
+        content = dropwhile(lambda row: row[1].strip("\ufeff \t")[:1] in "#<*", lines())
+        self._bracketed = next(content, (0, ""))[1].lstrip("\ufeff \t").startswith("(")
         self.size = untagged = 0
         labels: Counter[str] = Counter()
         tags: Counter[str] = Counter()
         if self._bracketed:
             for brackets in penn.read_sentences(lines(), name):
                 self.size += 1
-                labels.update(each.label.split("-")[0] or each.label for each in brackets.brackets)
+                labels.update(node.label.split("-")[0] or node.label for node in brackets.brackets)
         else:
             for sentence in self._sentences():
                 self.size += 1
@@ -65,17 +65,19 @@ class Treebank:
     def open(cls, path: str, encoding: str | None = None, lenient: bool = False) -> "Treebank":
         return cls(lambda: numbered_lines(path, encoding), path, lenient)
 
-    def __iter__(self) -> Iterator[Entry]:
+    def __iter__(self) -> Iterator[TreebankEntry]:
         if self._bracketed:
-            for each in penn.read_sentences(self._lines(), self.name):
-                yield Entry(
-                    each.line, "", from_brackets(each, self.scheme) if each.tokens else None
+            for bracketed in penn.read_sentences(self._lines(), self.name):
+                yield TreebankEntry(
+                    bracketed.line,
+                    "",
+                    from_brackets(bracketed, self.scheme) if bracketed.tokens else None,
                 )
             return
         for sentence in self._sentences():
             parsed = not sentence.fault and sentence.words[0].head is not None
             tree = from_words(sentence, self.scheme, self._tagset) if parsed else None
-            yield Entry(sentence.line, sentence.sent_id, tree)
+            yield TreebankEntry(sentence.line, sentence.sent_id, tree)
 
     def _sentences(self) -> Iterator[conllu.Sentence]:
         for sentence in conllu.read_sentences(self._lines()):
@@ -91,7 +93,7 @@ class Treebank:
         except UserError:
             if self._bracketed:
                 raise
-            # Our own export of Penn trees has their categories as its labels.
+            # `export conllu` labels the arcs of Penn trees with their phrase categories.
             try:
                 return detect_scheme(labels, self.name, phrase_structure=True)
             except UserError:
@@ -99,7 +101,7 @@ class Treebank:
 
 
 def read_tree_file(path: str) -> Iterator[Tree]:
-    """All trees of a file; sentences without one are left out."""
+    """Return the trees of a file, skipping the sentences that have none."""
     return (entry.tree for entry in Treebank.open(str(path)) if entry.tree)
 
 
@@ -109,7 +111,7 @@ def trees_from_text(text: str) -> list[Tree]:
 
 
 def from_words(sentence: conllu.Sentence, scheme: Scheme, tagset: str | None = None) -> Tree:
-    """The tree over the surface tokens: the words of a multi-word token become one."""
+    """Build the tree over the surface tokens, merging the words of each multi-word token."""
     forms, lemmas, pos, tags, features, numbers, labels = map(
         list, zip(*sentence.words, strict=True)
     )

@@ -1,4 +1,7 @@
-"""What a translation does wrong to a phrase's syntax, counted; Koehn (2003), 4.3.2 to 4.3.5."""
+"""Counts the syntactic violations in the translation of a phrase.
+
+The checks cover noun number, prepositions and determiner agreement; Koehn (2003), 4.3.2 to 4.3.5.
+"""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -11,14 +14,14 @@ _NOUNS = ("NOUN", "PROPN")
 _NOMINALS = (*_NOUNS, "PRON", "NUM")
 _SINGULAR, _PLURAL = "Sing", "Plur"
 _ENGLISH_TAGS = {"NN": _SINGULAR, "NNP": _SINGULAR, "NNS": _PLURAL, "NNPS": _PLURAL}
-_NOUNS_MISTAKEN = {"VB": _SINGULAR, "VBP": _SINGULAR, "VBZ": _PLURAL}
+_MISTAGGED_NOUN_NUMBERS = {"VB": _SINGULAR, "VBP": _SINGULAR, "VBZ": _PLURAL}
 _ENGLISH_DETERMINERS = {
     **dict.fromkeys(("a", "an", "this", "that", "every", "each"), _SINGULAR),
     **dict.fromkeys(("these", "those", "some", "a few"), _PLURAL),
 }
 
 
-class Marked(NamedTuple):
+class MarkedModifier(NamedTuple):
     """A noun that modifies another through a preposition or a genitive."""
 
     marker: int | None
@@ -28,40 +31,47 @@ class Marked(NamedTuple):
 
 
 class Analysis(NamedTuple):
-    """What the checks need of a span. Positions count from its start."""
+    """The syntactic properties of a span that the checks need. Positions count from its start."""
 
     numbers: dict[int, str]
-    """Each noun's number, or ""."""
+    """Each noun's grammatical number, or ""."""
     markers: frozenset[int]
+    """The prepositions."""
     marked: frozenset[int]
     """The nouns that have a preposition or are genitives."""
-    modifiers: list[Marked]
+    modifiers: list[MarkedModifier]
     disagreements: int
+    """The number of determiners that disagree in number with their noun."""
 
 
 def analyse(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> Analysis:
-    """In a `verbless` span, an English word that was tagged as a present-tense verb is a noun."""
+    """Collect the properties of the span that the checks compare.
+
+    In a `verbless` span, an English word that is tagged as a present-tense verb counts as a noun.
+    """
     span = range(start, end)
     numbers = {word: _number(tree, word, english) for word in span if tree.pos[word] in _NOUNS}
     if english and verbless:
         verbs = (word for word in span if tree.pos[word] == "VERB")
         numbers |= {
-            w: _NOUNS_MISTAKEN[tree.tags[w]] for w in verbs if tree.tags[w] in _NOUNS_MISTAKEN
+            w: _MISTAGGED_NOUN_NUMBERS[tree.tags[w]]
+            for w in verbs
+            if tree.tags[w] in _MISTAGGED_NOUN_NUMBERS
         }
     markers = [word for word in span if tree.pos[word] == "ADP" or tree.roles[word] == "adposition"]
     pairs: list[tuple[int | None, int | None]] = [(w, _marked_by(tree, w, span)) for w in markers]
     marked = {noun for _, noun in pairs}
     pairs += [(None, noun) for noun in numbers if noun not in marked and _is_genitive(tree, noun)]
 
-    def placed(word: int | None) -> int | None:
+    def relative(word: int | None) -> int | None:
         return None if word is None else word - start
 
     modifiers = []
     for marker, noun in pairs:
         governor = _governor(tree, marker if noun is None else noun, span)
-        # The leading preposition, like any other of the clause, depends on the verb (4.3.3).
+        # Skip the leading preposition. It depends on the verb, as do all clause-level ones (4.3.3).
         if governor is not None and marker != start:
-            modifiers.append(Marked(placed(marker), placed(noun), placed(governor)))
+            modifiers.append(MarkedModifier(relative(marker), relative(noun), relative(governor)))
     return Analysis(
         {word - start: number for word, number in numbers.items()},
         frozenset(word - start for word in markers),
@@ -72,27 +82,33 @@ def analyse(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> 
 
 
 def changed_numbers(source: Analysis, target: Analysis, links: Links) -> int:
-    """Of several nouns that are linked to one, only the last counts: `state secrets`."""
+    """Count the aligned nouns that differ in grammatical number (4.3.2).
+
+    If several nouns are linked to one noun, only the last counts, as in `state secrets`.
+    """
     nouns = sorted((i, j) for i, j in links if i in source.numbers and j in target.numbers)
     last_target, last_source = dict(nouns), {j: i for i, j in nouns}
     kept = [(i, j) for i, j in last_target.items() if last_source[j] == i]
     return sum({source.numbers[i], target.numbers[j]} == {_SINGULAR, _PLURAL} for i, j in kept)
 
 
-def lost_prepositions(here: Analysis, there: Analysis, links: Iterable[tuple[int, int]]) -> int:
-    """Prepositions and genitives that the other side lacks. With the sides swapped: added ones.
+def lost_prepositions(
+    this_side: Analysis, other_side: Analysis, links: Iterable[tuple[int, int]]
+) -> int:
+    """Count the prepositions and genitives that the other side lacks (4.3.3).
 
-    A modifier that moves before its governor, or into one word with it, may lose its preposition.
+    Swapping the sides counts the added ones. A modifier may lose its preposition if it moves before
+    its governor or forms one word with it.
     """
-    if not here.modifiers:
+    if not this_side.modifiers:
         return 0
     linked: dict[int | None, set[int]] = {}
     for word, other in links:
         linked.setdefault(word, set()).add(other)
     lost = 0
-    for modifier in here.modifiers:
+    for modifier in this_side.modifiers:
         marker, noun, governor = (linked.get(word, set()) for word in modifier)
-        kept = marker & there.markers or noun & there.marked
+        kept = marker & other_side.markers or noun & other_side.marked
         moved = noun and governor and min(noun) <= max(governor)
         lost += not (kept or moved)
     return lost
@@ -104,6 +120,7 @@ def _number(tree: Tree, word: int, english: bool) -> str:
 
 
 def _marked_by(tree: Tree, marker: int, span: range) -> int | None:
+    """Return the noun that this preposition marks."""
     related = [tree.heads[marker]] if tree.roles[marker] == "adposition" else tree.children[marker]
     return next((word for word in related if word in span and tree.pos[word] in _NOMINALS), None)
 
@@ -116,7 +133,7 @@ def _is_genitive(tree: Tree, noun: int) -> bool:
 
 
 def _governor(tree: Tree, word: int | None, span: range) -> int | None:
-    """The noun that the word's phrase modifies."""
+    """Return the noun that the word's phrase modifies."""
     head = NO_HEAD if word is None else tree.heads[word]
     if head in span and tree.pos[head] == "ADP":
         head = tree.heads[head]
@@ -126,7 +143,7 @@ def _governor(tree: Tree, word: int | None, span: range) -> int | None:
 def _disagrees(tree: Tree, determiner: int, numbers: dict[int, str], english: bool) -> bool:
     noun = tree.heads[determiner]
     if noun not in numbers or noun < determiner:
-        # A parser has seen few wrong determiners, so it may leave one unattached.
+        # Wrong determiners are rare in a parser's training data, so it may leave one unattached.
         noun = determiner + 1
         while noun < len(tree) and (tree.pos[noun] == "ADJ" or {noun, noun + 1} <= numbers.keys()):
             noun += 1

@@ -1,4 +1,8 @@
-"""Gold and automatic trees in; out, the tables and charts of Han (2014), chapter 6."""
+"""Analyses the effect of parse errors on pre-reordering.
+
+Input: gold and automatic trees. Output: the data for the tables and charts of Han (2014), chapter
+6.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
@@ -8,7 +12,7 @@ from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.loaders.preorder import reporting_rejects
 from phrasemill.preorder.parse_errors import PATTERNS, Errors, by_tau, compare
-from phrasemill.preorder.rules import Rules
+from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.tau import group_name
 from phrasemill.preorder.tree_files import Parsed, read_parsed
 from phrasemill.syntax import parsers
@@ -31,22 +35,26 @@ class Breakdown(NamedTuple):
 
 
 def analyze(
-    gold: str, automatic: str, rules: Rules, language: str | None, encoding: str | None
+    gold: str, automatic: str, rules: PreorderRules, language: str | None, encoding: str | None
 ) -> Analysis:
-    """`automatic` is a file of the same sentences, or a parser to run on the gold tokens."""
+    """Compare the trees. `automatic` is a file of trees, or a parser to run on the gold tokens."""
 
     def read(path: str) -> list[Parsed]:
         sentences = read_parsed(path, language, encoding)
         return list(reporting_rejects(sentences, path, "the sentence is left out"))
 
-    right = read(gold)
-    found = _parse(right, automatic) if _is_parser(automatic) else read(automatic)
-    if len(right) != len(found):
+    gold_sentences = read(gold)
+    automatic_sentences = (
+        _parse(gold_sentences, automatic) if _is_parser(automatic) else read(automatic)
+    )
+    if len(gold_sentences) != len(automatic_sentences):
         raise UserError(
-            f"{gold} has {len(right):,} sentences and {automatic} has {len(found):,}. Give trees "
-            "of the same sentences, in the same order."
+            f"{gold} has {len(gold_sentences):,} sentences and {automatic} has "
+            f"{len(automatic_sentences):,}. Give trees of the same sentences, in the same order."
         )
-    groups, total = by_tau(_compared(right, found, rules, (gold, automatic)))
+    groups, total = by_tau(
+        _compare_sentences(gold_sentences, automatic_sentences, rules, (gold, automatic))
+    )
     if not total.sentences:
         raise UserError(f"no sentence has a tree in both {gold} and {automatic}. Check the files.")
     return Analysis(rules.method, groups, total)
@@ -66,58 +74,65 @@ def _parse(gold: list[Parsed], parser: str) -> list[Parsed]:
     return [sentence._replace(tree=tree) for sentence, tree in zip(gold, trees, strict=True)]
 
 
-def _compared(
-    gold: list[Parsed], automatic: list[Parsed], rules: Rules, names: tuple[str, str]
+def _compare_sentences(
+    gold: list[Parsed], automatic: list[Parsed], rules: PreorderRules, names: tuple[str, str]
 ) -> Iterator[Errors]:
-    for right, found in zip(gold, automatic, strict=True):
-        if right.tree is None or found.tree is None:
+    for expected, predicted in zip(gold, automatic, strict=True):
+        if expected.tree is None or predicted.tree is None:
             continue
-        if right.tokens != found.tokens:
-            fitted = fit_tree(found.tree, right.tokens) if isinstance(found.tree, Tree) else None
+        if expected.tokens != predicted.tokens:
+            fitted = (
+                fit_tree(predicted.tree, expected.tokens)
+                if isinstance(predicted.tree, Tree)
+                else None
+            )
             if fitted is None:
                 raise UserError(
-                    f"{names[1]}, line {found.line}: this is not the sentence of {names[0]}, line "
-                    f"{right.line}. Give trees of the same words, in the same order."
+                    f"{names[1]}, line {predicted.line}: this is not the sentence of {names[0]}, "
+                    f"line {expected.line}. Give trees of the same words, in the same order."
                 )
-            found = found._replace(tree=fitted)
-        first, second = right.structure(rules), found.structure(rules)
-        if first and second:
-            yield compare(first, second, rules)
+            predicted = predicted._replace(tree=fitted)
+        gold_tree, automatic_tree = expected.structure(rules), predicted.structure(rules)
+        if gold_tree and automatic_tree:
+            yield compare(gold_tree, automatic_tree, rules)
 
 
 def breakdowns(total: Errors) -> list[Breakdown]:
-    """The kinds of error that are counted for each group."""
+    """List the kinds of error that are counted for each group of tau."""
 
     def top(counts: Counter[str]) -> list[str]:
         return sorted(counts, key=lambda tag: (-counts[tag], tag))[:_TOP_TAGS]
 
     return [
-        Breakdown("Words with a wrong head", top(total.dependents), lambda each: each.dependents),
-        Breakdown("Words wrongly taken for a head", top(total.heads), lambda each: each.heads),
-        Breakdown("Error patterns", PATTERNS, lambda each: each.patterns),
+        Breakdown(
+            "Words with a wrong head", top(total.dependents), lambda errors: errors.dependents
+        ),
+        Breakdown("Words wrongly taken for a head", top(total.heads), lambda errors: errors.heads),
+        Breakdown("Error patterns", PATTERNS, lambda errors: errors.patterns),
     ]
 
 
 def tables(analysis: Analysis) -> list[tuple[str, list[str], list[list[object]]]]:
-    """Title, header and rows, with a row for each group of tau and one for all."""
-    rows = {group_name(group): each for group, each in analysis.groups.items()}
+    """Return each table's title, header and rows: one row per group of tau, and one for all."""
+    rows = {group_name(group): errors for group, errors in analysis.groups.items()}
     rows["all"] = analysis.total
-    made = [
+    result = [
         (
             f"Tau between the two {analysis.method} orders",
             ["tau", "sentences", "mean tau", "right heads, %"],
-            [[name, each.sentences, *_quality(each)] for name, each in rows.items()],
+            [[name, errors.sentences, *_quality(errors)] for name, errors in rows.items()],
         )
     ]
     for title, names, counts in breakdowns(analysis.total):
         cells: list[list[object]] = [
-            [name, *(counts(each)[key] for key in names), counts(each).total()]
-            for name, each in rows.items()
+            [name, *(counts(errors)[key] for key in names), counts(errors).total()]
+            for name, errors in rows.items()
         ]
-        made.append((title, ["tau", *names, "all"], cells))
-    return made
+        result.append((title, ["tau", *names, "all"], cells))
+    return result
 
 
 def _quality(errors: Errors) -> list[object]:
-    attached = 100 * (1 - errors.dependents.total() / errors.words)
-    return [round(errors.tau_sum / errors.sentences, 3), round(attached, 1)]
+    """Return the mean tau and the unlabelled attachment score (UAS) in percent."""
+    uas = 100 * (1 - errors.dependents.total() / errors.words)
+    return [round(errors.tau_sum / errors.sentences, 3), round(uas, 1)]

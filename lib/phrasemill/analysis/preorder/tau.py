@@ -1,4 +1,4 @@
-"""Each sentence's Kendall's tau: from a workspace, a file of links or a reference order."""
+"""Computes each sentence's Kendall's tau from a workspace, a file of links or a reference."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import chain, islice
@@ -8,7 +8,7 @@ from phrasemill.formats.giza import is_giza, read_giza
 from phrasemill.formats.pharaoh import parse_links
 from phrasemill.formats.text import display_name, read_lines, same_length
 from phrasemill.loaders.preorder import Preorderer, reorder_sentence
-from phrasemill.preorder.rules import Rules
+from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.tau import target_positions, tau_of_order, tau_of_tokens
 from phrasemill.preorder.tree_files import Parsed
 from phrasemill.syntax.columns import read_trees
@@ -18,7 +18,7 @@ from phrasemill.workspace.tables.alignment import ALIGNMENTS
 from phrasemill.workspace.tables.parses import SOURCE_PARSES
 
 Taus = dict[str, list[float | None]]
-"""For each word order, a value a sentence; None where it has under two words to compare."""
+"""For each word order, one value per sentence; None if it has under two words to compare."""
 Positions = dict[int, float]
 
 ORIGINAL = "original"
@@ -29,8 +29,10 @@ def linked_positions(workspace: Workspace, table: Table = ALIGNMENTS) -> Iterato
         yield from map(flat_positions, batch["links"].to_pylist())
 
 
-def workspace_taus(workspace: Workspace, methods: Iterable[Rules], limit: int | None) -> Taus:
-    """All by the links of the original order, so that the aligner cannot favour a method."""
+def workspace_taus(
+    workspace: Workspace, methods: Iterable[PreorderRules], limit: int | None
+) -> Taus:
+    """Measure every method with the original order's links, so the aligner favours none."""
     positions = islice(linked_positions(workspace), limit)
     preorderers = {rules.method: Preorderer.of(workspace, rules) for rules in methods}
     if not preorderers:
@@ -44,28 +46,29 @@ def workspace_taus(workspace: Workspace, methods: Iterable[Rules], limit: int | 
         )
     taus: Taus = {name: [] for name in (ORIGINAL, *preorderers)}
     trees = chain.from_iterable(read_trees(batch, "source") for batch in batches)
-    for places, tree in zip(positions, trees, strict=False):
-        taus[ORIGINAL].append(tau_of_order(places))
+    for word_positions, tree in zip(positions, trees, strict=False):
+        taus[ORIGINAL].append(tau_of_order(word_positions))
         for name, preorderer in preorderers.items():
             order = preorderer.reorder(tree).origins if tree else None
-            taus[name].append(tau_of_order(places, order))
+            taus[name].append(tau_of_order(word_positions, order))
     return taus
 
 
 def read_positions(
     path: str, encoding: str | None = None, sentences: Sequence[Parsed] = ()
 ) -> list[Positions]:
-    """Of Pharaoh links, source first, or of a GIZA++ A3 file.
+    """Read target positions from source-first Pharaoh links, or from a GIZA++ A3 file.
 
-    There the source is the line without braces, unless `sentences` have the words of the other.
+    In an A3 file the source is the line without braces, unless the lengths of `sentences` match the
+    other line better.
     """
     lines, name = list(read_lines(path, encoding)), display_name(path)
     if not is_giza(next(filter(str.strip, lines), "")):
         return [flat_positions(links) for links in parse_links(lines, name).to_pylist()]
     pairs = list(read_giza(lines, name))
     fits = sum(
-        (len(pair.given) == len(each.tokens)) - (len(pair.generated) == len(each.tokens))
-        for pair, each in zip(pairs, sentences, strict=False)
+        (len(pair.given) == len(sentence.tokens)) - (len(pair.generated) == len(sentence.tokens))
+        for pair, sentence in zip(pairs, sentences, strict=False)
     )
     return [flat_positions(pair.links if fits > 0 else pair.links[::-1]) for pair in pairs]
 
@@ -75,46 +78,49 @@ def flat_positions(links: list[int]) -> Positions:
 
 
 def tree_taus(
-    positions: list[Positions], sentences: list[Parsed], methods: Iterable[Rules], names: list[str]
+    positions: list[Positions],
+    sentences: list[Parsed],
+    methods: Iterable[PreorderRules],
+    names: list[str],
 ) -> Taus:
-    """`names` are those of the files of links and of trees."""
+    """Measure the original order and each method. `names` are the link file and the tree file."""
     if len(positions) < len(sentences) or any(positions[len(sentences) :]):
         raise UserError(
             f"{names[0]} has links for {len(positions):,} sentences, and {names[1]} has "
             f"{len(sentences):,}. Give one tree for each line of links."
         )
     pairs = list(zip(positions, sentences, strict=False))
-    for number, (places, sentence) in enumerate(pairs, 1):
-        if max(places, default=-1) >= len(sentence.tokens):
+    for number, (word_positions, sentence) in enumerate(pairs, 1):
+        if max(word_positions, default=-1) >= len(sentence.tokens):
             raise UserError(
-                f"{names[0]}, sentence {number}: word {max(places)} is linked, but the tree in "
-                f"{names[1]}, line {sentence.line}, has {len(sentence.tokens)} words. Make the "
-                "links on the trees' own tokens, source first and counted from 0."
+                f"{names[0]}, sentence {number}: word {max(word_positions)} is linked, but the "
+                f"tree in {names[1]}, line {sentence.line}, has {len(sentence.tokens)} words. Make "
+                "the links on the trees' own tokens, source first and counted from 0."
             )
-    taus = {ORIGINAL: [tau_of_order(places) for places, _ in pairs]}
+    taus = {ORIGINAL: [tau_of_order(word_positions) for word_positions, _ in pairs]}
     for rules in methods:
         taus[rules.method] = [
-            tau_of_order(places, reorder_sentence(sentence, rules).origins)
-            for places, sentence in pairs
+            tau_of_order(word_positions, reorder_sentence(sentence, rules).origins)
+            for word_positions, sentence in pairs
         ]
     return taus
 
 
 def reference_taus(paths: list[str], reference: str, encoding: str | None = None) -> Taus:
     names = [*paths, reference]
-    *texts, wanted = same_length([list(read_lines(name, encoding)) for name in names], names)
+    *texts, references = same_length([list(read_lines(name, encoding)) for name in names], names)
     return {
         display_name(path): [
-            tau_of_tokens(line.split(), right.split())
-            for line, right in zip(lines, wanted, strict=True)
+            tau_of_tokens(line.split(), reference_line.split())
+            for line, reference_line in zip(lines, references, strict=True)
         ]
         for path, lines in zip(paths, texts, strict=True)
     }
 
 
 def comparable(taus: Mapping[str, list[float | None]]) -> dict[str, list[float]]:
-    """Without the sentences that have no value."""
-    kept = {name: [tau for tau in each if tau is not None] for name, each in taus.items()}
+    """Drop the sentences whose tau is undefined. Raise `UserError` if none is left."""
+    kept = {name: [tau for tau in column if tau is not None] for name, column in taus.items()}
     for name, values in kept.items():
         if not values:
             raise UserError(

@@ -1,6 +1,6 @@
-"""What is done to the source side after tokenising and casing, in training and in translation.
+"""Lists the steps that rewrite the tokenised and cased source, in training and in translation.
 
-A new step is a module here that defines a `SourceStep`, and its entry in `STEPS`.
+A new step is a module here that defines a `SourceStep`, and an entry in `STEPS`.
 """
 
 from phrasemill.loaders.source_steps.base import SourceStep
@@ -9,7 +9,7 @@ from phrasemill.loaders.source_steps.preorder import PREORDERING
 from phrasemill.workspace.settings import Settings
 
 STEPS: tuple[SourceStep, ...] = (PREORDERING, SPLITTING)
-"""In the order in which they are applied."""
+"""The steps in the order in which they are applied."""
 
 
 def enabled_steps(settings: Settings) -> list[SourceStep]:

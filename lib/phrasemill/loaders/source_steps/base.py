@@ -1,4 +1,4 @@
-"""The declaration of a source-side step."""
+"""Defines `SourceStep`, the declaration of a source-side preprocessing step."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,7 @@ from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 
 Rewrite = Callable[[pa.RecordBatch], Rewritten]
-"""Rewrites the column `source`; origins count the tokens that came in.
+"""A function that rewrites the column `source`. Its origins are positions in its input.
 
 In translation the first step also gets `source_cased`, the same tokens in their original case.
 """
@@ -23,21 +23,21 @@ class SourceStep:
     """The dotted name of the setting that turns it on."""
     enabled: Callable[[Settings], bool]
     load: Callable[[Workspace], Rewrite]
-    """Unless the step has `stored`, the result is also sent to executors, so it must pickle."""
+    """Unless the step has a `stored` table, the result is sent to executors, so it must pickle."""
     realign: Callable[[Settings], bool]
-    """Whether the words are aligned anew after it, rather than their links mapped across."""
+    """Whether the words are aligned again after the step. Otherwise the old links are mapped."""
     tables: Sequence[Table] = ()
-    """What `load` reads."""
+    """The tables that `load` reads."""
     stored: Table | None = None
-    """Its result on the corpus, as (id, source, origins), where a stage of its own makes that from
-    more than the tokens. Training then reads this and does not call `load`; pairs that it lacks
-    stay as they are. Only the first step can have one."""
+    """A table (id, source, origins) with the step's result on the corpus, for a step that needs
+    more than the tokens and has its own stage. Training reads it instead of calling `load`, and
+    leaves pairs that are missing from it unchanged. Only the first step can have one."""
 
 
 def apply_rewrites(
     rewrites: Sequence[Rewrite], batch: pa.RecordBatch, done: Rewritten | None = None
 ) -> Rewritten:
-    """Run the steps in turn on `batch`, or on what an earlier one has `done` to it."""
+    """Apply the steps in order to `batch`, or to `done`, the result of an earlier step on it."""
     for rewrite in rewrites:
         done = (
             done.then(rewrite(pa.record_batch({"source": done.source}))) if done else rewrite(batch)

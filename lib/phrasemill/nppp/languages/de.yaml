@@ -1,6 +1,6 @@
 # German. docs/nppp.md describes the entries.
 retag:
-  # Nouns have capitals, and after an article little else has.
+  # A capitalised word after an article is almost always a noun.
   - word: {pattern: '\p{Lu}.*', tags: VERB AUX ADV ADP X}
     previous: {tags: DET ADJ ADP}
     tag: NOUN

@@ -33,14 +33,14 @@
     即使 即便 纵使 縱使 就算 既然 无论 無論 不论 不論 不管
   label: mark case advmod
   follows: false
-# A preposition before a clause, such as 因为, is a conjunction in all but name.
+# A preposition before a clause, such as 因为, is treated as a conjunction.
 - {tag: CS, pos: ADP, label: mark, follows: false}
 - {tag: CS, pos: ADP, label: case, follows: false, of_verb: true}
 - {tag: MSP, word: 所 来 來 以 而 去, label: mark, follows: false}
 - {tag: P, pos: ADP}
 - {tag: P, pos: VERB AUX CCONJ, label: case, follows: false}
 - {tag: JJ, label: case, follows: false} # a prefix
-# Where tagger and parser disagree, the parser is believed: it is its arcs that the rules follow.
+# Where the tag and the label disagree, the label wins, because the reordering follows the arcs.
 - {tag: VV, transitive: true}
 - {tag: NN, pos: VERB AUX ADJ ADV, label: nsubj obj dobj iobj obl}
 - {tag: NN, pos: VERB, label: compound nmod, follows: false, of_verb: false}

@@ -1,6 +1,6 @@
-"""The passes over the text that compound splitting needs; Koehn (2003), 4.1.3 to 4.1.5.
+"""Runs the Spark passes over the corpus for compound splitting; Koehn (2003), 4.1.3 to 4.1.5.
 
-Each gives a few rows for a word of the vocabulary, however long the corpus is.
+Each pass returns a few rows per vocabulary word, whatever the size of the corpus.
 """
 
 from collections.abc import Iterable, Iterator
@@ -18,11 +18,11 @@ from phrasemill.text import tokens
 
 Batches = Iterable[pa.RecordBatch]
 CONTENT_CLASSES = ("NOUN", "PROPN", "ADJ", "ADV", "VERB", "AUX")
-"""With the negation, these universal tags are the STTS tags that Koehn lists."""
+"""Together with the negation particle, these universal tags equal Koehn's list of STTS tags."""
 
 
 def count_words(pairs: DataFrame) -> DataFrame:
-    """(word, count) of the source tokens that have a letter."""
+    """Return (word, count) for the source tokens that contain a letter."""
 
     def count(batches: Batches) -> Iterator[pa.RecordBatch]:
         for batch in batches:
@@ -35,7 +35,7 @@ def count_words(pairs: DataFrame) -> DataFrame:
 
 
 def content_shares(parses: DataFrame) -> DataFrame:
-    """(lower, content_share) of the tagged source words in lower case; Koehn (2003), 4.1.5."""
+    """Return (lower, content_share): how often each word is a content word; Koehn (2003), 4.1.5."""
     content = F.col("source_pos").isin(*CONTENT_CLASSES) | (F.col("source_tags") == "PTKNEG")
     return (
         parses.select(F.inline(F.arrays_zip("source_tokens", "source_tags", "source_pos")))
@@ -45,8 +45,11 @@ def content_shares(parses: DataFrame) -> DataFrame:
     )
 
 
-def likely_translations(pairs: DataFrame, words: DataFrame, least: float) -> DataFrame:
-    """(source, target, count, total) in lower case, for `words`, where p(e|f) >= `least`."""
+def likely_translations(pairs: DataFrame, words: DataFrame, min_probability: float) -> DataFrame:
+    """Return the translations of `words` that have p(e|f) >= `min_probability`.
+
+    The rows are (source, target, count, total), in lower case.
+    """
 
     def count(batches: Batches) -> Iterator[pa.RecordBatch]:
         return (count_word_pairs(read_sentences(batch)) for batch in batches)
@@ -60,16 +63,16 @@ def likely_translations(pairs: DataFrame, words: DataFrame, least: float) -> Dat
         .groupBy("source", "target")
         .agg(F.sum("count").alias("count"))
         .withColumn("total", F.sum("count").over(Window.partitionBy("source")))
-        .where((F.col("count") / F.col("total") >= least) & F.col("target").isNotNull())
+        .where((F.col("count") / F.col("total") >= min_probability) & F.col("target").isNotNull())
     )
 
 
 def count_votes(pairs: DataFrame, evidence: Evidence) -> DataFrame:
-    """How often each option of each word is the one that the translation supports."""
-    shared = pairs.sparkSession.sparkContext.broadcast(evidence)
+    """Count how often each option of each word is the one that the translation supports."""
+    broadcast_evidence = pairs.sparkSession.sparkContext.broadcast(evidence)
 
     def vote(batches: Batches) -> Iterator[pa.RecordBatch]:
-        return map(shared.value.vote, batches)
+        return map(broadcast_evidence.value.vote, batches)
 
     votes = pairs.select("source", "target").mapInArrow(vote, spark_schema(VOTES))
     return votes.groupBy("word", "option").agg(F.sum("count").alias("count"))

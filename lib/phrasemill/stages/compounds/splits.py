@@ -1,7 +1,10 @@
-"""The corpus in; its source vocabulary, and how each word of it is split, out. Koehn (2003), 4.1.
+"""Learns how to split compounds; Koehn (2003), 4.1.
 
-Spark makes the passes over the text: counting words, the two lexicons, and the evidence of the
-translations. The driver lists the splitting options of the vocabulary, whose size is capped.
+Input: the corpus. Output: its source vocabulary, and the split of each compound in it.
+
+Spark makes the passes over the text: it counts words, builds the two lexicons and collects the
+evidence of the translations. The driver lists the splitting options of the vocabulary, whose size
+is capped.
 """
 
 import logging
@@ -13,7 +16,7 @@ from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
 from phrasemill.compounds import knowledge
-from phrasemill.compounds.language import known_languages, load_language
+from phrasemill.compounds.language import known_languages, load_compounding_rules
 from phrasemill.compounds.lexicons import join_lexicons, map_lexicon
 from phrasemill.compounds.splitter import Splitter
 from phrasemill.errors import UserError
@@ -54,8 +57,8 @@ def _vocabulary(context: Context) -> pa.Table:
         words = words.join(shares, F.lower("word") == F.col("lower"), "left")
     else:
         words = words.withColumn("content_share", F.lit(None).cast("double"))
-    most = words.orderBy(F.desc("count"), "word").limit(settings.max_words)
-    vocabulary = most.select(*COMPOUND_VOCABULARY.schema.names).toArrow()
+    most_frequent = words.orderBy(F.desc("count"), "word").limit(settings.max_words)
+    vocabulary = most_frequent.select(*COMPOUND_VOCABULARY.schema.names).toArrow()
     if (
         settings.method == "parallel-pos"
         and not pc.any(vocabulary["content_share"].is_valid()).as_py()
@@ -68,11 +71,16 @@ def _vocabulary(context: Context) -> pa.Table:
 
 
 def _translations(
-    context: Context, splitter: Splitter, options: knowledge.Options
+    context: Context, splitter: Splitter, options: knowledge.OptionsByWord
 ) -> dict[str, frozenset[str]]:
-    """The lexicon of the corpus as it is, joined with that of the corpus split by frequency."""
+    """Merge the lexicon of the unsplit corpus with that of the corpus split by frequency."""
     settings = context.settings.compounds
-    parts = {part for found in options.values() for option in found for part in option.parts}
+    parts = {
+        part
+        for word_options in options.values()
+        for option in word_options
+        for part in option.parts
+    }
     words = context.spark.createDataFrame(pa.table({"source": sorted(parts | options.keys())}))
 
     def lexicon(pairs: DataFrame) -> pl.DataFrame:
@@ -88,7 +96,7 @@ def _translations(
             split = rewrite_pairs(pairs.drop("links"), [by_frequency.rewrite])
             partitions = context.partitions(context.rows(ALIGNMENTS), PAIRS_PER_TASK)
             lexicons.append(lexicon(align_pairs(split, context.settings.alignment, partitions)))
-    target_language = load_language(load_languages(context.workspace)[1])
+    target_language = load_compounding_rules(load_languages(context.workspace)[1])
     no_evidence = frozenset(target_language.function_words if settings.word_lists else ())
     return join_lexicons(lexicons, settings.min_probability, no_evidence)
 

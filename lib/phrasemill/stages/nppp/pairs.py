@@ -1,7 +1,10 @@
-"""Trees and word links in; the NP/PP pairs, the unpaired phrases and the habitual exceptions out.
+"""Extracts the NP/PP corpus; Koehn (2003), 3.2.
 
-A task reads the same rows of `alignments` and of the trees, so there is no join, and all that it
-writes is in the order of the ids.
+Input: parse trees and word links. Output: the NP/PP pairs, the unpaired phrases, and the
+exceptions, which are phrases that are usually not translated as an NP/PP.
+
+A task reads the same rows of `alignments` and of the trees, so there is no join, and its output is
+already sorted by id.
 """
 
 import logging
@@ -21,7 +24,7 @@ from phrasemill.loaders.parsed_pairs import BLOCK_ROWS, ParsedPairs
 from phrasemill.loaders.text import SIDES
 from phrasemill.nppp.cleaning import Cleaning
 from phrasemill.nppp.detection import Detector
-from phrasemill.nppp.extraction import Extracted, extract, read_sentences
+from phrasemill.nppp.extraction import Extraction, extract, read_sentences
 from phrasemill.nppp.pairing import CLASSES
 from phrasemill.nppp.rows import pair_rows, unpaired_rows
 from phrasemill.stages.engine.context import Context
@@ -52,33 +55,35 @@ class Extractor(NamedTuple):
         pairs = ParsedPairs.open(context.workspace, parsed_sides(context.settings))
         return cls(pairs, detectors(context.workspace, context.settings.nppp), BLOCK_ROWS)
 
-    def extract(self, start: int) -> Extracted:
+    def extract(self, start: int) -> Extraction:
         rows = self.pairs.read(start, start + self.block_rows)
         return extract(read_sentences(rows), self.detectors)
 
 
 def block_starts(context: Context, rows: int) -> DataFrame:
-    """The first row of each block, in order, shared out among tasks."""
+    """Return the first row number of each block, in order and partitioned into tasks."""
     tasks = min(context.partitions(rows, _PAIRS_PER_TASK), -(-rows // BLOCK_ROWS))
     return context.spark.range(0, rows, BLOCK_ROWS, tasks)
 
 
 def find_exceptions(pairs: DataFrame, unpaired: DataFrame, settings: NpppSettings) -> DataFrame:
-    """The phrases that are mostly linked to no NP/PP; Koehn (2003), 3.2.3."""
-    nothing = F.lit(None).cast("string")
-    seen = unpaired.select(
+    """Find the phrases that are mostly linked to no NP/PP; Koehn (2003), 3.2.3."""
+    null = F.lit(None).cast("string")
+    occurrences = unpaired.select(
         "side", "phrase", F.when(F.col("class") == "unaligned", F.col("linked")).alias("linked")
     )
     for side in SIDES:
-        seen = seen.union(pairs.select(F.lit(side), side, nothing))
-    ways = seen.repartition("side", "phrase").groupBy("side", "phrase", "linked").count()
+        occurrences = occurrences.union(pairs.select(F.lit(side), side, null))
+    translations = (
+        occurrences.repartition("side", "phrase").groupBy("side", "phrase", "linked").count()
+    )
     count, linked = F.col("count"), F.col("linked")
-    usual = F.min(F.when(linked != "", F.struct((-count).alias("minus"), linked)))
-    phrases = ways.groupBy("side", "phrase").agg(
+    most_frequent = F.min(F.when(linked != "", F.struct((-count).alias("minus"), linked)))
+    phrases = translations.groupBy("side", "phrase").agg(
         F.sum(count).alias("count"),
         F.sum(F.when(linked.isNotNull(), count)).alias("unaligned"),
-        usual.linked.alias("translation"),
-        F.coalesce(-usual.minus, F.lit(0)).alias("translation_count"),
+        most_frequent.linked.alias("translation"),
+        F.coalesce(-most_frequent.minus, F.lit(0)).alias("translation_count"),
     )
     unaligned = F.col("unaligned")
     return phrases.where(
@@ -87,12 +92,12 @@ def find_exceptions(pairs: DataFrame, unpaired: DataFrame, settings: NpppSetting
 
 
 def _pairs(extractor: Extractor, folder: str, blocks: Batches) -> Iterator[pa.RecordBatch]:
-    """Leaves each block's unpaired phrases in the folder, so that it is extracted only once."""
+    """Yield each block's pairs, and save its unpaired phrases to avoid a second extraction."""
     for start in range_numbers(blocks):
-        found, sink = extractor.extract(start), pa.BufferOutputStream()
-        pq.write_table(unpaired_rows(found), sink, compression="lz4")
+        extraction, sink = extractor.extract(start), pa.BufferOutputStream()
+        pq.write_table(unpaired_rows(extraction), sink, compression="lz4")
         files.write_whole(f"{folder}/{start}.parquet", sink.getvalue())
-        yield pair_rows(found)
+        yield pair_rows(extraction)
 
 
 def _unpaired(folder: str, blocks: Batches) -> Iterator[pa.RecordBatch]:

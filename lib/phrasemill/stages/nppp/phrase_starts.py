@@ -1,4 +1,7 @@
-"""NP/PP pairs and their source trees in; counts of how translations start, by context, out."""
+"""Counts how the translations of NP/PPs start.
+
+Input: the NP/PP pairs and their source trees. Output: the count of each start in each context.
+"""
 
 from collections.abc import Iterable, Iterator
 from functools import partial
@@ -16,7 +19,9 @@ from phrasemill.workspace.tables.subsystem import PHRASE_STARTS
 _ROWS = pa.schema({"contexts": pa.list_(pa.string()), "start": pa.string()})
 
 
-def _describe(openers: set[str], batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+def _contexts_and_starts(
+    openers: set[str], batches: Iterable[pa.RecordBatch]
+) -> Iterator[pa.RecordBatch]:
     for batch in batches:
         keys, starts = [], []
         for tokens, heads, phrases in zip(*batch.to_pydict().values(), strict=True):
@@ -28,15 +33,15 @@ def _describe(openers: set[str], batches: Iterable[pa.RecordBatch]) -> Iterator[
 
 def _run(context: Context) -> None:
     pairs = context.read(NPPP)
-    firsts = pairs.groupBy(F.lower(F.substring_index("target", " ", 1)).alias("word")).count()
-    openers = {row.word for row in firsts.orderBy(F.desc("count"), "word").take(OPENERS)}
+    first_words = pairs.groupBy(F.lower(F.substring_index("target", " ", 1)).alias("word")).count()
+    openers = {row.word for row in first_words.orderBy(F.desc("count"), "word").take(OPENERS)}
     phrases = F.collect_list(F.struct("source_start", "source_end", "target")).alias("phrases")
     sentences = context.read(SOURCE_PARSES).join(pairs.groupBy("id").agg(phrases), "id")
     described = sentences.select("source_tokens", "source_heads", "phrases").mapInArrow(
-        partial(_describe, openers), "contexts array<string>, start string"
+        partial(_contexts_and_starts, openers), "contexts array<string>, start string"
     )
-    each = described.select(F.explode("contexts").alias("context"), "start")
-    context.write(PHRASE_STARTS, each.groupBy("context", "start").count())
+    occurrences = described.select(F.explode("contexts").alias("context"), "start")
+    context.write(PHRASE_STARTS, occurrences.groupBy("context", "start").count())
 
 
 STAGE = Stage(tables=(PHRASE_STARTS,), run=_run, needs=[NPPP, SOURCE_PARSES])

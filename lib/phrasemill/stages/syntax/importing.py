@@ -1,6 +1,7 @@
-"""Files of ready trees in; out, a tree for each pair of the corpus, fitted to its tokens.
+"""Imports existing parse trees.
 
-Files and corpus are both read in order, on the driver and without Spark.
+Input: files of trees. Output: a tree for each pair of the corpus, projected onto its tokens. The
+driver reads the files and the corpus sequentially, without Spark.
 """
 
 import logging
@@ -20,9 +21,9 @@ from phrasemill.formats.corpus.registry import side_format
 from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.sources import find_sources
 from phrasemill.stages.engine.context import Context
-from phrasemill.syntax.columns import Parsed, tree_batch
+from phrasemill.syntax.columns import ParseResult, tree_batch
 from phrasemill.syntax.retokenize import fit_tree
-from phrasemill.syntax.treebanks import Entry, Treebank
+from phrasemill.syntax.treebanks import Treebank, TreebankEntry
 from phrasemill.workspace.tables.corpus import CORPUS, PAIRS
 from phrasemill.workspace.tables.parses import SIDE_PARSES
 
@@ -31,9 +32,9 @@ log = logging.getLogger(__name__)
 NO_TREE, MISMATCH = "no_tree", "mismatch"
 _PAIR_ID = re.compile(r"pair-([0-9]{1,18})")
 _BATCH_ROWS = 4_096
-_MOST_TOKENS = 32_000
+_MAX_TOKENS = 32_000
 """Positions are stored in 16 bits."""
-_MOST_MISFITS = 0.5
+_MAX_MISMATCH_SHARE = 0.5
 
 
 class _Row(NamedTuple):
@@ -43,14 +44,18 @@ class _Row(NamedTuple):
     text: str
 
 
-_Matches = Iterator[tuple[_Row, Entry | None]]
+_Matches = Iterator[tuple[_Row, TreebankEntry | None]]
 
 
 def import_file(context: Context, side: str, path: str) -> None:
-    """The file has a tree for each input pair, or for each kept pair, or names its pairs."""
+    """Import a file of trees.
+
+    The file has one tree per input pair, one per kept pair, or a `sent_id` of the form pair-N on
+    each.
+    """
     treebank = Treebank.open(path)
     given, kept = context.workspace.require(PAIRS).rows, context.rows(CORPUS)
-    numbered: Iterable[tuple[int, Entry]]
+    numbered: Iterable[tuple[int, TreebankEntry]]
     if treebank.size == given:
         numbered = zip(count(), treebank)
     elif any(_PAIR_ID.fullmatch(entry.sent_id) for entry in islice(treebank, 1)):
@@ -62,17 +67,17 @@ def import_file(context: Context, side: str, path: str) -> None:
             f"{path} has {treebank.size:,} trees, but the input has {given:,} pairs, of which "
             f"{kept:,} were kept. Give a tree for each of either, in their order."
         )
-    _write(context, side, _merge(_rows(context, side), numbered), path)
+    _write(context, side, _merge_join(_rows(context, side), numbered), path)
 
 
 def import_inputs(context: Context, side: str) -> None:
-    """The trees of the side's own CoNLL-U files. Pairs from other files get none."""
+    """Import the trees of the side's CoNLL-U input files. Pairs from other files get none."""
     sources, index = find_sources(context.settings.input), SIDES.index(side)
     inputs = {
-        each.path: each
-        for each in sources.inputs
-        if each.target_path
-        and side_format(each[index] or "", sources.options.format) is conllu.FORMAT
+        source.path: source
+        for source in sources.inputs
+        if source.target_path
+        and side_format(source[index] or "", sources.options.format) is conllu.FORMAT
     }
 
     def matches() -> _Matches:
@@ -82,11 +87,11 @@ def import_inputs(context: Context, side: str) -> None:
                 continue
             yield from _match_input(rows, inputs[file], index, sources.options)
 
-    _write(context, side, matches(), ", ".join(str(each[index]) for each in inputs.values()))
+    _write(context, side, matches(), ", ".join(str(source[index]) for source in inputs.values()))
 
 
 def _match_input(rows: Iterable[_Row], source: Input, index: int, options: ReadOptions) -> _Matches:
-    """A pair records only its source's line, so the files are paired again as they were then."""
+    """Find each row's tree. A row records only its source line, so the files are paired again."""
     paths = source.path, source.target_path or ""
     entries = iter(Treebank.open(paths[index], options.encodings[index], lenient=True))
     segments = [
@@ -95,32 +100,32 @@ def _match_input(rows: Iterable[_Row], source: Input, index: int, options: ReadO
             paths, options.encodings, options.languages, strict=True
         )
     ]
-    segments[index] = (each._replace(text=str(each.line)) for each in segments[index])
+    segments[index] = (segment._replace(text=str(segment.line)) for segment in segments[index])
     pairs = pair_segments(paths, *segments)
-    early: dict[str, Entry] = {}
+    read_ahead: dict[str, TreebankEntry] = {}
     for row in rows:
         entry = None
         for pair in pairs:
             line = (pair.source, pair.target)[index]
-            while line and line not in early:
+            while line and line not in read_ahead:
                 read = next(entries)
-                early[str(read.line)] = read
-            entry = early.pop(line, None)
+                read_ahead[str(read.line)] = read
+            entry = read_ahead.pop(line, None)
             if (pair.file, pair.line) == (row.file, row.line):
                 break
         yield row, entry
 
 
-def _by_sent_id(treebank: Treebank) -> Iterator[tuple[int, Entry]]:
+def _by_sent_id(treebank: Treebank) -> Iterator[tuple[int, TreebankEntry]]:
     last = -1
     for entry in treebank:
-        found = _PAIR_ID.fullmatch(entry.sent_id)
-        if not found or int(found[1]) <= last:
+        match = _PAIR_ID.fullmatch(entry.sent_id)
+        if not match or int(match[1]) <= last:
             raise UserError(
                 f"{treebank.name}, line {entry.line}: the sent_id should be pair-N, with N above "
                 f"{last}. Keep the sentences of an export in their order."
             )
-        last = int(found[1])
+        last = int(match[1])
         yield last, entry
 
 
@@ -129,7 +134,8 @@ def _rows(context: Context, side: str) -> Iterator[_Row]:
         yield from map(_Row, *batch.to_pydict().values())
 
 
-def _merge(rows: Iterable[_Row], numbered: Iterable[tuple[int, Entry]]) -> _Matches:
+def _merge_join(rows: Iterable[_Row], numbered: Iterable[tuple[int, TreebankEntry]]) -> _Matches:
+    """Merge-join the corpus rows with the entries on the pair id. Both are sorted by it."""
     entries = iter(numbered)
     ahead = next(entries, None)
     for row in rows:
@@ -139,36 +145,36 @@ def _merge(rows: Iterable[_Row], numbered: Iterable[tuple[int, Entry]]) -> _Matc
 
 
 def _write(context: Context, side: str, matches: _Matches, name: str) -> None:
-    table, offered = SIDE_PARSES[side], 0
-    misfits, first_misfit = 0, ""
+    table, tree_count = SIDE_PARSES[side], 0
+    mismatches, first_mismatch = 0, ""
 
-    def fitted(row: _Row, entry: Entry | None) -> Parsed:
-        nonlocal offered, misfits, first_misfit
+    def fitted(row: _Row, entry: TreebankEntry | None) -> ParseResult:
+        nonlocal tree_count, mismatches, first_mismatch
         if entry is None or entry.tree is None:
             return NO_TREE
         tokens = row.text.split(" ")
-        if max(len(tokens), len(entry.tree)) > _MOST_TOKENS:
+        if max(len(tokens), len(entry.tree)) > _MAX_TOKENS:
             return "too_long"
-        offered += 1
+        tree_count += 1
         if tree := fit_tree(entry.tree, tokens):
             return tree
-        misfits += 1
-        first_misfit = first_misfit or (
+        mismatches += 1
+        first_mismatch = first_mismatch or (
             f"{name}, line {entry.line}: the tree of '{' '.join(entry.tree.tokens)[:60]}' does not "
             f"fit the {side} of {row.file}, line {row.line}, '{row.text[:60]}'"
         )
         return MISMATCH
 
     def batches() -> Iterator[pa.RecordBatch]:
-        while some := list(islice(matches, _BATCH_ROWS)):
-            parsed = [fitted(row, entry) for row, entry in some]
-            yield tree_batch([row.id for row, _ in some], parsed, side, table.schema)
+        while batch := list(islice(matches, _BATCH_ROWS)):
+            parsed = [fitted(row, entry) for row, entry in batch]
+            yield tree_batch([row.id for row, _ in batch], parsed, side, table.schema)
 
     context.write_arrow(table, batches())
-    if misfits > _MOST_MISFITS * offered:
+    if mismatches > _MAX_MISMATCH_SHARE * tree_count:
         raise UserError(
-            f"{first_misfit}. In all, {misfits:,} of {offered:,} trees do not fit. Give the "
-            f"trees of the {side} text, in its order."
+            f"{first_mismatch}. In all, {mismatches:,} of {tree_count:,} trees do not fit. Give "
+            f"the trees of the {side} text, in its order."
         )
-    if misfits:
-        log.warning("%s.", first_misfit)
+    if mismatches:
+        log.warning("%s.", first_mismatch)

@@ -1,4 +1,7 @@
-"""The corpus in; out, the trees of each side, from a parser or from files, and both together."""
+"""Parses the corpus, or imports its trees from files.
+
+Input: the corpus. Output: a table of parse trees for each side, and one that combines the sides.
+"""
 
 import logging
 from collections import Counter
@@ -19,7 +22,7 @@ from phrasemill.stages.engine.context import Context
 from phrasemill.stages.engine.parquet import range_numbers, read_part
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.syntax.importing import import_file, import_inputs
-from phrasemill.stages.syntax.running import ROWS_A_PART, run_parser
+from phrasemill.stages.syntax.running import ROWS_PER_PART, run_parser
 from phrasemill.syntax.models import find_model, is_model
 from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.settings import Settings
@@ -29,11 +32,11 @@ from phrasemill.workspace.tables.parses import PARSES, SIDE_PARSES
 
 log = logging.getLogger(__name__)
 
-_ROWS_A_STEP = 32_768
+_ROWS_PER_BLOCK = 32_768
 
 
 def has_trees(settings: Settings, side: str) -> bool:
-    """Whether the settings give this side a parser, a file of trees or CoNLL-U input."""
+    """Return whether the settings give this side a parser, a file of trees or CoNLL-U input."""
     return bool(_parser(settings, side) or _conllu_inputs(settings, side))
 
 
@@ -47,7 +50,7 @@ def _conllu_inputs(settings: Settings, side: str) -> list[str]:
 
 
 def _inputs(side: str, settings: Settings) -> list[str]:
-    """An installed model is not watched: its place differs from machine to machine."""
+    """List the files to watch. An installed model is left out, as its path varies by machine."""
     parser = _parser(settings, side)
     if parser is None:
         return _conllu_inputs(settings, side)
@@ -66,11 +69,14 @@ def _check_side(side: str, settings: Settings) -> None:
 
 def _check_language(context: Context, side: str, parser: str) -> None:
     languages = list(map(primary_language, load_languages(context.workspace)))
-    own, found = languages[SIDES.index(side)], primary_language(find_model(parser).language)
-    if found == own or found in ("xx", "mul") or own == "und":
+    expected, actual = (
+        languages[SIDES.index(side)],
+        primary_language(find_model(parser).language),
+    )
+    if actual == expected or actual in ("xx", "mul") or expected == "und":
         return
-    message = f"the {side} side is in '{own}', but its parser {parser} is for '{found}'."
-    if found in languages:
+    message = f"the {side} side is in '{expected}', but its parser {parser} is for '{actual}'."
+    if actual in languages:
         raise UserError(f"{message} Swap --source-parser and --target-parser.")
     log.warning("%s", message)
 
@@ -100,7 +106,7 @@ def _report(context: Context, side: str) -> None:
                 example = example or problem.as_py()
     parsed = context.rows(table) - problems.total()
     if not parsed:
-        files.remove(context.resumable())  # or the failures would outlast their cause
+        files.remove(context.resumable())  # otherwise a rerun would reuse the failed chunks
         raise UserError(
             f"not one {side} sentence got a tree. The first reason: {example}. Check "
             f"--{side}-parser and parsing.max_tokens; CoNLL-U needs its HEAD column filled."
@@ -123,7 +129,10 @@ def _side_stage(side: str) -> Stage:
 
 
 def parsed_sides(settings: Settings) -> list[Side]:
-    """With no parser at all, the source's stage is asked for, and says what is missing."""
+    """List the sides that have trees.
+
+    If neither has any, the result is the source side, whose stage then reports the missing parser.
+    """
     return [side for side in SIDES if has_trees(settings, side)] or [SIDES[0]]
 
 
@@ -132,16 +141,16 @@ def parse_tables(settings: Settings) -> list[Table]:
 
 
 def _run_both(context: Context) -> None:
-    """The sides have the same rows in the same order, so no join is needed."""
+    """Combine the sides' columns. They have the same rows in the same order, so need no join."""
     sides = parse_tables(context.settings)
     ranges = [RowRanges.of(context.workspace, table) for table in sides]
     rows = context.rows(sides[0])
 
-    def together(steps: Iterable[int]) -> Iterator[pa.RecordBatch]:
+    def combine(steps: Iterable[int]) -> Iterator[pa.RecordBatch]:
         for start in steps:
             columns: dict[str, pa.Array] = {}
-            for each in ranges:
-                side = each.read(start, start + _ROWS_A_STEP)
+            for side_ranges in ranges:
+                side = side_ranges.read(start, start + _ROWS_PER_BLOCK)
                 columns |= dict(zip(side.column_names, side.columns, strict=True))
             for field in PARSES.schema:
                 absent = "no_parser" if field.name.endswith("_problem") else None
@@ -149,11 +158,13 @@ def _run_both(context: Context) -> None:
                     columns[field.name] = pa.repeat(pa.scalar(absent, field.type), len(side))
             yield from pa.table(columns).to_batches()
 
-    if rows <= ROWS_A_PART:
-        context.write_arrow(PARSES, together(range(0, rows, _ROWS_A_STEP)))
+    if rows <= ROWS_PER_PART:
+        context.write_arrow(PARSES, combine(range(0, rows, _ROWS_PER_BLOCK)))
     else:
-        starts = context.spark.range(0, rows, _ROWS_A_STEP, context.partitions(rows, ROWS_A_PART))
-        context.write_mapped(PARSES, starts, lambda batches: together(range_numbers(batches)))
+        starts = context.spark.range(
+            0, rows, _ROWS_PER_BLOCK, context.partitions(rows, ROWS_PER_PART)
+        )
+        context.write_mapped(PARSES, starts, lambda batches: combine(range_numbers(batches)))
     for table in sides:
         counters = context.workspace.require(table).counters
         side = table.name.partition("_")[0]

@@ -1,8 +1,10 @@
-"""One side of the corpus in; its trees, by a parser on the executors, out.
+"""Runs a parser on the executors.
+
+Input: one side of the corpus. Output: its trees.
 
 The corpus is cut into chunks of a fixed number of rows. A chunk is parsed in the same batches
-wherever it runs, so the trees do not depend on the partitioning, down to the rounding. Each
-finished chunk is saved at once, and a job that is started again parses only the others.
+wherever it runs, so not even floating-point rounding depends on the partitioning. Each finished
+chunk is saved at once, and a restarted job parses only the remaining ones.
 """
 
 import logging
@@ -24,12 +26,12 @@ from phrasemill.workspace.tables.parses import SIDE_PARSES
 log = logging.getLogger(__name__)
 
 CHUNK_ROWS = 1_000
-ROWS_A_PART = 250_000
-_MOST_TASKS = 20_000
+ROWS_PER_PART = 250_000
+_MAX_TASKS = 20_000
 
 
 @dataclass(frozen=True)
-class _Job:
+class _ParseJob:
     side: str
     parser: ShippedParser
     max_tokens: int
@@ -37,7 +39,7 @@ class _Job:
     chunk_rows: int
     folder: str
 
-    def saved(self, chunk: int) -> str:
+    def chunk_path(self, chunk: int) -> str:
         return f"{self.folder}/{self.chunk_rows}-{chunk}.parquet"
 
     def parse(self, chunk: int) -> None:
@@ -50,16 +52,16 @@ class _Job:
         batch = tree_batch(rows["id"].to_pylist(), parsed, self.side, SIDE_PARSES[self.side].schema)
         sink = pa.BufferOutputStream()
         pq.write_table(pa.table(batch), sink, compression="zstd", write_statistics=False)
-        files.write_whole(self.saved(chunk), sink.getvalue())
+        files.write_whole(self.chunk_path(chunk), sink.getvalue())
 
     def gather(self, chunks: Batches) -> Iterator[pa.RecordBatch]:
         for chunk in range_numbers(chunks):
-            yield from read_part(self.saved(chunk))
+            yield from read_part(self.chunk_path(chunk))
 
 
 def run_parser(context: Context, side: str, setting: str) -> None:
     spark, rows = context.spark, context.rows(CORPUS)
-    job = _Job(
+    job = _ParseJob(
         side,
         ship_parser(spark, setting),
         context.settings.parsing.max_tokens,
@@ -68,13 +70,13 @@ def run_parser(context: Context, side: str, setting: str) -> None:
         context.resumable(),
     )
     chunks, saved = range(-(-rows // CHUNK_ROWS)), files.listing(job.folder)
-    waiting = [chunk for chunk in chunks if job.saved(chunk) not in saved]
-    if kept := len(chunks) - len(waiting):
-        log.info("%s_parses: %d of %d parts were parsed before", side, kept, len(chunks))
-    if waiting:
-        tasks = min(len(waiting), context.settings.spark.partitions or _MOST_TASKS)
-        spark.sparkContext.parallelize(waiting, tasks).map(job.parse).collect()
-    parts = min(len(chunks), context.partitions(rows, ROWS_A_PART))
+    pending = [chunk for chunk in chunks if job.chunk_path(chunk) not in saved]
+    if finished := len(chunks) - len(pending):
+        log.info("%s_parses: %d of %d parts were parsed before", side, finished, len(chunks))
+    if pending:
+        tasks = min(len(pending), context.settings.spark.partitions or _MAX_TASKS)
+        spark.sparkContext.parallelize(pending, tasks).map(job.parse).collect()
+    parts = min(len(chunks), context.partitions(rows, ROWS_PER_PART))
     context.write_mapped(
         SIDE_PARSES[side], spark.range(len(chunks), numPartitions=parts), job.gather
     )

@@ -1,4 +1,4 @@
-"""Sends a parser's model to the executors, which need its library but not the model itself."""
+"""Ships a parser model to the executors, so that they need only its library installed."""
 
 import gc
 import zipfile
@@ -9,33 +9,33 @@ from typing import NamedTuple
 from pyspark import SparkFiles
 from pyspark.sql import SparkSession
 
-from phrasemill.syntax.models import Model, find_model, temporary_folder
+from phrasemill.syntax.models import ParserModel, find_model, temporary_folder
 from phrasemill.syntax.parsers import Parser, load_model
 
 
 class ShippedParser(NamedTuple):
-    model: Model
+    model: ParserModel
     archive: str | None
-    """The name under which Spark unpacks the model; None where executors are this machine."""
+    """The name under which Spark unpacks the model; None in local mode."""
 
     def load(self) -> Parser:
-        """On an executor; the model is loaded once a worker."""
+        """Load the model on an executor, once per worker process."""
         folder = SparkFiles.get(self.archive) if self.archive else self.model.folder
         parser = load_model(self.model._replace(folder=folder))
-        _spare_the_collector()
+        _freeze_gc()
         return parser
 
 
 @cache
-def _spare_the_collector() -> None:
-    """pyspark collects garbage after each task, and would go through all of spaCy and PyTorch."""
+def _freeze_gc() -> None:
+    """Exempt spaCy's and PyTorch's objects from pyspark's garbage collection after each task."""
     gc.collect()
     gc.freeze()
 
 
 def ship_parser(spark: SparkSession, setting: str) -> ShippedParser:
     model, context = find_model(setting), spark.sparkContext
-    if _on_this_machine(context.master or ""):
+    if _is_local_master(context.master or ""):
         return ShippedParser(model, None)
     folder = temporary_folder()
     archive = folder / f"{folder.name}.zip"
@@ -46,5 +46,5 @@ def ship_parser(spark: SparkSession, setting: str) -> ShippedParser:
     return ShippedParser(model, archive.name)
 
 
-def _on_this_machine(master: str) -> bool:
+def _is_local_master(master: str) -> bool:
     return master.partition("[")[0] == "local"

@@ -1,4 +1,4 @@
-# The label schemes. `roles` sorts all labels of a scheme under names that the schemes share.
+# The label schemes. `roles` groups the labels of a scheme under names that all schemes share.
 # A label that is not listed has the role of its part before the colon, or of its function tag.
 # Where a sample fits two schemes equally well, the earlier one is taken.
 
