@@ -55,7 +55,7 @@ def spark():
             master="local[2]",
             memory="2g",
         ),
-        brief=True,
+        small_input=True,
     ) as session:
         yield session
 

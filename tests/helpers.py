@@ -12,6 +12,7 @@ import psutil
 import phrasemill
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables import table_named
+from phrasemill.formats import files
 
 PHRASEMILL = [sys.executable, "-m", "phrasemill"]
 
@@ -103,6 +104,7 @@ def s3_server():
         wait_for(lambda: listening(port), "the S3 server")
         before = dict(os.environ)
         os.environ.update(variables)
+        files._connect.cache_clear()  # an earlier server had another port
         try:
             store = fs.S3FileSystem(
                 endpoint_override=variables["AWS_ENDPOINT_URL"],

@@ -17,6 +17,7 @@ from phrasemill.metrics.evaluation import Score
 from phrasemill.translate.translator import Translation
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables import all_tables
+from enum import EnumType
 
 
 def describe():
@@ -39,12 +40,13 @@ def describe():
 def _commands(command, name):
     """Each option's spellings with their choices, and each argument's position."""
     entries, arguments = [], 0
+    annotations = getattr(command.callback, "__annotations__", {})
     for parameter in command.params:
         if parameter.param_type_name == "argument":
             spellings, arguments = [f"argument {arguments + 1}"], arguments + 1
         else:
             spellings = [*parameter.opts, *parameter.secondary_opts]
-        choices = getattr(parameter.type, "choices", ())
+        choices = _choices(annotations.get(parameter.name))
         entries += [*spellings, *(f"{spellings[0]} {choice}" for choice in choices)]
         entries += [f"required: {spellings[0]}"] if parameter.required else []
     yield name, entries
@@ -94,6 +96,8 @@ def _settings(section, prefix):
 
 
 def _choices(annotation):
+    if isinstance(annotation, EnumType):
+        return [member.value for member in annotation]
     if get_origin(annotation) is Literal:
         return list(get_args(annotation))
     return [choice for inner in get_args(annotation) for choice in _choices(inner)]

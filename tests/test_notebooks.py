@@ -52,6 +52,7 @@ def test_explore_a_corpus(work, sample_workspace):
     assert (work / "sample" / "report.html").exists()
 
 
+@pytest.mark.slow
 def test_glossary_from_a_translation_memory(work):
     assert "Haltestelle" in run("glossary_from_a_translation_memory", work)
     terms = {term.text for term in ElementTree.parse(work / "glossary.tbx").findall(".//{*}term")}

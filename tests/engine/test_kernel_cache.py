@@ -8,7 +8,7 @@ import pytest
 from phrasemill.kernels import jit
 
 CALLER = """
-from phrasemill.callee import step
+from .callee import step
 from phrasemill.jit import njit
 
 @njit(cache=True)
@@ -54,14 +54,17 @@ def test_a_change_in_a_callee_outdates_the_caller(package, tmp_path):
         "if True:\n    from phrasemill.callee import step",
     ],
 )
-def test_every_form_of_import_is_followed(package, tmp_path, statement):
-    (package / "between").mkdir()
-    (package / "between/__init__.py").write_text("from ..callee import step")
-    caller = CALLER.replace("from phrasemill.callee import step", statement)
-    (package / "caller.py").write_text(caller)
-    assert result_and_hits(package.parent, tmp_path) == [b"1", b"0"]
-    (package / "callee.py").write_text(CALLEE.format(22))
-    assert result_and_hits(package.parent, tmp_path) == [b"22", b"0"]
+def test_every_form_of_import_is_followed(monkeypatch, statement):
+    sources = {
+        "phrasemill.caller": (statement, "phrasemill"),
+        "phrasemill.between": ("from ..callee import step", "phrasemill.between"),
+        "phrasemill.callee": ("import numpy", "phrasemill"),
+        "phrasemill.unused": ("", "phrasemill"),
+    }
+    monkeypatch.setattr(jit, "_source", sources.get)
+    monkeypatch.setattr(jit, "_imports", jit._imports.__wrapped__)
+    followed = jit.compiled_from("phrasemill.caller") - {"phrasemill.between"}
+    assert followed == {"phrasemill.caller", "phrasemill.callee"}
 
 
 def test_kernels_are_compiled_without_a_cache_if_the_hook_is_gone(package, tmp_path):

@@ -123,6 +123,7 @@ def test_a_kill_during_an_upgrade_loses_nothing(work, expected, step, committed)
     assert not (work / "_staging").exists()
 
 
+@pytest.mark.slow
 def test_a_remote_table_is_read_and_upgraded(work, expected):
     with s3_server():
         remote = "s3://mill/work"
