@@ -21,11 +21,11 @@ from typing import get_args
 from measure import print_markdown
 
 import phrasemill
-from phrasemill.compounds.gold import Gold, locate, read_gold
+from phrasemill.compounds.gold import GoldSplits, find_split_points, read_gold
 from phrasemill.compounds.scoring import SplitScore, score_splits
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.sections.compounds import Method
+from phrasemill.workspace.sections.compounds import SplitMethod
 from phrasemill.workspace.tables.compounds import COMPOUNDS
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.parses import SIDE_PARSES
@@ -34,16 +34,16 @@ Splits = dict[str, list[str]]
 BY_WORDS = ("correct split", "correct not", "wrong not", "wrong faulty", "wrong split")
 
 
-def score(gold: Gold, splits: Splits) -> SplitScore:
+def score(gold: GoldSplits, splits: Splits) -> SplitScore:
     def points(word: str) -> tuple[int, ...]:
-        found = locate(word, splits[word])
+        found = find_split_points(word, splits[word])
         # Parts that are not in the word count as that many wrong points.
         return tuple(range(1 - len(splits[word]), 0)) if found is None else found
 
     return score_splits(gold, points)
 
 
-def run_moses(script: str, work: Workspace, gold: Gold, dev: Gold) -> dict[str, Splits]:
+def run_moses(script: str, work: Workspace, gold: GoldSplits, dev: GoldSplits) -> dict[str, Splits]:
     """With its defaults, and with the thresholds that suit the development half best."""
     text, model = Path(work.path("text")), work.path("moses-model")
     sentences = work.read(CORPUS, ["source"])["source"].to_pylist()
@@ -82,7 +82,7 @@ def main() -> None:
         unused = shutil.ignore_patterns("_cache", "phrases", "lm", "ngrams", "compound*")
         work = Workspace(shutil.copytree(options.workspace, Path(name) / "work", ignore=unused))
         parses = {side: work.manifest(table) for side, table in SIDE_PARSES.items()}
-        methods = [each for each in get_args(Method) if parses["source"] or "pos" not in each]
+        methods = [each for each in get_args(SplitMethod) if parses["source"] or "pos" not in each]
         with spark_session(work.settings().spark) as spark:
             for method in ("frequency", *methods):  # the first run only warms Spark up
                 settings = {"compounds.method": method}

@@ -24,7 +24,7 @@ import phrasemill
 from phrasemill.decoder.decoder import Decoder
 from phrasemill.formats.moses_tables import phrase_lines, reordering_lines
 from phrasemill.formats.moses_text import escape
-from phrasemill.formats.nbest import read_lists
+from phrasemill.formats.nbest import read_nbest_lists
 from phrasemill.formats.text import read_lines
 from phrasemill.translate.loading import load_decoder
 from phrasemill.workspace import Workspace
@@ -130,7 +130,7 @@ def compare_scores(decoder: Decoder, peer: Command, lines: list[str], folder: Pa
     """Which search finds the translation that the model prefers?"""
     run([*peer, "-n-best-list", folder / "best", "1"], list(map(escape, lines)), folder)
     ours = decoder.decode_all([line.split(" ") for line in lines])
-    pairs = zip(ours, read_lists(folder / "best"), strict=True)
+    pairs = zip(ours, read_nbest_lists(folder / "best"), strict=True)
     gaps = [found.scores[0] - entries[0].score for found, entries in pairs]
     higher, lower = sum(gap > 0.01 for gap in gaps), sum(gap < -0.01 for gap in gaps)
     return f"model score on {len(lines)} lines higher for {higher}, lower for {lower}"

@@ -15,7 +15,7 @@ import pyarrow.dataset as ds
 from measure import PHRASEMILL, measure, print_costs
 
 from phrasemill.formats.text import read_lines
-from phrasemill.lm.interchange import import_arpa
+from phrasemill.lm.arpa_conversion import import_arpa
 
 NUMBERS = ("log10_probability", "log10_backoff")
 

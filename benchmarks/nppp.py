@@ -17,7 +17,7 @@ from phrasemill.analysis.nppp import cleaning_table, count_classes, cumulative_s
 from phrasemill.loaders.nppp import detectors
 from phrasemill.loaders.parsed_pairs import ParsedPairs
 from phrasemill.loaders.text import SIDES
-from phrasemill.nppp.extraction import read_sentences
+from phrasemill.nppp.extraction import read_parsed_batch
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.nppp import NPPP
 from phrasemill.workspace.tables.parses import SIDE_PARSES
@@ -74,7 +74,7 @@ def gold_trees(shared: Path, folder: Path) -> None:
     if rows["source_scheme"].null_count or rows["target_scheme"].null_count:
         raise SystemExit("Some PUD pairs were rejected, or have no tree.")
     seen, unseen = (
-        count_classes(read_sentences(part), steps, 0)
+        count_classes(read_parsed_batch(part), steps, 0)
         for part in (rows[:DEVELOPMENT_PAIRS], rows[DEVELOPMENT_PAIRS:])
     )
     print_counts("Gold trees", list(steps), seen + unseen)

@@ -24,7 +24,7 @@ from phrasemill.loaders.alignment import load_aligner
 from phrasemill.loaders.preorder import Preorderer, configured_rules, reorder_sentence
 from phrasemill.preorder.methods import Reordered
 from phrasemill.preorder.tau import target_positions, tau_of_order
-from phrasemill.preorder.tree_files import Parsed, read_parsed
+from phrasemill.preorder.tree_files import ParsedSentence, read_parsed
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.parsers import load_parser
 from phrasemill.workspace import Workspace
@@ -63,7 +63,7 @@ def print_taus(folder: Path, pair: str) -> None:
         print_markdown([links, "sentences", "original", *methods], [*starmap(_row, rows.items())])
         print()
 
-    def taus_of(positions: list[Positions], sentences: list[Parsed]) -> list:
+    def taus_of(positions: list[Positions], sentences: list[ParsedSentence]) -> list:
         return [*tree_taus(positions, sentences, rules, ["links", "trees"]).values()]
 
     parsed = np.array([*workspace_taus(work, rules, None).values()], float)
@@ -86,7 +86,9 @@ def print_taus(folder: Path, pair: str) -> None:
             pairs = corpus.filter(names == name).to_pylist()
             sides = [(each["source"].split(" "), each["target"].split(" ")) for each in pairs]
             alike = [target_positions(spelling_links(*each)) for each in sides]
-            found = [Parsed(0, s, tree, True) for (s, _), tree in zip(sides, trees, strict=True)]
+            found = [
+                ParsedSentence(0, s, tree, True) for (s, _), tree in zip(sides, trees, strict=True)
+            ]
             rows[f"{name}, parser"] = taus_of(alike, found)
         print_rows("links by spelling", rows | {"pud, gold": taus_of(alike, gold)})
 

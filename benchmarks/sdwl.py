@@ -13,7 +13,7 @@ import numpy as np
 import pyarrow as pa
 from measure import PHRASEMILL, measure, print_costs, print_markdown
 
-from phrasemill.analysis.sdwl import TABLE_1, retrained
+from phrasemill.analysis.sdwl import TABLE_1, retrain_lexicons
 from phrasemill.cli.analyze.sdwl import read_held_out
 from phrasemill.formats.text import read_lines
 from phrasemill.loaders.sdwl import load_lexicon
@@ -68,7 +68,9 @@ def accuracy(workspace, settings, sets):
 
     names = [*TABLE_1, *FURTHER_FEATURES]
     words = pa.concat_arrays([each.sentences.tokens for each in texts])
-    others = retrained(workspace, lexicon.classes, words, [name.split(",") for name in names])
+    others = retrain_lexicons(
+        workspace, lexicon.classes, words, [name.split(",") for name in names]
+    )
     rows = [row("most frequent", lexicon, 0), row(",".join(settings.sdwl.features), lexicon)]
     print_markdown(["features", "dev", *cases, "gain on all words"], rows)
     for name, model in zip(names, others, strict=True):

@@ -10,9 +10,9 @@ import time
 import psutil
 
 import phrasemill
+from phrasemill.formats import files
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables import table_named
-from phrasemill.formats import files
 
 PHRASEMILL = [sys.executable, "-m", "phrasemill"]
 

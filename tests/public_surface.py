@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+from enum import EnumType
 from typing import Literal, get_args, get_origin
 
 import typer
@@ -17,7 +18,6 @@ from phrasemill.metrics.evaluation import Score
 from phrasemill.translate.translator import Translation
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables import all_tables
-from enum import EnumType
 
 
 def describe():

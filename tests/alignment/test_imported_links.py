@@ -12,7 +12,7 @@ from phrasemill.alignment.symmetrize import HEURISTICS, symmetrize
 from phrasemill.errors import UserError
 from phrasemill.formats.pharaoh import format_links
 from phrasemill.text.tokens import from_lists, to_lists
-from phrasemill.workspace.sections.alignment import Method
+from phrasemill.workspace.sections.alignment import AlignmentMethod
 
 link_sets = st.sets(st.tuples(st.integers(0, 5), st.integers(0, 5)), max_size=12)
 
@@ -30,7 +30,7 @@ def test_symmetrisation_heuristics_match_the_oracle(pairs):
 
 
 def test_the_setting_offers_every_heuristic():
-    assert set(get_args(Method)) == {"posterior", *HEURISTICS}
+    assert set(get_args(AlignmentMethod)) == {"posterior", *HEURISTICS}
 
 
 def imported(sources, targets, *paths, rejected=(), heuristic="grow-diag-final-and"):

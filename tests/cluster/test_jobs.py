@@ -54,7 +54,7 @@ def test_every_job_has_a_test_here():
 
 
 def test_prepare_corpus(run, examples, private):
-    files.write_whole("s3://mill/input/train.de", (examples / "train.de").read_bytes())
+    files.write_atomically("s3://mill/input/train.de", (examples / "train.de").read_bytes())
     inputs = ["--source", "s3://mill/input/train.de", "--target", private / "train.en"]
     run("prepare_corpus", ["corpus"], *inputs, "--config", ROOT / "conf/clean.yaml")
 

@@ -1,6 +1,6 @@
 import pytest
 
-from phrasemill.compounds.gold import locate, read_gold
+from phrasemill.compounds.gold import find_split_points, read_gold
 from phrasemill.compounds.scoring import score_splits
 from phrasemill.errors import UserError
 
@@ -27,7 +27,7 @@ def test_plain_splits_lattices_and_repeats(tmp_path, encoding):
     ],
 )
 def test_base_forms_are_found_in_the_word(word, parts, points):
-    assert locate(word, parts.split()) == points
+    assert find_split_points(word, parts.split()) == points
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.stages.training_pairs import rewrite_batch
-from phrasemill.text.origins import INSERTED, Rewritten, map_links_back, map_span
+from phrasemill.text.origins import INSERTED, RewrittenBatch, map_links_back, map_span
 from phrasemill.workspace.sections.cleaning import MAX_TOKENS
 
 LINKS = pa.list_(pa.int16())
@@ -16,7 +16,7 @@ def step(change):
 
     def rewrite(batch):
         rows = [change(list(enumerate(text.split()))) for text in batch["source"].to_pylist()]
-        return Rewritten.from_lists(
+        return RewrittenBatch.from_lists(
             [[token for _, token in row] for row in rows], [[at for at, _ in row] for row in rows]
         )
 

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 
 from phrasemill.formats.corpus.base import ReadOptions
 from phrasemill.formats.corpus.batches import read_batches
-from phrasemill.formats.corpus.inputs import Input
+from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.registry import CORPUS_FORMATS, FORMAT_NAMES
 
 OPTIONS = ReadOptions(("de", "en"), ("utf-8", "utf-8"))
@@ -75,7 +75,7 @@ def write_input(name, rows, folder):
             broken if row[0] == "broken" else good(*pair)
             for row, pair in zip(rows, texts, strict=True)
         ]
-        return Input(save(folder / f"corpus.{name}", start + "".join(body) + end))
+        return CorpusInput(save(folder / f"corpus.{name}", start + "".join(body) + end))
     if name == "parquet":
         targets = [t.encode("utf-8", "surrogateescape") for _, t in texts]
         targets = [None if row[0] == "broken" else t for row, t in zip(rows, targets, strict=True)]
@@ -84,10 +84,10 @@ def write_input(name, rows, folder):
             "en": pa.array(targets, "binary"),
         }
         pq.write_table(pa.table(columns), folder / "corpus.parquet")
-        return Input(str(folder / "corpus.parquet"))
+        return CorpusInput(str(folder / "corpus.parquet"))
     line = TWO_FILES[name]
     sides = ("".join(line(n, pair[side]) for n, pair in enumerate(texts)) for side in (0, 1))
-    return Input(
+    return CorpusInput(
         *(save(folder / code, text) for code, text in zip(("de", "en"), sides, strict=True))
     )
 
@@ -125,6 +125,6 @@ def test_what_is_written_reads_back(tmp_path, writer, data):
     text = text.map(lambda text: unicodedata.normalize("NFC", f"{text}w").lstrip("\ufeff"))
     pairs = data.draw(st.lists(st.tuples(text, text), max_size=6))
     path = save(tmp_path / "written", "".join(writer.write(pairs, ("de", "en"))))
-    actual = read(Input(path), writer.name)
+    actual = read(CorpusInput(path), writer.name)
     assert [(row["source_text"], row["target_text"]) for row in actual] == pairs
     assert not any(row["problem"] for row in actual)

@@ -2,8 +2,8 @@ import pytest
 
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus import names
-from phrasemill.formats.corpus.inputs import Input
-from phrasemill.stages.corpus.sources import find_sources
+from phrasemill.formats.corpus.inputs import CorpusInput
+from phrasemill.stages.corpus.sources import resolve_inputs
 from phrasemill.workspace.sections.input import InputSettings
 
 
@@ -46,15 +46,17 @@ def test_the_language_in_a_name(name, language):
 
 
 def test_a_folder_gives_its_corpus_files_and_its_paired_files(folder):
-    sources = find_sources(InputSettings(corpus=folder, langs="de,fr"))
+    sources = resolve_inputs(InputSettings(corpus=folder, langs="de,fr"))
     expected = [("a.de", "a.fr.gz"), ("a.extra.de", "a.extra.fr"), ("b.tsv",), ("deep/c.tsv",)]
-    assert sources.inputs == [Input(*(f"{folder}/{name}" for name in paths)) for paths in expected]
+    assert sources.inputs == [
+        CorpusInput(*(f"{folder}/{name}" for name in paths)) for paths in expected
+    ]
     assert sources.skipped == [f"{folder}/README.md"]
 
 
 def test_globs_under_a_folder_with_brackets(folder):
     assert sorted(names.expand(f"{folder}/**/*.tsv")) == [f"{folder}/b.tsv", f"{folder}/deep/c.tsv"]
-    sources = find_sources(InputSettings(source=f"{folder}/*.de", target=f"{folder}/*.fr*"))
+    sources = resolve_inputs(InputSettings(source=f"{folder}/*.de", target=f"{folder}/*.fr*"))
     assert sources.options.languages == ("de", "fr")
     assert [corpus_input.target_path for corpus_input in sources.inputs] == [
         f"{folder}/a.fr.gz",
@@ -76,4 +78,4 @@ def test_invalid_input_settings_are_reported(folder):
         ({"corpus": folder, "encoding": "klingon"}, "no encoding 'klingon'"),
     ]:
         with pytest.raises(UserError, match=message):
-            find_sources(InputSettings(**settings))
+            resolve_inputs(InputSettings(**settings))

@@ -9,7 +9,7 @@ from phrasemill.errors import UserError
 from phrasemill.formats import compression
 from phrasemill.formats.corpus.base import ReadOptions, Segment
 from phrasemill.formats.corpus.batches import read_pairs
-from phrasemill.formats.corpus.inputs import Input, detect_languages
+from phrasemill.formats.corpus.inputs import CorpusInput, detect_languages
 from phrasemill.formats.corpus.paired import pair_segments
 
 PAIRS = [("Grüße, Welt", 'Say "hi"; go'), ("Bär", "bear")]
@@ -21,7 +21,7 @@ def read(tmp_path):
 
     def read(name, content, languages=("de", "en"), encoding="utf-8", **options):
         (tmp_path / name).write_bytes(content.encode(encoding))
-        pairs = read_pairs(Input(str(tmp_path / name)), ReadOptions(languages, **options))
+        pairs = read_pairs(CorpusInput(str(tmp_path / name)), ReadOptions(languages, **options))
         return [(p.line, p.problem) if p.problem else (p.source, p.target) for p in pairs]
 
     return read
@@ -86,7 +86,7 @@ def test_a_json_document_is_named_as_the_cause_but_a_bad_first_row_is_a_reject(r
     assert read("a.jsonl", '{\n{"de": "a", "en": "b"}') == [(1, "malformed"), ("a", "b")]
     (tmp_path / "a.json").write_text('[\n  {\n    "de": "a",\n    "en": "b"\n  }\n]')
     with pytest.raises(UserError, match="one JSON document"):
-        detect_languages([Input(str(tmp_path / "a.json"))], None, None)
+        detect_languages([CorpusInput(str(tmp_path / "a.json"))], None, None)
 
 
 def test_quotes_in_plain_tsv_are_text(read):
@@ -124,7 +124,7 @@ def test_bad_json_rows(read):
 def test_nested_parquet(tmp_path):
     table = pa.table({"translation": [{"en": target, "de": source} for source, target in PAIRS]})
     pq.write_table(table, path := str(tmp_path / "a.parquet"))
-    assert [pair[2:4] for pair in read_pairs(Input(path), ReadOptions(("de", "en")))] == PAIRS
+    assert [pair[2:4] for pair in read_pairs(CorpusInput(path), ReadOptions(("de", "en")))] == PAIRS
 
 
 def tmx(*segments, doctype=""):
@@ -172,7 +172,7 @@ def test_a_line_break_in_dropped_markup_still_divides_words(read):
 
 def test_two_codes_for_one_language_in_a_tmx_are_merged(tmp_path):
     (tmp_path / "a.tmx").write_text(tmx("a", "b").replace('lang="en"', 'lang="EN-US"', 1))
-    assert detect_languages([Input(str(tmp_path / "a.tmx"))], None, None) == ("de", "en")
+    assert detect_languages([CorpusInput(str(tmp_path / "a.tmx"))], None, None) == ("de", "en")
 
 
 def test_tmx_prefers_the_exact_region(read):
@@ -283,7 +283,7 @@ def test_sgml_is_paired_by_document_and_segment(tmp_path):
         doc("b", 1, "b") + doc("a", 1, "a &amp;") + doc("a", 2, "other")
     )
     pairs = read_pairs(
-        Input(str(tmp_path / "s.sgm"), str(tmp_path / "r.sgm")), ReadOptions(("de", "en"))
+        CorpusInput(str(tmp_path / "s.sgm"), str(tmp_path / "r.sgm")), ReadOptions(("de", "en"))
     )
     assert [pair[1:] for pair in pairs] == [
         (2, "A & <B", "a &", None),
@@ -304,7 +304,7 @@ def test_unmatched_and_repeated_segment_ids():
 def test_unequal_line_counts_are_both_reported(tmp_path):
     (tmp_path / "a.de").write_text("a\n" * 3)
     (tmp_path / "a.en.gz").write_bytes(gzip.compress(b"a\n" * 5))
-    source = Input(str(tmp_path / "a.de"), str(tmp_path / "a.en.gz"))
+    source = CorpusInput(str(tmp_path / "a.de"), str(tmp_path / "a.en.gz"))
     with pytest.raises(UserError, match=r"a.de has 3 lines and .*a.en.gz has 5"):
         list(read_pairs(source, ReadOptions(("de", "en"))))
 
@@ -321,7 +321,7 @@ def test_unequal_line_counts_are_both_reported(tmp_path):
 )
 def test_real_files(shared, names, languages, marker):
     paths = [shared / "data/formats" / name for name in names]
-    source = Input(*map(str, paths))
+    source = CorpusInput(*map(str, paths))
     assert detect_languages([source], None, None) == languages
     problems = Counter(pair.problem for pair in read_pairs(source, ReadOptions(languages)))
     assert problems.total() == paths[0].read_text(encoding="utf-8").count(marker)
@@ -332,7 +332,7 @@ def test_blank_lines_at_the_end_of_one_file_are_empty_pairs(tmp_path):
     paths = [tmp_path / "a.de", tmp_path / "a.en"]
     paths[0].write_text("ja\n")
     paths[1].write_text("yes\n\n \n")
-    pairs = read_pairs(Input(*map(str, paths)), ReadOptions(("de", "en")))
+    pairs = read_pairs(CorpusInput(*map(str, paths)), ReadOptions(("de", "en")))
     assert [pair[1:4] for pair in pairs] == [(1, "ja", "yes"), (2, "", ""), (3, "", "")]
 
 

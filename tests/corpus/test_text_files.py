@@ -94,9 +94,9 @@ def test_an_archive_is_not_read_as_text(read):
 
 
 def test_only_blank_lines_at_the_end_may_be_surplus():
-    assert text.same_length([["a", "", " "], ["b", ""]], "xy") == [["a", ""], ["b", ""]]
+    assert text.trim_to_same_length([["a", "", " "], ["b", ""]], "xy") == [["a", ""], ["b", ""]]
     with pytest.raises(UserError, match="y has 1 lines and x has 3"):
-        text.same_length([["a", "", "c"], ["b"]], "xy")
+        text.trim_to_same_length([["a", "", "c"], ["b"]], "xy")
 
 
 def test_align_skips_blank_lines_at_the_end_of_one_side():

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from phrasemill.formats.nbest import read_lists, read_weights
+from phrasemill.formats.nbest import read_nbest_lists, read_weights
 from phrasemill.formats.text import read_lines
 from phrasemill.translate.loading import decoder_from_arrow
 from phrasemill.workspace.sections.decoder import DecoderSettings
@@ -18,7 +18,9 @@ def decode(small, phrases, lm, settings, nbest):
     decoder = decoder_from_arrow(phrases, lm, settings)
     decoder = decoder.with_weights(read_weights(small / "weights.txt"))
     sentences = [line.split() for line in read_lines(small / "input.de")]
-    pairs = zip(decoder.decode_all(sentences, nbest), read_lists(small / "nbest5.txt"), strict=True)
+    pairs = zip(
+        decoder.decode_all(sentences, nbest), read_nbest_lists(small / "nbest5.txt"), strict=True
+    )
     return decoder, list(pairs)
 
 

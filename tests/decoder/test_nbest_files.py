@@ -1,7 +1,13 @@
 import pytest
 
 from phrasemill.errors import UserError
-from phrasemill.formats.nbest import Entry, format_entry, read_entries, read_lists, read_weights
+from phrasemill.formats.nbest import (
+    NbestEntry,
+    format_nbest_entry,
+    read_nbest_entries,
+    read_nbest_lists,
+    read_weights,
+)
 
 
 def write(tmp_path, *lines):
@@ -11,24 +17,28 @@ def write(tmp_path, *lines):
 
 
 def test_lines_are_moses_lines():
-    entry = Entry(3, ["a", "house"], {"LM0": [-1.5], "TM0": [-0.0, 2]}, -7.25, [(0, 0), (2, 1)])
-    assert format_entry(entry) == "3 ||| a house  ||| LM0= -1.5 TM0= 0 2 ||| -7.25 ||| 0-0 2-1"
+    entry = NbestEntry(
+        3, ["a", "house"], {"LM0": [-1.5], "TM0": [-0.0, 2]}, -7.25, [(0, 0), (2, 1)]
+    )
+    assert (
+        format_nbest_entry(entry) == "3 ||| a house  ||| LM0= -1.5 TM0= 0 2 ||| -7.25 ||| 0-0 2-1"
+    )
 
 
 def test_what_is_written_is_read_back(tmp_path):
     entries = [
-        Entry(0, ["|||", "&amp;", "<s>", "a\u00a0b"], {"LM0": [-1.5]}, -2.0, [(0, 1)]),
-        Entry(0, ["b"], {"LM0": [-3.0]}, -4.0),
-        Entry(2, [], {"LM0": [-1.0]}, -0.5, []),
+        NbestEntry(0, ["|||", "&amp;", "<s>", "a\u00a0b"], {"LM0": [-1.5]}, -2.0, [(0, 1)]),
+        NbestEntry(0, ["b"], {"LM0": [-3.0]}, -4.0),
+        NbestEntry(2, [], {"LM0": [-1.0]}, -0.5, []),
     ]
-    path = write(tmp_path, *map(format_entry, entries))
-    assert list(read_lists(path)) == [entries[:2], entries[2:]]
+    path = write(tmp_path, *map(format_nbest_entry, entries))
+    assert list(read_nbest_lists(path)) == [entries[:2], entries[2:]]
 
 
 def test_older_names_and_a_segmentation(tmp_path):
     path = write(tmp_path, "0 ||| a b ||| d: 0 lm: -3 ||| -1 ||| 0-1=0 2=1 ||| 0-0 2-1", "")
-    assert list(read_entries(path)) == [
-        Entry(0, ["a", "b"], {"d": [0], "lm": [-3]}, -1, [(0, 0), (2, 1)])
+    assert list(read_nbest_entries(path)) == [
+        NbestEntry(0, ["a", "b"], {"d": [0], "lm": [-3]}, -1, [(0, 0), (2, 1)])
     ]
 
 
@@ -46,7 +56,7 @@ def test_older_names_and_a_segmentation(tmp_path):
 )
 def test_bad_lines(tmp_path, line, cause):
     with pytest.raises(UserError, match=f"file.txt, line 2: .*{cause}"):
-        list(read_entries(write(tmp_path, "1 ||| a ||| LM0= 1 ||| 0", line)))
+        list(read_nbest_entries(write(tmp_path, "1 ||| a ||| LM0= 1 ||| 0", line)))
 
 
 def test_weights_alone_or_in_a_moses_configuration(tmp_path):

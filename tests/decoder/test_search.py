@@ -17,7 +17,7 @@ from decoder.toy_models import (
 )
 from phrasemill.decoder.index import PhraseIndex
 from phrasemill.decoder.index_build import PHRASE_LAYOUT, build_index
-from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.decoder.sentence import InputSentence, SuppliedOption
 from phrasemill.errors import UserError
 from phrasemill.lm.lookup_build import build_lookup
 from phrasemill.translate.loading import decoder_from_arrow
@@ -105,9 +105,9 @@ def test_a_very_long_line_is_translated_in_pieces(decoder):
 
 def test_pieces_end_at_punctuation_and_keep_supplied_spans_whole():
     tokens = list("ab.cd,efghijklm")
-    pieces = Sentence(tokens, [Supplied(7, 13, ["x"])]).pieces(4)
+    pieces = InputSentence(tokens, [SuppliedOption(7, 13, ["x"])]).pieces(4)
     assert ["".join(piece.tokens) for piece in pieces] == ["ab.", "cd,", "e", "fghijk", "lm"]
-    assert pieces[3].supplied == [Supplied(0, 6, ["x"])]
+    assert pieces[3].supplied == [SuppliedOption(0, 6, ["x"])]
 
 
 def test_output_does_not_depend_on_the_thread_count(decoder):
@@ -123,8 +123,8 @@ def test_the_search_terminates_with_all_weights_zero(decoder):
 
 
 def test_exclusive_translations_bar_the_table(decoder):
-    supplied = [Supplied(1, 2, ["hut"], 0.6), Supplied(1, 2, ["home"], 0.4)]
-    nbest = decoder.decode(Sentence(["das", "haus"], supplied), nbest=10)
+    supplied = [SuppliedOption(1, 2, ["hut"], 0.6), SuppliedOption(1, 2, ["home"], 0.4)]
+    nbest = decoder.decode(InputSentence(["das", "haus"], supplied), nbest=10)
     assert nbest.texts()[:2] == ["the home", "the hut"]  # the language model overrules 0.6
     assert not any("house" in text for text in nbest.texts())
     values = decoder.features.to_dict(nbest.features[0])
@@ -132,34 +132,38 @@ def test_exclusive_translations_bar_the_table(decoder):
 
 
 def test_inclusive_translations_compete_by_their_weight(decoder):
-    sentence = Sentence(["haus"], [Supplied(0, 1, ["hut"], 0.1, exclusive=False)])
+    sentence = InputSentence(["haus"], [SuppliedOption(0, 1, ["hut"], 0.1, exclusive=False)])
     assert decoder.decode(sentence, 5).texts() == ["house", "hut"]
     assert decoder.with_weights({"Supplied0": [0.1, 0]}).decode(sentence).texts() == ["hut"]
 
 
 def test_a_supplied_span_may_be_longer_than_the_distortion_limit(decoder):
-    sentence = Sentence(["das", *"abcdefghij", "ist"], [Supplied(1, 11, ["house"], links=[(9, 0)])])
+    sentence = InputSentence(
+        ["das", *"abcdefghij", "ist"], [SuppliedOption(1, 11, ["house"], links=[(9, 0)])]
+    )
     nbest = decoder.decode(sentence)
     assert (nbest.texts(), nbest.links(0)) == (["the house is"], [(0, 0), (10, 1), (11, 2)])
 
 
 def test_an_empty_supplied_translation_deletes(decoder):
-    assert decoder.decode(Sentence(["das", "haus"], [Supplied(0, 1, [])])).texts() == ["house"]
+    assert decoder.decode(InputSentence(["das", "haus"], [SuppliedOption(0, 1, [])])).texts() == [
+        "house"
+    ]
 
 
 @pytest.mark.parametrize(
     ("supplied", "cause"),
     [
-        ([Supplied(2, 4, ["x"])], "outside the sentence"),
-        ([Supplied(0, 2, ["x"]), Supplied(1, 3, ["y"])], "overlap"),
-        ([Supplied(0, 1, ["x"], -1)], "probability"),
-        ([Supplied(0, 1, ["x y"])], "without spaces"),
-        ([Supplied(0, 1, ["x"], links=[(0, 1)])], "link 0-1"),
+        ([SuppliedOption(2, 4, ["x"])], "outside the sentence"),
+        ([SuppliedOption(0, 2, ["x"]), SuppliedOption(1, 3, ["y"])], "overlap"),
+        ([SuppliedOption(0, 1, ["x"], -1)], "probability"),
+        ([SuppliedOption(0, 1, ["x y"])], "without spaces"),
+        ([SuppliedOption(0, 1, ["x"], links=[(0, 1)])], "link 0-1"),
     ],
 )
 def test_bad_supplied_translations(supplied, cause):
     with pytest.raises(UserError, match=cause):
-        Sentence(["a", "b", "c"], supplied)
+        InputSentence(["a", "b", "c"], supplied)
 
 
 def test_a_word_bonus_cannot_crowd_out_short_translations():

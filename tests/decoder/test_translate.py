@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import phrasemill
-from phrasemill.formats.nbest import read_lists
+from phrasemill.formats.nbest import read_nbest_lists
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +37,7 @@ def test_nbest_lists_are_moses_files(cli, sample_workspace, translator, pairs, t
     lines = [pairs[0][0], "", "a | b"]
     _, out, _ = cli("translate", sample_workspace, "--nbest", 4, stdin="\n".join(lines))
     (tmp_path / "nbest").write_text(out, "utf-8")
-    lists = list(read_lists(tmp_path / "nbest"))
+    lists = list(read_nbest_lists(tmp_path / "nbest"))
     assert [(entries[0].sentence, len(entries)) for entries in lists][:2] == [(0, 4), (1, 1)]
     for entries, translations in zip(lists, translator.nbest(lines, 4), strict=True):
         for entry, translation in zip(entries, translations, strict=True):

@@ -73,6 +73,18 @@ def test_kernels_are_compiled_without_a_cache_if_the_hook_is_gone(package, tmp_p
         assert result_and_hits(package.parent, tmp_path, remove) == [b"1", b"0"]
 
 
+def test_a_renamed_argument_type_is_compiled_again(package, tmp_path):
+    caller = (
+        "from collections import namedtuple\nfrom phrasemill.jit import njit\n"
+        "{0} = namedtuple('{0}', 'x')\n@njit(cache=True)\ndef run(row):\n    return row.x\n"
+    )
+    for name in ("Old", "New"):
+        (package / "caller.py").write_text(caller.format(name))
+        program = f"from phrasemill.caller import *; assert run({name}(1)) == 1"
+        environment = os.environ | {"PYTHONPATH": str(package.parent), "NUMBA_CACHE_DIR": ""}
+        subprocess.run([sys.executable, "-B", "-c", program], env=environment, check=True)
+
+
 def test_kernels_in_a_zip_are_cached_for_the_next_copy_of_it(package, tmp_path):
     first, second = (shutil.make_archive(tmp_path / name, "zip", package.parent) for name in "ab")
     assert result_and_hits(first, tmp_path) == [b"1", b"0"]

@@ -6,7 +6,7 @@ import pytest
 
 from phrasemill.errors import UserError
 from phrasemill.formats.arpa import format_arpa
-from phrasemill.lm.interchange import import_arpa, spell_for_file
+from phrasemill.lm.arpa_conversion import escape_for_arpa, import_arpa
 
 MODEL = """\\data\\
 ngram 1=5
@@ -100,7 +100,7 @@ def test_odd_tokens_survive_export_and_import_and_load_in_kenlm(tmp_path):
     rows += [(2, ngram, -0.25, 0.0) for ngram in ["<s> </s>", "<s> \\<s>", "\\<s> \\<s>"]]
     orders, ngrams, probabilities, backoffs = map(pa.array, zip(*rows, strict=True))
     batch = pa.record_batch(
-        [orders, spell_for_file(ngrams), probabilities, backoffs],
+        [orders, escape_for_arpa(ngrams), probabilities, backoffs],
         names=["order", "ngram", "log10_probability", "log10_backoff"],
     )
     assert load(tmp_path, "".join(format_arpa([11, 3], [batch]))) == rows

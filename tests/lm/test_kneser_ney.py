@@ -11,8 +11,8 @@ from hypothesis import strategies as st
 
 from phrasemill.lm import blocks, kneser_ney
 from phrasemill.lm.counting import count_sentences, count_words, parse_counts
-from phrasemill.lm.grams import sort_and_sum
 from phrasemill.lm.markers import escape_token, unescape_token
+from phrasemill.lm.ngram_arrays import sort_and_sum
 from phrasemill.lm.sharding import owner_shards, split_by_context, split_in_table_order
 from phrasemill.lm.vocabulary import build_vocabulary, encode, escape_tokens, ids_to_text
 

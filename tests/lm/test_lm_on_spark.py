@@ -7,7 +7,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from phrasemill.formats.arpa import format_arpa
-from phrasemill.lm.interchange import import_arpa
+from phrasemill.lm.arpa_conversion import import_arpa
 from phrasemill.stages.lm.counting import count_ngrams
 from phrasemill.stages.lm.estimation import estimate_language_model, train_language_model
 from phrasemill.workspace.tables.lm import NGRAMS

@@ -3,8 +3,8 @@
 import pyarrow as pa
 
 from phrasemill.nppp.cleaning import Cleaning
-from phrasemill.nppp.detection import Detector
-from phrasemill.nppp.extraction import extract, read_sentences
+from phrasemill.nppp.detection import NpppDetector
+from phrasemill.nppp.extraction import extract, read_parsed_batch
 from phrasemill.nppp.language import load_language_rules
 from phrasemill.nppp.rows import pair_rows, unpaired_rows
 from phrasemill.syntax.columns import tree_batch
@@ -25,9 +25,9 @@ def tree(text, scheme="ud"):
 
 def bracketed(parsed, language="en", **switches):
     words = list(parsed.tokens)
-    for start, end in Detector(load_language_rules(language), Cleaning(**switches)).spans([parsed])[
-        0
-    ]:
+    for start, end in NpppDetector(load_language_rules(language), Cleaning(**switches)).spans(
+        [parsed]
+    )[0]:
         words[start] = "[" + words[start]
         words[end - 1] += "]"
     return " ".join(words)
@@ -53,8 +53,10 @@ def rows_of(*pairs):
 
 
 def extracted(*pairs, languages=("de", "en"), **switches):
-    detectors = [Detector(load_language_rules(code), Cleaning(**switches)) for code in languages]
-    return extract(read_sentences(rows_of(*pairs)), detectors)
+    detectors = [
+        NpppDetector(load_language_rules(code), Cleaning(**switches)) for code in languages
+    ]
+    return extract(read_parsed_batch(rows_of(*pairs)), detectors)
 
 
 def outcome(source, target, links, **options):

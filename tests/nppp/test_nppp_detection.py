@@ -3,7 +3,7 @@ import pytest
 from nppp.notation import bracketed, tree
 from phrasemill.errors import UserError
 from phrasemill.loaders.nppp import read_rules
-from phrasemill.nppp.detection import Detector
+from phrasemill.nppp.detection import NpppDetector
 from phrasemill.nppp.language import load_language_rules
 
 # The four examples of Koehn (2003), 1.3, with his brackets. The trees are model-written.
@@ -224,7 +224,7 @@ def test_case_sensitive_rules_skip_lowercased_text():
 
 
 def test_sentences_without_a_tree_have_no_phrases():
-    detector = Detector(load_language_rules("en"))
+    detector = NpppDetector(load_language_rules("en"))
     assert detector.spans([None, tree("tea/NOUN/0/root"), None]) == [[], [(0, 1)], []]
     assert detector.spans([]) == []
 

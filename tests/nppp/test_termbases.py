@@ -4,7 +4,13 @@ from xml.etree import ElementTree
 
 import pytest
 
-from phrasemill.formats.termbases import Concept, Term, delimited_lines, tbx_lines, text_cell
+from phrasemill.formats.termbases import (
+    TbxConcept,
+    TbxTerm,
+    delimited_lines,
+    spreadsheet_text,
+    tbx_lines,
+)
 from phrasemill.nppp.terms import as_written
 
 
@@ -12,12 +18,12 @@ from phrasemill.nppp.terms import as_written
     "text", ["=SUM(A1)", "+ tax", "- Yes.", "@home", " =1", "007", "1/2", "May 5", "1e5", "TRUE"]
 )
 def test_what_a_spreadsheet_would_compute_or_convert_is_marked_as_text(text):
-    assert text_cell(text) == f"'{text}"
+    assert spreadsheet_text(text) == f"'{text}"
 
 
 @pytest.mark.parametrize("text", ["Haus", "May", "Article 5", "a = b", "e-mail", "Decree 5", ""])
 def test_plain_text_is_left_alone(text):
-    assert text_cell(text) == text
+    assert spreadsheet_text(text) == text
 
 
 @pytest.mark.parametrize("dialect", ["excel", "excel-tab"])
@@ -31,8 +37,8 @@ def test_a_row_is_one_line_and_reads_back(dialect):
 
 
 def test_tbx_is_well_formed_whatever_the_text():
-    terms = [Term("pt_BR", "P&D <x>", "a\x0bb"), Term("en", "R&D", '"c"')]
-    root = ElementTree.fromstring("".join(tbx_lines([Concept(terms, "1 < 2")] * 2, "&")))
+    terms = [TbxTerm("pt_BR", "P&D <x>", "a\x0bb"), TbxTerm("en", "R&D", '"c"')]
+    root = ElementTree.fromstring("".join(tbx_lines([TbxConcept(terms, "1 < 2")] * 2, "&")))
     assert [entry.get("id") for entry in root.iterfind("text/body/termEntry")] == ["c1", "c2"]
     assert [
         (*each.attrib.values(), each.findtext("tig/term"), each.findtext("tig/descrip"))

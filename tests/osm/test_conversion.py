@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from osm.by_the_book import algorithm_1, as_batch, cepts, converted, counts_table, paired, replay
 from phrasemill.osm.conversion import convert, list_tuples
 from phrasemill.osm.counts import count_words_and_bigrams, index_counts
-from phrasemill.osm.spelling import operations_to_text, read_tuples
+from phrasemill.osm.operation_tokens import operations_to_text, read_tuples
 
 TABLE_2 = (
     ["dann", "hat", "er", "ein", "buch", "gelesen"],

@@ -27,11 +27,11 @@ from osm.by_the_book import as_batch, converted, counts_table, paired, replay
 from phrasemill.decoder.decoder import Decoder
 from phrasemill.decoder.osm.model import OperationModel, build_operation_index
 from phrasemill.decoder.osm.tuples import TupleIndex, build_tuple_index
-from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.decoder.sentence import InputSentence, SuppliedOption
 from phrasemill.lm.lookup_build import build_lookup
 from phrasemill.osm.conversion import TUPLE, convert, list_tuples
 from phrasemill.osm.counts import index_counts
-from phrasemill.osm.spelling import operations_to_text
+from phrasemill.osm.operation_tokens import operations_to_text
 from phrasemill.translate.loading import decoder_from_arrow
 from phrasemill.workspace.sections.decoder import DecoderSettings
 from phrasemill.workspace.sections.osm import OsmSettings
@@ -318,6 +318,10 @@ def test_empty_input_unknown_words_and_supplied_translations():
         values = decoder.features.to_dict(decoder.decode(["new"]).features[0])
         expected = LOG_10 * sentence_probability(models.operations, ["I"])
         assert values["OperationModel0"] == pytest.approx([expected])
-        supplied = [Supplied(0, 2, ["p", "q"]), Supplied(2, 3, []), Supplied(3, 4, ["r"], links=[])]
-        result = decoder.decode(Sentence(list("abca"), supplied), 10)
+        supplied = [
+            SuppliedOption(0, 2, ["p", "q"]),
+            SuppliedOption(2, 3, []),
+            SuppliedOption(3, 4, ["r"], links=[]),
+        ]
+        result = decoder.decode(InputSentence(list("abca"), supplied), 10)
         assert sorted(result.texts()) == ["p q r", "r p q"]

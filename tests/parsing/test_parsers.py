@@ -4,8 +4,8 @@ import pytest
 
 from phrasemill.errors import UserError
 from phrasemill.syntax.models import find_model
+from phrasemill.syntax.parser_input import parser_words
 from phrasemill.syntax.parsers import Parser, load_parser
-from phrasemill.syntax.spelling import parser_words
 from phrasemill.syntax.treebanks import read_tree_file, trees_from_text
 from phrasemill.workspace.sections.parsing import ParsingSettings
 

@@ -6,7 +6,7 @@ import pytest
 import phrasemill
 from helpers import rows_of
 from phrasemill.errors import UserError
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.syntax import parses, running, shipping
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.parsers import load_parser
@@ -62,19 +62,19 @@ def test_an_interrupted_job_keeps_its_finished_chunks(sample_copy, pipeline, mon
     monkeypatch.setattr(shipping, "_is_local_master", lambda master: False)
     settings = {"parsing.max_tokens": 10, "spark.partitions": 1}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
-        patch.setattr(Context, "write_mapped", interrupt)
+        patch.setattr(StageContext, "write_mapped", interrupt)
         phrasemill.build(sample_copy, "parses", source_parser=pipeline, settings=settings)
     *kept, lost = sorted(sample_copy.glob("_resume/source_parses/*/*.parquet"))
     before, times = lost.read_bytes(), [part.stat().st_mtime_ns for part in kept]
     lost.unlink()
 
-    write, seen = Context.write_mapped, []
+    write, seen = StageContext.write_mapped, []
 
     def look_and_write(*arguments):
         seen.append((lost.read_bytes(), [part.stat().st_mtime_ns for part in kept]))
         write(*arguments)
 
-    monkeypatch.setattr(Context, "write_mapped", look_and_write)
+    monkeypatch.setattr(StageContext, "write_mapped", look_and_write)
     phrasemill.build(sample_copy, "parses", settings={"spark.partitions": 2})
     assert len(kept) == 2
     assert seen == [(before, times)]

@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
-from phrasemill.phrases import lexicon, pruning, slices, smoothing
+from phrasemill.phrases import byte_strings, lexicon, pruning, smoothing
 from phrasemill.phrases.extraction import find_spans
-from phrasemill.phrases.sentences import read_sentences
-from phrasemill.phrases.words import count_word_pairs, token_weights
+from phrasemill.phrases.sentences import read_aligned_batch
+from phrasemill.phrases.word_pairs import count_word_pairs, token_weights
 from phrases.oracle import (
     aligned_pairs,
     as_table,
@@ -52,7 +52,7 @@ def approximately(rows):
 
 def strings(values):
     data = np.frombuffer(b"".join(values), np.uint8).copy()
-    return slices.from_lengths(data, np.array([len(value) for value in values], np.int64))
+    return byte_strings.from_lengths(data, np.array([len(value) for value in values], np.int64))
 
 
 @quick
@@ -62,7 +62,9 @@ def test_rows_are_sorted_and_grouped_as_bytes(data):
     text = st.lists(piece, max_size=4).map(b"".join)
     size = data.draw(st.integers(0, 90))
     rows = data.draw(st.lists(st.tuples(text, text), min_size=size, max_size=size))
-    order, masks = slices.sort_rows(*(strings([row[side] for row in rows]) for side in (0, 1)))
+    order, masks = byte_strings.sort_rows(
+        *(strings([row[side] for row in rows]) for side in (0, 1))
+    )
     ordered = [rows[row] for row in order]
     assert ordered == sorted(rows)
     for width, mask in enumerate(masks, 1):
@@ -73,7 +75,7 @@ def test_rows_are_sorted_and_grouped_as_bytes(data):
 @quick
 @given(corpora, st.integers(1, 7))
 def test_extraction_finds_exactly_the_consistent_spans(pairs, max_length):
-    spans = zip(*find_spans(read_sentences(as_table(pairs)), max_length), strict=True)
+    spans = zip(*find_spans(read_aligned_batch(as_table(pairs)), max_length), strict=True)
     assert sorted(spans) == sorted(
         (sentence, here.start, here.stop, there.start, there.stop)
         for sentence, pair in enumerate(pairs)
@@ -84,7 +86,7 @@ def test_extraction_finds_exactly_the_consistent_spans(pairs, max_length):
 @quick
 @given(corpora)
 def test_word_pairs_are_counted_with_null(pairs):
-    counted = count_word_pairs(read_sentences(as_table(pairs))).to_pylist()
+    counted = count_word_pairs(read_aligned_batch(as_table(pairs))).to_pylist()
     assert Counter(tuple(row.values()) for row in counted) == Counter(
         (row["source"], row["target"], row["count"]) for row in lexicon_of(pairs)
     )
@@ -93,7 +95,7 @@ def test_word_pairs_are_counted_with_null(pairs):
 @quick
 @given(st.lists(corpora, min_size=1, max_size=3), st.sampled_from([1, 2, 7]))
 def test_word_translation_probabilities_match_the_oracle(batches, ranges):
-    counted = [count_word_pairs(read_sentences(as_table(pairs))) for pairs in batches]
+    counted = [count_word_pairs(read_aligned_batch(as_table(pairs))) for pairs in batches]
     marginals = reduce(lexicon.add_marginals, map(lexicon.word_marginals, counted))
     indexes = lexicon.index_words(marginals)
     numbered = [lexicon.number_pairs(rows, *indexes, ranges) for rows in counted]
@@ -133,13 +135,15 @@ def test_span_weights_drop_and_repeat_occurrences():
 @pytest.mark.parametrize("link", [(1, 0), (0, 1), (-1, 0)])
 def test_a_link_outside_its_sentence_is_refused(link):
     with pytest.raises(ValueError, match="outside the sentence pair with the source 'b'"):
-        read_sentences(as_table([(["a"], ["x"], []), (["b"], ["y"], [link]), (["c"], ["z"], [])]))
+        read_aligned_batch(
+            as_table([(["a"], ["x"], []), (["b"], ["y"], [link]), (["c"], ["z"], [])])
+        )
 
 
 def test_the_lexicon_of_other_sentences_is_refused():
     other = pa.Table.from_pylist(lexicon_of([(["a"], ["x"], [(0, 0)])]))
     with pytest.raises(ValueError, match="lacks word pairs"):
-        token_weights(read_sentences(as_table([(["a"], ["y"], [(0, 0)])])), other)
+        token_weights(read_aligned_batch(as_table([(["a"], ["y"], [(0, 0)])])), other)
 
 
 def test_good_turing_discounts_low_counts_of_the_whole_table(corpus):

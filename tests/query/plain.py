@@ -9,7 +9,7 @@ import pyarrow.parquet as pq
 
 from phrasemill.lm.markers import BEGIN, END, escape_token
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.commit import collect_parts, commit, remember
+from phrasemill.workspace.commit import collect_parts, commit, save_settings
 from phrasemill.workspace.manifest import Manifest
 from phrasemill.workspace.settings import Settings, updated
 from phrasemill.workspace.tables import table_named
@@ -48,7 +48,7 @@ def put(path, name, rows, needs=(), counters=None):
 def write_corpus(path, pairs, languages=("de", "en"), settings=None):
     """Write a corpus from (source tokens, target tokens, links). The ids are 0, 3, 6, ..."""
     settings = {"input.tokenized": True, "lm.order": 3} | (settings or {})
-    remember(Workspace(path), updated(Settings(), settings))
+    save_settings(Workspace(path), updated(Settings(), settings))
     named = zip(SIDES, languages, strict=True)
     put(path, "languages", [{"side": side, "language": code} for side, code in named])
     put(path, "truecase", [])

@@ -1,12 +1,12 @@
 import pytest
 
 import phrasemill
-from phrasemill.decoder.sentence import Supplied
+from phrasemill.decoder.sentence import SuppliedOption
 from phrasemill.errors import UserError
-from phrasemill.formats.glossary_file import Term, read_terms
+from phrasemill.formats.glossary_file import GlossaryEntry, read_glossary_entries
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.translate.source_sentence import SourceSentence
-from phrasemill.translate.supplying import SuppliedOptionReader
+from phrasemill.translate.supplied_options import SuppliedOptionReader
 
 
 def read(line, **options):
@@ -86,7 +86,7 @@ def test_inclusive_elements_may_nest():
 
 def test_the_longest_term_wins_outside_markup():
     entries = {"Haus": "house", "kleines Haus": "cottage", "Essen": "Essen", "essen": "eat"}
-    terms = [Term(*entry, 1.0) for entry in entries.items()]
+    terms = [GlossaryEntry(*entry, 1.0) for entry in entries.items()]
     _, supplied = read("Kleines Haus, kleines <n english='home'>Haus</n> essen HAUS", terms=terms)
     assert [text for _, text, _ in supplied] == ["home", "cottage", "eat", "house"]
 
@@ -103,23 +103,27 @@ def test_the_longest_term_wins_outside_markup():
 )
 def test_glossary_files(tmp_path, name, text):
     (tmp_path / name).write_text(text)
-    assert read_terms(str(tmp_path / name)) == [Term("Haus", "house, home", 0.5)]
+    assert read_glossary_entries(str(tmp_path / name)) == [
+        GlossaryEntry("Haus", "house, home", 0.5)
+    ]
 
 
 def test_a_bad_glossary_line_is_named(tmp_path):
     (tmp_path / "g.tsv").write_text("Haus\thouse\nBus bus\n")
     with pytest.raises(UserError, match="line 2: this is not a glossary entry"):
-        read_terms(str(tmp_path / "g.tsv"))
+        read_glossary_entries(str(tmp_path / "g.tsv"))
 
 
 def test_spans_and_links_follow_the_source_steps():
     words = ["a", "bc", "d", "e"]
     moved = SourceSentence(list("adbce"), original=words, cased=words, origins=[0, 2, 1, 1, 3])
-    (split,) = moved.with_supplied([Supplied(1, 3, ["x", "y"], links=[(0, 0), (1, 1)])]).supplied
+    (split,) = moved.with_supplied(
+        [SuppliedOption(1, 3, ["x", "y"], links=[(0, 0), (1, 1)])]
+    ).supplied
     assert (split.start, split.end, split.links) == (1, 4, [(0, 1), (1, 0), (2, 0)])
-    gathered = moved.with_supplied([Supplied(0, 2, ["x"])])
+    gathered = moved.with_supplied([SuppliedOption(0, 2, ["x"])])
     assert (gathered.tokens, gathered.exclusive_spans()) == (list("dabce"), [(1, 4)])
-    assert not moved.with_supplied([Supplied(0, 2, ["x"], exclusive=False)]).supplied
+    assert not moved.with_supplied([SuppliedOption(0, 2, ["x"], exclusive=False)]).supplied
 
 
 def test_exclusive_and_inclusive_translation(sample_workspace):

@@ -8,7 +8,7 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.metrics.error_rates import word_errors
 from phrasemill.rerank.acceptability import acceptable, edit_distances, read_judgments
 from phrasemill.rerank.lists import CandidateList
-from phrasemill.rerank.loglinear import Objective, fit, log_softmax, normalized
+from phrasemill.rerank.loglinear import CrossEntropyLoss, fit, log_softmax, normalized
 from phrasemill.rerank.reranker import Reranker
 from phrasemill.rerank.trainers.registry import trainer_named
 from phrasemill.rerank.training import train_reranker
@@ -30,7 +30,7 @@ def synthetic_lists(lists=200):
 def test_derivatives_equal_finite_differences():
     features, offsets, target = synthetic_lists()
     target[: offsets[50]] *= 0.1
-    objective = Objective(features, offsets, target, regularization=0.7)
+    objective = CrossEntropyLoss(features, offsets, target, regularization=0.7)
     weights, steps = np.array([0.3, -0.2, 1.0, 0.5]), 1e-6 * np.eye(4)
     ahead, behind = (
         [objective.loss_and_gradient(weights + sign * step) for step in steps] for sign in (1, -1)

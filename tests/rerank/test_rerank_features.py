@@ -41,7 +41,9 @@ def test_the_index_agrees_with_a_dictionary(corpus, queries):
     corpus = [["z"] * 7, *corpus * 3]
     counts = Counter(text for words in corpus for n in range(1, 8) for text in ngrams(words, n))
     with TemporaryDirectory() as folder:
-        occurrences = index(counts, folder).tally([" ".join(words).upper() for words in queries])
+        occurrences = index(counts, folder).match_ngrams(
+            [" ".join(words).upper() for words in queries]
+        )
     for words, by_order, whole in zip(queries, *occurrences, strict=True):
         for order in range(1, 8):
             classes = Counter(
@@ -53,7 +55,7 @@ def test_the_index_agrees_with_a_dictionary(corpus, queries):
 
 def test_positive_and_negative_ngram_features(tmp_path):
     seen = index({"a small": 10, "small house": 9, "a small house": 1, "<s> a": 99}, tmp_path)
-    values = ngram_values(seen.tally(["a small house", "a small", "small a", "<s> a"]))
+    values = ngram_values(seen.match_ngrams(["a small house", "a small", "small a", "<s> a"]))
     assert values["PhraseSeen0"].ravel().tolist() == [1, 1, 0, 0]
     # Bigrams and trigrams pass, then bigrams and trigrams fail; longer ones were not counted.
     columns = [0, 1, 6, 7]

@@ -5,8 +5,8 @@ from scipy.special import softmax
 
 from phrasemill.rerank.bleu import bleu, bleu_statistics
 from phrasemill.rerank.candidates import Candidates
-from phrasemill.rerank.loglinear import Objective
-from phrasemill.rerank.trainers.base import Examples
+from phrasemill.rerank.loglinear import CrossEntropyLoss
+from phrasemill.rerank.trainers.base import TrainingExamples
 from phrasemill.rerank.trainers.listnet import bleu_gains, top_one_probabilities
 from phrasemill.rerank.trainers.registry import trainer_named
 
@@ -30,7 +30,9 @@ def test_the_gradient_is_that_of_the_top_one_cross_entropy():
         return -(wanted * np.log(softmax((features @ weights).reshape(5, -1), axis=1))).sum()
 
     weights = np.array([0.3, -0.7])
-    value, gradient = Objective(features, offsets, wanted.ravel(), 0).loss_and_gradient(weights)
+    value, gradient = CrossEntropyLoss(features, offsets, wanted.ravel(), 0).loss_and_gradient(
+        weights
+    )
     assert wanted.sum(axis=1) == pytest.approx(1)
     assert value == pytest.approx(loss(weights))
     assert gradient == pytest.approx(approx_fprime(weights, loss, 1e-7), rel=1e-4)
@@ -47,7 +49,9 @@ def test_a_gain_is_the_change_of_the_corpus_bleu():
 
 def test_listnet_learns_the_feature_that_predicts_quality():
     candidates = noisy_lists()
-    weights = trainer_named("listnet").train(Examples(candidates, np.zeros(480), np.zeros(2)), 1.0)
+    weights = trainer_named("listnet").train(
+        TrainingExamples(candidates, np.zeros(480), np.zeros(2)), 1.0
+    )
     assert weights[0] < -3 * abs(weights[1])
     assert candidates.bleu(weights) > candidates.bleu(np.zeros(2)) + 15
 
@@ -55,4 +59,8 @@ def test_listnet_learns_the_feature_that_predicts_quality():
 def test_lists_of_equal_candidates_teach_nothing():
     features, statistics, offsets = noisy_lists(3)
     equal = Candidates(features * 0, statistics * 0, offsets)
-    assert not trainer_named("listnet").train(Examples(equal, np.zeros(24), np.zeros(2)), 1.0).any()
+    assert (
+        not trainer_named("listnet")
+        .train(TrainingExamples(equal, np.zeros(24), np.zeros(2)), 1.0)
+        .any()
+    )

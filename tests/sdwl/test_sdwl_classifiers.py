@@ -13,8 +13,8 @@ from phrasemill.rerank.lists import CandidateList
 from phrasemill.sdwl import maxent
 from phrasemill.sdwl.classes import TranslationClasses
 from phrasemill.sdwl.features import feature_set
-from phrasemill.sdwl.lexicon import Lexicon, flatten_weights
-from phrasemill.sdwl.sentences import OTHER, Sentences
+from phrasemill.sdwl.lexicon import DiscriminativeLexicon, flatten_weights
+from phrasemill.sdwl.sentences import OTHER, SourceSentenceBatch
 from phrasemill.sdwl.training import SdwlTrainer
 from phrasemill.sdwl.vectors import normalize_vectors
 from phrasemill.syntax.schemes import scheme_named
@@ -46,11 +46,11 @@ def trained(*names):
     trainer = SdwlTrainer(CLASSES, feature_set(names), VECTORS, 100, 1.0)
     examples = pa.table(trainer.examples(pairs())).sort_by("word").to_batches(7)
     rows = pa.concat_batches(list(trainer.train(examples)))
-    return Lexicon(CLASSES, trainer.features, VECTORS, dict(flatten_weights([rows])))
+    return DiscriminativeLexicon(CLASSES, trainer.features, VECTORS, dict(flatten_weights([rows])))
 
 
 def predicted(lexicon, text):
-    return lexicon.predict(Sentences.from_columns(pa.array([text])))
+    return lexicon.predict(SourceSentenceBatch.from_columns(pa.array([text])))
 
 
 def candidates(source, *entries):

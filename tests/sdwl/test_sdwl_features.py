@@ -4,12 +4,12 @@ import pytest
 
 from phrasemill.errors import UserError
 from phrasemill.sdwl.features import extract_features, feature_set
-from phrasemill.sdwl.sentences import NULL, Sentences, find_cases, paired_links
+from phrasemill.sdwl.sentences import NULL, SourceSentenceBatch, find_cases, paired_links
 
 WORDS = ["well", "it", "obviously", "is", "not", "."]
 IT, IS = 3, 5
 # The example stands between a sentence without a tree and one with, neither of which may leak in.
-SENTENCES = Sentences.from_columns(
+SENTENCES = SourceSentenceBatch.from_columns(
     pa.array(["no tree", "Well it obviously is not .", "", "birds birds sing loudly"]),
     pa.array([None, [3, 3, 3, -1, 3, 3], None, [1, 2, -1, 2]]),
     pa.array(

@@ -6,9 +6,9 @@ import pytest
 
 import phrasemill
 from helpers import rows_of
-from phrasemill.analysis.sdwl import retrained
+from phrasemill.analysis.sdwl import retrain_lexicons
 from phrasemill.loaders.sdwl import load_lexicon
-from phrasemill.sdwl.sentences import NULL, OTHER, Sentences
+from phrasemill.sdwl.sentences import NULL, OTHER, SourceSentenceBatch
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 
@@ -64,9 +64,9 @@ def test_the_classes_are_the_frequent_translations_null_and_other(built):
 def test_one_process_trains_the_classifiers_that_spark_does(built):
     workspace = Workspace(built)
     lexicon = load_lexicon(workspace)
-    sentences = Sentences.from_columns(workspace.read(ALIGNMENTS)["source"][:40])
+    sentences = SourceSentenceBatch.from_columns(workspace.read(ALIGNMENTS)["source"][:40])
     features = workspace.settings().sdwl.features
-    (again,) = retrained(workspace, lexicon.classes, sentences.tokens, [features])
+    (again,) = retrain_lexicons(workspace, lexicon.classes, sentences.tokens, [features])
     assert len(again.classes.words) < len(lexicon.classes.words)
     ours, theirs = (each.predict(sentences).probabilities.tolist() for each in (again, lexicon))
     assert ours == theirs

@@ -128,7 +128,7 @@ def test_a_remote_table_is_read_and_upgraded(work, expected):
     with s3_server():
         remote = "s3://mill/work"
         for path, content in files_of(work).items():
-            files.write_whole(f"{remote}/{path.relative_to(work).as_posix()}", content)
+            files.write_atomically(f"{remote}/{path.relative_to(work).as_posix()}", content)
         assert Workspace(remote).read(NEW_LEXICON).to_pylist() == expected
         assert phrasemill.build(remote) == {}
         assert Workspace(remote).require(NEW_LEXICON).format_version == 3

@@ -46,7 +46,7 @@ def test_a_committed_table_is_read_before_it_is_in_place(remote, monkeypatch):
 def test_a_lease_is_respected_until_it_is_stale(remote):
     def leave_lease(**holder):
         lease = {"host": "another", "process": 2**22 + 1, "token": "", "renewed": time.time()}
-        files.write_whole(f"{remote.path}/_lease.json", json.dumps(lease | holder).encode())
+        files.write_atomically(f"{remote.path}/_lease.json", json.dumps(lease | holder).encode())
 
     with build_lock(remote.path), pytest.raises(UserError, match="another build is running"):
         remote.build()

@@ -13,6 +13,7 @@ import pyarrow as pa
 from phrasemill.alignment.lattice import Lattice
 from phrasemill.alignment.model import PreparedModel, TrainedModel, prepare_model
 from phrasemill.alignment.posteriors import InferenceBatch, batches, compute_posteriors, pair_words
+from phrasemill.alignment.simd import padded
 from phrasemill.alignment.symmetrize import (
     FORWARD,
     HEURISTICS,
@@ -23,7 +24,6 @@ from phrasemill.alignment.symmetrize import (
     apply_heuristic,
     new_grid,
 )
-from phrasemill.alignment.vectors import padded
 from phrasemill.alignment.vocabulary import Column, renumber, stem_sentences
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.ragged import Ragged

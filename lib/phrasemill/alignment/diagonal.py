@@ -10,7 +10,7 @@ import math
 import numpy as np
 
 from phrasemill.alignment.lattice import DISTANCE, LINKS, LOG_LIKELIHOOD, Lattice
-from phrasemill.alignment.vectors import LANES, lane_sum, load, maximum, padded, splat, store
+from phrasemill.alignment.simd import LANES, lane_sum, load, maximum, padded, splat, store
 from phrasemill.kernels.compiled import inlined
 
 

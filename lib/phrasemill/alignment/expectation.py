@@ -16,7 +16,7 @@ from phrasemill.alignment.counts import ONE, PairCounts, add_counts
 from phrasemill.alignment.lattice import STATS_SIZE
 from phrasemill.alignment.model import PreparedModel
 from phrasemill.alignment.posteriors import InferenceBatch, batches, compute_posteriors, pair_words
-from phrasemill.alignment.vectors import padded
+from phrasemill.alignment.simd import padded
 from phrasemill.alignment.vocabulary import EncodedPairs
 from phrasemill.kernels.compiled import inlined, kernel
 

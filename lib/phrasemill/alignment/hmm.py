@@ -14,7 +14,7 @@ import numpy as np
 
 from phrasemill.alignment.lattice import JUMPS, LOG_LIKELIHOOD, Lattice
 from phrasemill.alignment.model import JUMP_WINDOW, ZERO_JUMP, DirectionParameters
-from phrasemill.alignment.vectors import LANES, lane_sum, load, padded, splat, store
+from phrasemill.alignment.simd import LANES, lane_sum, load, padded, splat, store
 from phrasemill.kernels.compiled import inlined
 
 

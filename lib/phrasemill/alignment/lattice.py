@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.alignment.model import JUMP_BUCKETS, JUMP_WINDOW, DirectionParameters
-from phrasemill.alignment.vectors import LANES, load, padded, splat, store
+from phrasemill.alignment.simd import LANES, load, padded, splat, store
 from phrasemill.kernels.compiled import inlined
 
 # The indices into `Lattice.stats`.

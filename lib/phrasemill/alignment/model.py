@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.alignment.counts import ONE, PairCounts
-from phrasemill.alignment.vectors import LANES
+from phrasemill.alignment.simd import LANES
 from phrasemill.alignment.vocabulary import StemVocabulary
 
 JUMP_WINDOW = LANES  # each jump d with -JUMP_WINDOW <= d < JUMP_WINDOW has its own weight

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import polars as pl
 
 from phrasemill.lm.seen_ngrams import MAX_ORDER, UNSEEN
-from phrasemill.loaders.lm import load_seen
+from phrasemill.loaders.lm import load_seen_ngrams
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.frames import read_frames
 from phrasemill.workspace.tables.corpus import CORPUS
@@ -28,8 +28,8 @@ def seen_coverage(workspace: Workspace, phrases: Sequence[str]) -> list[NgramCov
 
     Each phrase is given as space-joined tokens.
     """
-    seen = load_seen(workspace, workspace.settings())
-    matches = seen.tally(phrases)
+    seen = load_seen_ngrams(workspace, workspace.settings())
+    matches = seen.match_ngrams(phrases)
     lowered = pl.Series(phrases, dtype=pl.String).str.to_lowercase().to_list()
     units, in_large = {"full": lowered}, [int(matches.whole.sum())]
     for order in range(2, MAX_ORDER + 1):

@@ -11,8 +11,8 @@ from phrasemill.loaders.nppp import detectors
 from phrasemill.loaders.parsed_pairs import BLOCK_ROWS, ParsedPairs
 from phrasemill.loaders.text import SIDES, Side
 from phrasemill.nppp.cleaning import Cleaning
-from phrasemill.nppp.detection import Detector
-from phrasemill.nppp.extraction import ParsedBatch, extract, read_sentences
+from phrasemill.nppp.detection import NpppDetector
+from phrasemill.nppp.extraction import ParsedBatch, extract, read_parsed_batch
 from phrasemill.nppp.pairing import CLASSES
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.nppp import NPPP
@@ -56,7 +56,7 @@ def cleaning_table(
     size = min(pairs.size, limit or pairs.size)
 
     def count(start: int) -> np.ndarray:
-        sentences = read_sentences(pairs.read(start, min(start + BLOCK_ROWS, size)))
+        sentences = read_parsed_batch(pairs.read(start, min(start + BLOCK_ROWS, size)))
         return count_classes(sentences, steps, SIDES.index(side or sides[0]))
 
     counts = np.zeros((len(steps), len(CLASSES)), np.int64)
@@ -66,7 +66,9 @@ def cleaning_table(
     return pl.DataFrame({"step": list(steps), **columns, "total": counts.sum(axis=1)})
 
 
-def cumulative_steps(final: tuple[Detector, Detector]) -> dict[str, tuple[Detector, Detector]]:
+def cumulative_steps(
+    final: tuple[NpppDetector, NpppDetector],
+) -> dict[str, tuple[NpppDetector, NpppDetector]]:
     switches = final[0].cleaning
     cleanings = {"no cleaning": Cleaning(*[False] * len(switches))}
     for number, name in enumerate(STEP_NAMES):
@@ -80,7 +82,7 @@ def cumulative_steps(final: tuple[Detector, Detector]) -> dict[str, tuple[Detect
 
 
 def count_classes(
-    sentences: ParsedBatch, steps: dict[str, tuple[Detector, Detector]], side: int
+    sentences: ParsedBatch, steps: dict[str, tuple[NpppDetector, NpppDetector]], side: int
 ) -> np.ndarray:
     kinds = (extract(sentences, pair).sides[side].kind for pair in steps.values())
     return np.array([np.bincount(kind, minlength=len(CLASSES)) for kind in kinds])

@@ -16,9 +16,14 @@ from phrasemill.loaders.parsed_pairs import BLOCK_ROWS
 from phrasemill.loaders.sdwl import load_training_pairs, load_vectors, require_current
 from phrasemill.sdwl.classes import NONE, TranslationClasses
 from phrasemill.sdwl.features import feature_set
-from phrasemill.sdwl.lexicon import WEIGHT_ARRAYS, Lexicon, flatten_weights
-from phrasemill.sdwl.scores import judge
-from phrasemill.sdwl.sentences import Cases, Sentences, find_cases, paired_links
+from phrasemill.sdwl.lexicon import WEIGHT_ARRAYS, DiscriminativeLexicon, flatten_weights
+from phrasemill.sdwl.scores import evaluate_cases
+from phrasemill.sdwl.sentences import (
+    SourceSentenceBatch,
+    TranslationCases,
+    find_cases,
+    paired_links,
+)
 from phrasemill.sdwl.training import SdwlTrainer
 from phrasemill.syntax.tree import Tree
 from phrasemill.workspace import Workspace
@@ -34,8 +39,8 @@ _MAX_THREADS = 4
 
 
 class HeldOut(NamedTuple):
-    sentences: Sentences
-    cases: Cases
+    sentences: SourceSentenceBatch
+    cases: TranslationCases
     groups: dict[str, np.ndarray]
     """A mask over the cases for all words and, given trees, for pronouns, subjects and verbs."""
 
@@ -47,7 +52,7 @@ class HeldOut(NamedTuple):
     ) -> "HeldOut":
         """Build from each pair's source tokens, target tokens and links."""
         sources, targets, links = zip(*pairs, strict=True)
-        sentences = Sentences.from_lists(sources, trees)
+        sentences = SourceSentenceBatch.from_lists(sources, trees)
         flat = [[position for link in row for position in link] for row in links]
         cases = find_cases(
             sentences.offsets,
@@ -61,9 +66,9 @@ class HeldOut(NamedTuple):
         groups = {name: np.isin(cases.tokens, words) for name, words in members.items()}
         return cls(sentences, cases, {"all_words": np.ones(len(cases.tokens), bool), **groups})
 
-    def correct(self, lexicon: Lexicon) -> tuple[np.ndarray, np.ndarray]:
+    def correct(self, lexicon: DiscriminativeLexicon) -> tuple[np.ndarray, np.ndarray]:
         """Return where the most frequent class is right, and where the predicted class is."""
-        outcomes = judge(lexicon.classes, lexicon.predict(self.sentences), self.cases)
+        outcomes = evaluate_cases(lexicon.classes, lexicon.predict(self.sentences), self.cases)
         return outcomes.most_frequent, outcomes.ranks == 1
 
     def known_to(self, classes: TranslationClasses) -> "HeldOut":
@@ -93,12 +98,12 @@ def _word_groups(tree: Tree) -> dict[str, list[int]]:
     return {"pronouns": pronouns, "subjects": subjects, "verbs": [tree.heads[w] for w in subjects]}
 
 
-def retrained(
+def retrain_lexicons(
     workspace: Workspace,
     classes: TranslationClasses,
     words: pa.Array,
     feature_lists: Sequence[Sequence[str]],
-) -> Iterator[Lexicon]:
+) -> Iterator[DiscriminativeLexicon]:
     """Yield a lexicon of `words` for each list of features.
 
     The classifiers are trained as a build would train them, but in this process's memory.
@@ -112,7 +117,7 @@ def retrained(
         for features in map(feature_set, feature_lists)
     ]
 
-    def train(number: int) -> Lexicon:
+    def train(number: int) -> DiscriminativeLexicon:
         features, vectors, pairs = prepared[number]
         trainer = SdwlTrainer(
             classes, features, vectors, settings.max_examples, settings.regularization
@@ -125,7 +130,7 @@ def retrained(
         for name, piece in flatten_weights(_in_row_groups(trainer.train(examples.to_batches()))):
             pieces[name].append(piece)
         arrays = {name: np.concatenate(parts) for name, parts in pieces.items()}
-        return Lexicon(classes, features, vectors, arrays)
+        return DiscriminativeLexicon(classes, features, vectors, arrays)
 
     with ThreadPoolExecutor(min(os.cpu_count() or 1, _MAX_THREADS)) as threads:
         yield from threads.map(train, range(len(prepared)))

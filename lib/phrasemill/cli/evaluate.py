@@ -65,13 +65,13 @@ def command(
         _score_links(hypotheses, gold_links, format, encoding)
         return
 
-    from phrasemill.formats.text import read_lines, same_length
+    from phrasemill.formats.text import read_lines, trim_to_same_length
     from phrasemill.metrics.evaluation import DEFAULT_METRICS, compare
     from phrasemill.metrics.translation import METRICS
 
     names = ",".join(metrics or ()).lower().replace(",", " ").split()
     paths = [*hypotheses, *(reference or ())]
-    texts = same_length([list(read_lines(path, encoding)) for path in paths], paths)
+    texts = trim_to_same_length([list(read_lines(path, encoding)) for path in paths], paths)
     systems = compare(
         texts[: len(hypotheses)],
         texts[len(hypotheses) :],

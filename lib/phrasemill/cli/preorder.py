@@ -38,7 +38,7 @@ def command(
 
     rules = preorder.configured_rules(config, method=method and method.value, particles=particles)
     sentences, count, moved = read_parsed(trees, language, encoding), 0, False
-    for sentence in preorder.reporting_rejects(sentences, trees, "its words stay as they are"):
+    for sentence in preorder.warn_about_rejects(sentences, trees, "its words stay as they are"):
         reordering = preorder.reorder_sentence(sentence, rules)
         words = map(str, reordering.origins) if positions else reordering.apply(sentence.tokens)
         sys.stdout.write(" ".join(words) + "\n")

@@ -110,13 +110,15 @@ def command(
 
 
 def _sentence_translator(translator: "Translator", nbest: int | None) -> _BatchTranslator:
-    from phrasemill.formats.nbest import Entry, format_entry
+    from phrasemill.formats.nbest import NbestEntry, format_nbest_entry
 
     def translate_batch(lines: list[str], done: int) -> list[str]:
         if nbest is None:
             return translator.translate(lines)
         return [
-            format_entry(Entry(number, entry.tokens, entry.features, entry.score, entry.links))
+            format_nbest_entry(
+                NbestEntry(number, entry.tokens, entry.features, entry.score, entry.links)
+            )
             for number, translations in enumerate(translator.nbest(lines, nbest), done)
             for entry in translations
         ]
@@ -130,10 +132,10 @@ def _nppp_translator(
     from phrasemill.loaders.text import load_pipeline
     from phrasemill.rerank.moses import entry_lines
     from phrasemill.translate.run_settings import run_settings
-    from phrasemill.translate.subsystem.alone import PhraseTranslator
+    from phrasemill.translate.subsystem.standalone import NpppTranslator
 
     settings = run_settings(opened, {**changes, "subsystem.enabled": True})
-    translator = PhraseTranslator.load(opened, settings, threads)
+    translator = NpppTranslator.load(opened, settings, threads)
     target = replace(load_pipeline(opened, "target"), casing="keep")  # no capital at the start
 
     def translate_batch(lines: list[str], done: int) -> list[str]:

@@ -17,7 +17,7 @@ from phrasemill.formats.text import display_name, read_lines
 log = logging.getLogger(__name__)
 
 SplitPoints = tuple[int, ...]
-Gold = dict[str, set[SplitPoints]]
+GoldSplits = dict[str, set[SplitPoints]]
 """The accepted splits of each lowercased word. `()` stands for the unsplit word."""
 
 _SEPARATOR = re.compile(r"\|\|\||\t")
@@ -26,10 +26,10 @@ _MIN_MATCH_LENGTH = 2
 _MAX_PATHS = 10_000
 
 
-def read_gold(path: str | PathLike[str], encoding: str | None = None) -> Gold:
+def read_gold(path: str | PathLike[str], encoding: str | None = None) -> GoldSplits:
     """Read a gold file. A word that is listed several times accepts all of its splits."""
     name = display_name(path)
-    gold: Gold = {}
+    gold: GoldSplits = {}
     for number, line in enumerate(read_lines(path, encoding), 1):
         if not line.strip():
             continue
@@ -40,7 +40,9 @@ def read_gold(path: str | PathLike[str], encoding: str | None = None) -> Gold:
                 f"{name}, line {number}: this is not a gold split. Write a word, ||| or a tab, and "
                 "its parts with spaces between them, or a lattice in cdec's format."
             ) from None
-        accepted = {points for parts in splits if (points := locate(word, parts)) is not None}
+        accepted = {
+            points for parts in splits if (points := find_split_points(word, parts)) is not None
+        }
         if accepted:
             gold.setdefault(word, set()).update(accepted)
         else:
@@ -52,7 +54,7 @@ def read_gold(path: str | PathLike[str], encoding: str | None = None) -> Gold:
     return gold
 
 
-def locate(word: str, parts: Sequence[str]) -> SplitPoints | None:
+def find_split_points(word: str, parts: Sequence[str]) -> SplitPoints | None:
     """Return the split points, or None if a part is not in the word.
 
     Each part starts where the longest prefix of it matches.

@@ -47,7 +47,7 @@ class SplitOption(NamedTuple):
         return math.exp(self.log_counts / len(self.parts))
 
 
-def whole(word: str, count: int = 0) -> SplitOption:
+def unsplit_option(word: str, count: int = 0) -> SplitOption:
     return SplitOption((word,), (), math.log(count) if count else -math.inf)
 
 

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable
 from typing import NamedTuple
 
-from phrasemill.compounds.gold import Gold, SplitPoints
+from phrasemill.compounds.gold import GoldSplits, SplitPoints
 
 
 class SplitScore(NamedTuple):
@@ -46,7 +46,7 @@ class SplitScore(NamedTuple):
         return _percent(2 * self.correct_points, self.proposed_points + self.gold_points)
 
 
-def score_splits(gold: Gold, split: Callable[[str], SplitPoints]) -> SplitScore:
+def score_splits(gold: GoldSplits, split: Callable[[str], SplitPoints]) -> SplitScore:
     """Compare each proposed split with the accepted split that differs in the fewest points."""
     counts: Counter[str] = Counter()
     for word, accepted in gold.items():

@@ -17,13 +17,13 @@ from phrasemill.compounds.options import (
     SplitOption,
     by_frequency,
     by_part_count,
-    whole,
+    unsplit_option,
 )
 from phrasemill.compounds.productivity import Productivity
 from phrasemill.compounds.vocabulary import CompoundVocabulary
 from phrasemill.kernels.ragged import Ragged, offsets_of, positions
 from phrasemill.text import tokens
-from phrasemill.text.origins import Rewritten
+from phrasemill.text.origins import RewrittenBatch
 
 
 @dataclass(frozen=True)
@@ -47,9 +47,9 @@ class Splitter:
         return self.back_off(word, options) if options else self.guess(word)
 
     def split_token(self, token: str) -> list[str]:
-        return self.spell(token, self.split(token.lower()))
+        return self.parts_to_tokens(token, self.split(token.lower()))
 
-    def spell(self, token: str, split: Split) -> list[str]:
+    def parts_to_tokens(self, token: str, split: Split) -> list[str]:
         """Return the parts in their usual case in the corpus. An unsplit token keeps its case."""
         (parts, points), word = split, token.lower()
         if not points:
@@ -64,7 +64,7 @@ class Splitter:
             cased_parts.append(self.vocabulary.truecase(part, capital) or surface)
         return cased_parts
 
-    def rewrite(self, batch: pa.RecordBatch) -> Rewritten:
+    def rewrite(self, batch: pa.RecordBatch) -> RewrittenBatch:
         """Split the tokens of the `source` column, processing each distinct token once."""
         sentences, distinct = tokens.encode(batch["source"])
         splits = [self.split_token(token) for token in distinct.to_pylist()]
@@ -73,7 +73,7 @@ class Splitter:
         sizes = np.fromiter(map(len, splits), np.int64)[sentences.values]
         origins = np.repeat(positions(sentences.offsets), sizes)
         offsets = offsets_of(sizes)[sentences.offsets]
-        return Rewritten(pc.binary_join(lists, " "), Ragged(origins, offsets))
+        return RewrittenBatch(pc.binary_join(lists, " "), Ragged(origins, offsets))
 
     def back_off(self, word: str, options: Sequence[SplitOption]) -> Split:
         """Choose an option by counts alone, using only the knowledge about shorter words."""
@@ -84,7 +84,7 @@ class Splitter:
         if self.use_productivity:
             options = [option for option in options if self._is_plausible(word, option)]
         count = self.vocabulary.counts.get(word, 0)
-        best = min((whole(word, count), *options[:1]), key=by_frequency)
+        best = min((unsplit_option(word, count), *options[:1]), key=by_frequency)
         if self.method == "frequency" or not best.points:
             return Split(best.parts, best.points)
         # Reuse the learned splits, recursively: Freitag stays whole in Freitag-abend.

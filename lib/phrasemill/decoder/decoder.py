@@ -12,9 +12,9 @@ from typing import Self
 import numpy as np
 
 from phrasemill.decoder import features as feature_defs
+from phrasemill.decoder.batching import batch_options, options_between, rows_between, split_list
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.graph import FULL, SearchGraph, new_graph
-from phrasemill.decoder.joined import batch_options, options_between, rows_between, split_list
 from phrasemill.decoder.nbest import (
     NBestList,
     build_nbest_list,
@@ -29,7 +29,7 @@ from phrasemill.decoder.paths import best_paths
 from phrasemill.decoder.problem import OptionScores, SearchProblem, make_problem
 from phrasemill.decoder.scoring import StatefulScorers, new_lm_cache
 from phrasemill.decoder.search import UNLIMITED, SearchLimits, search
-from phrasemill.decoder.sentence import Sentence
+from phrasemill.decoder.sentence import InputSentence
 from phrasemill.errors import UserError
 from phrasemill.kernels import ragged
 from phrasemill.kernels.ragged import Ragged
@@ -86,19 +86,19 @@ class Decoder:
             raise UserError(f"The decoder needs {self.features.size} finite weights: {weights}.")
         return other
 
-    def decode(self, sentence: Sentence | Sequence[str], nbest: int = 1) -> NBestList:
+    def decode(self, sentence: InputSentence | Sequence[str], nbest: int = 1) -> NBestList:
         """Return up to `nbest` distinct translations."""
         if nbest < 1:
             raise UserError(f"An n-best list cannot have {nbest} entries. Ask for 1 or more.")
-        if not isinstance(sentence, Sentence):
-            sentence = Sentence(sentence)
+        if not isinstance(sentence, InputSentence):
+            sentence = InputSentence(sentence)
         pieces = sentence.pieces(self.settings.max_length)
         lists = [self._decode_piece(piece, nbest) for piece in pieces]
         return join_lists(lists, [len(piece.tokens) for piece in pieces], nbest)
 
     def decode_all(
         self,
-        sentences: Iterable[Sentence | Sequence[str]],
+        sentences: Iterable[InputSentence | Sequence[str]],
         nbest: int = 1,
         threads: int | None = None,
     ) -> Iterator[NBestList]:
@@ -106,7 +106,7 @@ class Decoder:
         return map_in_order(lambda sentence: self.decode(sentence, nbest), sentences, threads)
 
     def decode_short(
-        self, sentences: Sequence[Sentence], nbest: int = 1, threads: int | None = None
+        self, sentences: Sequence[InputSentence], nbest: int = 1, threads: int | None = None
     ) -> Iterator[NBestList]:
         """Yield the same lists as `decode_all`, but faster for sentences of a few words."""
         firsts = range(0, len(sentences), _BATCH_SENTENCES)
@@ -114,7 +114,7 @@ class Decoder:
         lists = map_in_order(lambda batch: self._decode_batch(batch, nbest), batches, threads)
         return chain.from_iterable(lists)
 
-    def _decode_batch(self, sentences: Sequence[Sentence], nbest: int) -> list[NBestList]:
+    def _decode_batch(self, sentences: Sequence[InputSentence], nbest: int) -> list[NBestList]:
         max_length = self.settings.max_length
         batchable = all(
             0 < len(sentence.tokens) <= max_length and not sentence.supplied
@@ -183,7 +183,7 @@ class Decoder:
         )
         return single_translation_list("", values, self.weights)
 
-    def _decode_piece(self, sentence: Sentence, nbest: int) -> NBestList:
+    def _decode_piece(self, sentence: InputSentence, nbest: int) -> NBestList:
         if not sentence.tokens:
             return self._decode_empty()
         options, vocabulary = collect_options(sentence, self.inventory, self.features)

@@ -12,7 +12,7 @@ import numpy as np
 
 from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.features import FeatureSet
-from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.decoder.sentence import InputSentence, SuppliedOption
 from phrasemill.kernels import ragged
 from phrasemill.kernels.ragged import (
     Ragged,
@@ -123,7 +123,7 @@ class PhraseInventory(Protocol):
 
 
 def collect_options(
-    sentence: Sentence, inventory: PhraseInventory, features: FeatureSet
+    sentence: InputSentence, inventory: PhraseInventory, features: FeatureSet
 ) -> tuple[TranslationOptions, SentenceVocabulary]:
     """Return the sentence's options, which can always cover all of it, and their vocabulary.
 
@@ -149,7 +149,7 @@ def collect_options(
     single = (options.ends - options.starts == 1) & (lengths(options.words) > 0)
     translatable[options.starts[single]] = True
     unknown = [
-        Supplied(position, position + 1, [sentence.tokens[position]])
+        SuppliedOption(position, position + 1, [sentence.tokens[position]])
         for position in np.flatnonzero(~translatable).tolist()
     ]
     if supplied or unknown:
@@ -175,7 +175,7 @@ def floored_log(probabilities: np.ndarray) -> np.ndarray:
 
 
 def _as_options(
-    supplied: list[Supplied], vocabulary: SentenceVocabulary, template: TranslationOptions
+    supplied: list[SuppliedOption], vocabulary: SentenceVocabulary, template: TranslationOptions
 ) -> TranslationOptions:
     return TranslationOptions(
         starts=np.array([option.start for option in supplied]),

@@ -15,7 +15,14 @@ from phrasemill.decoder.osm.scoring import OperationScorer, advance, start_opera
 from phrasemill.decoder.problem import SearchProblem
 from phrasemill.kernels.compiled import inlined
 from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
-from phrasemill.lm.lookup import BEGIN, END, Ngrams, state_after, step, walk
+from phrasemill.lm.lookup import (
+    BEGIN,
+    END,
+    ProbingModel,
+    score_next_word,
+    score_word_span,
+    state_after,
+)
 
 MONOTONE, SWAP, DISCONTINUOUS = range(3)
 
@@ -24,7 +31,7 @@ _LM_CACHE_SLOTS = 1 << 13
 
 
 class StatefulScorers(NamedTuple):
-    lm: Ngrams
+    lm: ProbingModel
     lm_weight: float  # of a log10 probability
     distortion_weight: float
     return_score: float  # the future cost of jumping back to a gap
@@ -67,13 +74,13 @@ def extend(
     cached = scorers.lm_cache[slot_of(mix(HASH_SEED, key), _LM_CACHE_SLOTS)]
     if cached.key != key:
         cached.key = key
-        cached.score, cached.state = walk(
+        cached.score, cached.state = score_word_span(
             scorers.lm, old.lm_state, problem.words, option.first_word, option.last_word
         )
     new.lm_state = cached.state
     score += scorers.lm_weight * cached.score
     if completes:
-        score += scorers.lm_weight * step(scorers.lm, new.lm_state, END)[0]
+        score += scorers.lm_weight * score_next_word(scorers.lm, new.lm_state, END)[0]
 
     if operations is not None:
         new.operation_state, new.prior_state = old.operation_state, old.prior_state

@@ -12,7 +12,7 @@ _CLAUSE_ENDS = frozenset(",;:、，；：")
 
 
 @dataclass(frozen=True)
-class Supplied:
+class SuppliedOption:
     """A translation of the source tokens `start` to `end` (exclusive); Koehn (2003), 5.4 and 5.5.
 
     As with Moses' XML input, an exclusive translation bars the phrase table from those tokens, and
@@ -34,9 +34,9 @@ class Supplied:
 
 
 @dataclass(frozen=True)
-class Sentence:
+class InputSentence:
     tokens: Sequence[str]
-    supplied: Sequence[Supplied] = ()
+    supplied: Sequence[SuppliedOption] = ()
 
     def __post_init__(self) -> None:
         if isinstance(self.tokens, str):
@@ -53,7 +53,7 @@ class Sentence:
     def exclusive_spans(self) -> list[tuple[int, int]]:
         return sorted({(option.start, option.end) for option in self.supplied if option.exclusive})
 
-    def pieces(self, max_length: int) -> list["Sentence"]:
+    def pieces(self, max_length: int) -> list["InputSentence"]:
         """Cut the sentence into pieces of at most `max_length` tokens, at punctuation if possible.
 
         A supplied span is never cut, even if that makes a piece longer.
@@ -79,16 +79,16 @@ class Sentence:
         )
         return allowed[0] if allowed else next(later)
 
-    def _piece(self, start: int, end: int) -> "Sentence":
+    def _piece(self, start: int, end: int) -> "InputSentence":
         supplied = [
             replace(option, start=option.start - start, end=option.end - start)
             for option in self.supplied
             if start <= option.start < end
         ]
-        return Sentence(self.tokens[start:end], supplied)
+        return InputSentence(self.tokens[start:end], supplied)
 
 
-def _check(option: Supplied, length: int) -> None:
+def _check(option: SuppliedOption, length: int) -> None:
     name = f"The translation supplied for tokens {option.start} to {option.end}"
     if not 0 <= option.start < option.end <= length:
         raise UserError(f"{name} is outside the sentence, which has {length} tokens.")

@@ -4,7 +4,7 @@ import codecs
 from itertools import chain
 
 from phrasemill.exports.base import Destination, Export, table_rows
-from phrasemill.formats.termbases import Concept, Term, delimited_lines, tbx_lines
+from phrasemill.formats.termbases import TbxConcept, TbxTerm, delimited_lines, tbx_lines
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.glossary import GLOSSARY
@@ -21,8 +21,8 @@ def _write_glossary(workspace: Workspace, destination: Destination) -> None:
     if destination.format == "tbx":
         sides = list(zip(SIDES, load_languages(workspace), strict=True))
         concepts = (
-            Concept(
-                [Term(language, row[side], row[f"{side}_example"]) for side, language in sides],
+            TbxConcept(
+                [TbxTerm(language, row[side], row[f"{side}_example"]) for side, language in sides],
                 _NOTE.format_map(row),
             )
             for row in rows

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 
 from phrasemill.exports.base import Destination, Export
 from phrasemill.formats.arpa import format_arpa, join_lines
-from phrasemill.lm.interchange import spell_for_file
+from phrasemill.lm.arpa_conversion import escape_for_arpa
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.lm import LM, NGRAMS
@@ -35,7 +35,7 @@ def write_counts(workspace: Workspace, destination: Destination) -> None:
 
 def _file_batches(workspace: Workspace, table: Table) -> Iterator[pa.RecordBatch]:
     for batch in workspace.batches(table):
-        yield batch.set_column(1, "ngram", spell_for_file(batch["ngram"]))
+        yield batch.set_column(1, "ngram", escape_for_arpa(batch["ngram"]))
 
 
 ARPA = Export("arpa", "The language model, for KenLM, SRILM or Moses.", write_arpa)

@@ -15,7 +15,7 @@ _ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 _SENT_ID = re.compile(r"#\s*sent_id\s*=?\s*(.*?)\s*")
 
 
-class Word(NamedTuple):
+class ConlluWord(NamedTuple):
     """One word line. A field that is unspecified in the file (`_`) is ""."""
 
     form: str
@@ -28,10 +28,10 @@ class Word(NamedTuple):
     deprel: str = ""
 
 
-class Sentence(NamedTuple):
+class ConlluSentence(NamedTuple):
     line: int
     sent_id: str
-    words: list[Word]
+    words: list[ConlluWord]
     """The syntactic words, without empty nodes."""
     tokens: list[tuple[str, int]]
     """Each surface token and its number of words. The multiword token `zum` has two."""
@@ -43,7 +43,7 @@ class _InvalidSentence(Exception):
     pass
 
 
-def read_sentences(lines: Iterable[tuple[int, str]]) -> Iterator[Sentence]:
+def read_sentences(lines: Iterable[tuple[int, str]]) -> Iterator[ConlluSentence]:
     """Yield the sentences of numbered lines, valid or not. A block of only comments is skipped."""
     for nonblank, group in groupby(lines, lambda numbered: bool(numbered[1].strip())):
         block = [(number, line.lstrip("\ufeff")) for number, line in group] if nonblank else []
@@ -51,7 +51,9 @@ def read_sentences(lines: Iterable[tuple[int, str]]) -> Iterator[Sentence]:
         if not rows:
             continue
         names = (_SENT_ID.fullmatch(line) for _, line in block if line.startswith("#"))
-        sentence = Sentence(block[0][0], next((name[1] for name in names if name), ""), [], [])
+        sentence = ConlluSentence(
+            block[0][0], next((name[1] for name in names if name), ""), [], []
+        )
         try:
             _check_heads(sentence.words, _read_rows(rows, sentence))
         except _InvalidSentence as fault:
@@ -59,7 +61,7 @@ def read_sentences(lines: Iterable[tuple[int, str]]) -> Iterator[Sentence]:
         yield sentence
 
 
-def format_sentence(sent_id: str, words: Iterable[Word]) -> str:
+def format_sentence(sent_id: str, words: Iterable[ConlluWord]) -> str:
     lines, forms = [], []
     for number, word in enumerate(words, 1):
         fields = (
@@ -71,7 +73,7 @@ def format_sentence(sent_id: str, words: Iterable[Word]) -> str:
     return "\n".join((f"# sent_id = {sent_id}", f"# text = {' '.join(forms)}", *lines, "\n"))
 
 
-def _read_rows(rows: list[tuple[int, str]], sentence: Sentence) -> list[int]:
+def _read_rows(rows: list[tuple[int, str]], sentence: ConlluSentence) -> list[int]:
     """Add the rows' words and tokens to the sentence, and return the line number of each word."""
     words, covered, lines = sentence.words, 0, []
     for number, row in rows:
@@ -106,7 +108,9 @@ def _read_rows(rows: list[tuple[int, str]], sentence: Sentence) -> list[int]:
                 raise _InvalidSentence(
                     f"line {number}: the head '{head[:20]}' is not a word's number"
                 )
-            words.append(Word(form, lemma, upos, xpos, feats, int(head) if head else None, deprel))
+            words.append(
+                ConlluWord(form, lemma, upos, xpos, feats, int(head) if head else None, deprel)
+            )
             lines.append(number)
     if covered > len(words) or not words:
         raise _InvalidSentence(
@@ -115,7 +119,7 @@ def _read_rows(rows: list[tuple[int, str]], sentence: Sentence) -> list[int]:
     return lines
 
 
-def _check_heads(words: list[Word], lines: list[int]) -> None:
+def _check_heads(words: list[ConlluWord], lines: list[int]) -> None:
     """Check that either no word has a head, or every word's chain of heads reaches the root."""
     if all(word.head is None for word in words):
         return

@@ -13,15 +13,15 @@ _END = re.compile(r"</sentence\s*>|<sentence(?:\s[^<>]*)?/>")
 
 
 @dataclass(eq=False)
-class Node:
+class EnjuNode:
     attributes: dict[str, str]
     word: int | None = None
     """The position of a `<tok>`; None for a phrase."""
-    children: list["Node"] = field(default_factory=list)
+    children: list["EnjuNode"] = field(default_factory=list)
 
 
 @dataclass
-class Sentence:
+class EnjuSentence:
     """A parsed sentence.
 
     Text outside every `<tok>` is split at spaces, and its tokens have no node. This applies to the
@@ -30,11 +30,11 @@ class Sentence:
 
     line: int
     tokens: list[str] = field(default_factory=list)
-    nodes: list[Node] = field(default_factory=list)
+    nodes: list[EnjuNode] = field(default_factory=list)
     """The nodes in post-order: children come before their parent."""
 
 
-def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
+def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[EnjuSentence]:
     """Parse each sentence as a separate XML document, since Enju writes no root element."""
     first, buffered = 0, list[str]()
     for number, line in lines:
@@ -56,8 +56,8 @@ def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sent
         raise UserError(f"{name}, line {first}: this <sentence> is never closed. Mend the file.")
 
 
-def _parse(text: str, line: int, name: str) -> Sentence:
-    sentence, stack, pieces = Sentence(line), list[Node](), list[str]()
+def _parse(text: str, line: int, name: str) -> EnjuSentence:
+    sentence, stack, pieces = EnjuSentence(line), list[EnjuNode](), list[str]()
 
     def flush_words() -> list[str]:
         tokens = "".join(pieces).split()
@@ -66,7 +66,7 @@ def _parse(text: str, line: int, name: str) -> Sentence:
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         sentence.tokens += flush_words()
-        stack.append(Node(attributes))
+        stack.append(EnjuNode(attributes))
 
     def end(tag: str) -> None:
         node, tokens = stack.pop(), flush_words()

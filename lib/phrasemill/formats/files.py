@@ -97,7 +97,7 @@ def read_bytes(location: str) -> bytes:
         return bytes(file.read())
 
 
-def write_whole(location: str, content: bytes) -> None:
+def write_atomically(location: str, content: bytes) -> None:
     """Replace a small file atomically: a reader sees either the old content or the new."""
     system, path = resolve(location)
     if system.type_name in ("s3", "gcs", "abfs"):  # one upload is atomic; a rename is not

@@ -14,13 +14,13 @@ _QUOTED = re.compile('"(?:[^"]|"")*"')
 _PROBABILITY_COLUMNS = ("probability", "prob", "p_target_given_source")
 
 
-class Term(NamedTuple):
+class GlossaryEntry(NamedTuple):
     source: str
     target: str
     probability: float
 
 
-def read_terms(path: str) -> list[Term]:
+def read_glossary_entries(path: str) -> list[GlossaryEntry]:
     """Read the entries. A first row with `source` and `target` is a header.
 
     With a header, columns other than these two and the probability are ignored.
@@ -50,7 +50,7 @@ def read_terms(path: str) -> list[Term]:
             probability = parse_probability(fields[2].replace(",", ".")) if any(fields[2:]) else 1.0
         except ValueError as error:
             raise UserError(f"{name}, line {number}: {error}") from None
-        terms.append(Term(fields[0], fields[1], probability))
+        terms.append(GlossaryEntry(fields[0], fields[1], probability))
     if not terms:
         raise UserError(f"{name} has no glossary entries. Add some, or leave out --glossary.")
     return terms

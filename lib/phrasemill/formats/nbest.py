@@ -22,7 +22,7 @@ _LINK = re.compile(r"([0-9]+)-([0-9]+)")
 _SEGMENTATION = re.compile(r"[0-9]+(-[0-9]+)?=[0-9]+(-[0-9]+)?")
 
 
-class Entry(NamedTuple):
+class NbestEntry(NamedTuple):
     sentence: int
     tokens: Sequence[str]
     features: Mapping[str, Sequence[float]]
@@ -30,7 +30,7 @@ class Entry(NamedTuple):
     links: Sequence[tuple[int, int]] | None = None
 
 
-def format_entry(entry: Entry) -> str:
+def format_nbest_entry(entry: NbestEntry) -> str:
     """Format an entry as one line, without a line end."""
     features = " ".join(
         " ".join([f"{name}=", *map(_format_number, values)])
@@ -43,7 +43,9 @@ def format_entry(entry: Entry) -> str:
     return " ||| ".join(fields)
 
 
-def read_entries(path: str | PathLike[str], encoding: str | None = None) -> Iterator[Entry]:
+def read_nbest_entries(
+    path: str | PathLike[str], encoding: str | None = None
+) -> Iterator[NbestEntry]:
     """Yield the entries of a file, which must be sorted by sentence number."""
     last = 0
     for number, line in enumerate(read_lines(path, encoding), 1):
@@ -60,9 +62,11 @@ def read_entries(path: str | PathLike[str], encoding: str | None = None) -> Iter
         yield entry
 
 
-def read_lists(path: str | PathLike[str], encoding: str | None = None) -> Iterator[list[Entry]]:
+def read_nbest_lists(
+    path: str | PathLike[str], encoding: str | None = None
+) -> Iterator[list[NbestEntry]]:
     """Yield the n-best list of each sentence that has entries."""
-    entries = read_entries(path, encoding)
+    entries = read_nbest_entries(path, encoding)
     return (list(group) for _, group in groupby(entries, lambda entry: entry.sentence))
 
 
@@ -86,7 +90,7 @@ def _format_number(value: float) -> str:
     return f"{value + 0.0:.8g}"  # adding zero drops the sign of -0
 
 
-def _parse_entry(line: str, place: str) -> Entry:
+def _parse_entry(line: str, place: str) -> NbestEntry:
     fields = _SEPARATOR.split(line)
     if len(fields) < 4 or not re.fullmatch("[0-9]+", fields[0].strip()):
         raise UserError(
@@ -102,7 +106,9 @@ def _parse_entry(line: str, place: str) -> Entry:
             continue  # the phrase segmentation, which Moses can put before the links
         links = [_parse_link(word, place) for word in words]
     tokens = [unescape(token) for token in fields[1].strip(" \t").split(" ") if token]
-    return Entry(int(fields[0]), tokens, features, _parse_number(fields[3].strip(), place), links)
+    return NbestEntry(
+        int(fields[0]), tokens, features, _parse_number(fields[3].strip(), place), links
+    )
 
 
 def _add_features(features: dict[str, list[float]], text: str, place: str) -> None:

@@ -30,7 +30,7 @@ class Bracket:
 
 
 @dataclass
-class Sentence:
+class PennTree:
     """A tree without traces, indexes and the outer `ROOT`.
 
     A failed parse, `(())`, has no tokens.
@@ -42,11 +42,11 @@ class Sentence:
     """The brackets in post-order: children come before their parent."""
 
 
-def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sentence]:
+def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[PennTree]:
     def syntax_error(number: int, cause: str) -> UserError:
         return UserError(f"{name}, line {number}: {cause}. Mend the tree.")
 
-    sentence, previous = Sentence(0), ""
+    sentence, previous = PennTree(0), ""
     stack: list[Bracket] = []
     word: str | None = None
     for number, line in lines:
@@ -57,7 +57,7 @@ def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sent
             raise syntax_error(number, "some bytes are not in the encoding of the rest")
         for piece in _PIECE.findall(line):
             if piece == "(" and word is None:
-                sentence = sentence if stack else Sentence(number)
+                sentence = sentence if stack else PennTree(number)
                 stack.append(Bracket(start=len(sentence.tokens)))
             elif not stack:
                 raise syntax_error(number, f"'{piece[:20]}' stands outside all brackets")
@@ -79,7 +79,7 @@ def read_sentences(lines: Iterable[tuple[int, str]], name: str) -> Iterator[Sent
         raise syntax_error(sentence.line, "the tree that starts here lacks a closing bracket")
 
 
-def _close_bracket(stack: list[Bracket], word: str | None, sentence: Sentence) -> None:
+def _close_bracket(stack: list[Bracket], word: str | None, sentence: PennTree) -> None:
     bracket = stack.pop()
     if word is not None and bracket.label != "-NONE-":
         sentence.tokens.append(_ESCAPE.sub(lambda match: _ESCAPES[match[0]], word))

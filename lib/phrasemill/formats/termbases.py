@@ -17,18 +17,18 @@ _VALUE = rf"(?=.*\d)([\d\s.,:/%$€£¥()+-]|(?<=\d)e|[ap]m|{_MONTH})+$|\s*(true
 _NOT_READ_AS_TEXT = re.compile(f"{_FORMULA}|(?=.{{0,40}}$)({_VALUE})", re.IGNORECASE)
 
 
-class Term(NamedTuple):
+class TbxTerm(NamedTuple):
     language: str
     text: str
     context: str
 
 
-class Concept(NamedTuple):
-    terms: Sequence[Term]
+class TbxConcept(NamedTuple):
+    terms: Sequence[TbxTerm]
     note: str
 
 
-def text_cell(text: str) -> str:
+def spreadsheet_text(text: str) -> str:
     """Make text safe for a spreadsheet cell.
 
     It is put on one line, and gets a leading apostrophe if a spreadsheet would read it as a
@@ -52,10 +52,10 @@ def delimited_lines(rows: Iterable[Iterable[object]], tabs: bool) -> Iterator[st
 def _cell(value: object) -> object:
     if isinstance(value, float):
         return f"{value:.6f}".rstrip("0").rstrip(".")
-    return text_cell(value) if isinstance(value, str) else value
+    return spreadsheet_text(value) if isinstance(value, str) else value
 
 
-def tbx_lines(concepts: Iterable[Concept], description: str) -> Iterator[str]:
+def tbx_lines(concepts: Iterable[TbxConcept], description: str) -> Iterator[str]:
     """Yield TBX-Basic in the `martif` form of ISO 30042:2008."""
     yield (
         '<?xml version="1.0" encoding="UTF-8"?>\n'

@@ -65,7 +65,7 @@ def numbered_lines(
     return enumerate(chain.from_iterable(split_lines(blocks, name)), 1)
 
 
-def same_length(
+def trim_to_same_length(
     texts: Sequence[list[Line]],
     paths: Sequence[str | PathLike[str]],
     is_blank: Callable[[Line], bool] = lambda line: not str(line).strip(),

@@ -15,7 +15,7 @@ SCHEMA = pa.schema({"order": pa.int32(), "ngram": pa.string(), "count": pa.int64
 _LINE = r"^ *(?P<ngram>[^\t ][^\t]*?) *\t *(?P<count>[0-9]{1,18})\s*$"
 
 
-def holds_counts(path: str) -> bool:
+def is_count_file(path: str) -> bool:
     """Whether a file of a release holds counts to read. `vocab_cs` only repeats `vocab`."""
     name = without_suffix(posixpath.basename(path)).lower()
     return not (name in ("total", "vocab_cs") or name.endswith(".idx") or name.startswith("readme"))

@@ -98,11 +98,13 @@ def _folder(module: str, file: str) -> str:
 
 
 def _candidate_folders(module: str, file: str) -> Iterator[str]:
+    # Each stamp has its own folder: numba unpickles an index before it compares the stamp, and
+    # fails if a class in it has been renamed.
     name = f"{module}-{_stamp(module)}"
     if config.CACHE_DIR:
         yield os.path.join(config.CACHE_DIR, name)
     if os.path.isfile(file):
-        yield os.path.join(os.path.dirname(file), "__pycache__")
+        yield os.path.join(os.path.dirname(file), "__pycache__", name)
     user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
     yield os.path.join(user_cache, "phrasemill", "kernels", name)
 

@@ -7,7 +7,7 @@ from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic
 
-AHEAD = 8
+PREFETCH_DISTANCE = 8
 """How many loop iterations to prefetch ahead. They take about as long as one memory read."""
 
 _intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.lm.grams import NgramArrays, concatenate
+from phrasemill.lm.ngram_arrays import NgramArrays, concatenate
 
 BLOCK_SCHEMA = "shard int, order int, value_type string, words binary, values binary"
 NGRAMS_PER_BLOCK = 250_000

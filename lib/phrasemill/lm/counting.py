@@ -10,8 +10,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.lm.grams import Integers, NgramArrays, sort_into_runs
 from phrasemill.lm.markers import BEGIN, END, LOOKALIKE
+from phrasemill.lm.ngram_arrays import Integers, NgramArrays, sort_into_runs
 from phrasemill.lm.vocabulary import NgramVocabulary, encode, escape_tokens
 
 

@@ -16,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from phrasemill.lm.grams import Ids, Integers, NgramArrays, number_distinct, sort_and_sum
+from phrasemill.lm.ngram_arrays import Ids, Integers, NgramArrays, number_distinct, sort_and_sum
 from phrasemill.lm.vocabulary import NgramVocabulary
 
 Reals = NDArray[np.float64]

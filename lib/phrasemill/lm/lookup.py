@@ -21,7 +21,7 @@ from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 from phrasemill.lm.markers import escape_token
 
-EMPTY = -1
+EMPTY_STATE = -1
 """The state with no history; also the context of a unigram."""
 
 ENTRY = np.dtype(
@@ -40,7 +40,7 @@ BEGIN, END, UNKNOWN = range(3)
 """The word ids of `markers.MARKERS`."""
 
 
-class Ngrams(NamedTuple):
+class ProbingModel(NamedTuple):
     """The model in the form that kernels take: the `ENTRY` array and the number of unigrams."""
 
     entries: np.ndarray
@@ -54,7 +54,7 @@ def follower_bit(word: int) -> Any:
 
 
 @inlined
-def find_slot(model: Ngrams, context: int, word: int) -> int:
+def find_slot(model: ProbingModel, context: int, word: int) -> int:
     """Return the slot of an n-gram of two or more words, or the free slot where it belongs."""
     entries = model.entries
     digest = mix(mix(HASH_SEED, context), word)
@@ -67,7 +67,7 @@ def find_slot(model: Ngrams, context: int, word: int) -> int:
 
 
 @inlined
-def match(model: Ngrams, state: int, word: int) -> tuple[float, int]:
+def find_longest_match(model: ProbingModel, state: int, word: int) -> tuple[float, int]:
     """Return log10 p(word | state), and the entry of the longest n-gram that ends in the word.
 
     Each context that the word does not follow adds its backoff weight.
@@ -75,7 +75,7 @@ def match(model: Ngrams, state: int, word: int) -> tuple[float, int]:
     entries = model.entries
     backoff = 0.0
     bit = follower_bit(word)
-    while state != EMPTY:
+    while state != EMPTY_STATE:
         context = entries[state]
         if context.followers & bit:
             slot = find_slot(model, state, word)
@@ -87,39 +87,41 @@ def match(model: Ngrams, state: int, word: int) -> tuple[float, int]:
 
 
 @inlined
-def state_after(model: Ngrams, entry: int) -> int:
+def state_after(model: ProbingModel, entry: int) -> int:
     """Return the state of a history whose longest matching n-gram is `entry`."""
     return entry if model.entries[entry].followers else model.entries[entry].shorter
 
 
 @inlined
-def step(model: Ngrams, state: int, word: int) -> tuple[float, int]:
+def score_next_word(model: ProbingModel, state: int, word: int) -> tuple[float, int]:
     """Return log10 p(word | state), and the next state."""
-    probability, entry = match(model, np.int64(state), np.int64(word))  # type: ignore[arg-type]
+    probability, entry = find_longest_match(model, np.int64(state), np.int64(word))  # type: ignore[arg-type]
     return probability, state_after(model, entry)
 
 
 @inlined
-def walk(model: Ngrams, state: int, words: np.ndarray, start: int, end: int) -> tuple[float, int]:
+def score_word_span(
+    model: ProbingModel, state: int, words: np.ndarray, start: int, end: int
+) -> tuple[float, int]:
     """Return log10 p(words[start:end] | state), and the state after these words."""
     total = 0.0
     for position in range(start, end):
-        probability, state = step(model, state, words[position])
+        probability, state = score_next_word(model, state, words[position])
         total += probability
     return total, state
 
 
 @kernel
 def _score_sequences(
-    model: Ngrams, words: np.ndarray, offsets: np.ndarray, sentences: bool, scores: np.ndarray
+    model: ProbingModel, words: np.ndarray, offsets: np.ndarray, sentences: bool, scores: np.ndarray
 ) -> None:
-    initial_state = state_after(model, np.int64(BEGIN)) if sentences else EMPTY  # type: ignore[arg-type]
+    initial_state = state_after(model, np.int64(BEGIN)) if sentences else EMPTY_STATE  # type: ignore[arg-type]
     for sequence in range(len(scores)):
-        scores[sequence], state = walk(
+        scores[sequence], state = score_word_span(
             model, initial_state, words, offsets[sequence], offsets[sequence + 1]
         )
         if sentences:
-            scores[sequence] += step(model, state, END)[0]
+            scores[sequence] += score_next_word(model, state, END)[0]
 
 
 class NgramLookup:
@@ -128,7 +130,7 @@ class NgramLookup:
     def __init__(self, entries: np.ndarray, vocabulary: pa.Array, order: int) -> None:
         entries = entries.view(np.ndarray)
         entries.flags.writeable = False  # one type for the kernels, mapped or not
-        self.ngrams = Ngrams(entries, len(vocabulary))
+        self.ngrams = ProbingModel(entries, len(vocabulary))
         self.vocabulary = vocabulary
         """The words by id, escaped as in the table."""
         self.order = order

@@ -20,14 +20,14 @@ from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.lm.lookup import (
     BEGIN,
-    EMPTY,
+    EMPTY_STATE,
     ENTRY,
     UNKNOWN,
     NgramLookup,
-    Ngrams,
+    ProbingModel,
     find_slot,
     follower_bit,
-    step,
+    score_next_word,
 )
 from phrasemill.lm.markers import MARKERS
 from phrasemill.text import tokens
@@ -74,7 +74,7 @@ def build_lookup(
                 f"The language model has {longer:,} n-grams, more than the decoder can index. "
                 "Prune it, or lower its order."
             )
-        model = Ngrams(create_array(folder / "entries.npy", ENTRY, slots), len(words))
+        model = ProbingModel(create_array(folder / "entries.npy", ENTRY, slots), len(words))
         _insert_unigrams(model, Path(spill))
         for order in sorted(counts)[1:]:
             ngrams = load_array(Path(spill, f"words-{order}.npy"))
@@ -115,10 +115,10 @@ def _spill_by_order(
     return {order: pair[0].length for order, pair in writers.items()}
 
 
-def _insert_unigrams(model: Ngrams, folder: Path) -> None:
+def _insert_unigrams(model: ProbingModel, folder: Path) -> None:
     words, scores = load_array(folder / "words-1.npy")[:, 0], load_array(folder / "scores-1.npy")
     unigrams = model.entries[: model.unigrams]
-    unigrams["context"] = unigrams["shorter"] = EMPTY
+    unigrams["context"] = unigrams["shorter"] = EMPTY_STATE
     unigrams["word"] = np.arange(model.unigrams)
     unigrams["probability"] = scores[words == UNKNOWN, 0].max(initial=_LOG10_FLOOR)
     unigrams["probability"][words] = scores[:, 0]
@@ -127,7 +127,7 @@ def _insert_unigrams(model: Ngrams, folder: Path) -> None:
 
 
 @kernel
-def _insert(model: Ngrams, ngrams: np.ndarray, scores: np.ndarray) -> int:
+def _insert(model: ProbingModel, ngrams: np.ndarray, scores: np.ndarray) -> int:
     """Insert all n-grams of one order. Return the row of one whose context is missing, or -1."""
     entries = model.entries
     last = ngrams.shape[1] - 1
@@ -157,5 +157,5 @@ def _insert(model: Ngrams, ngrams: np.ndarray, scores: np.ndarray) -> int:
     for slot in range(model.unigrams, len(entries)):
         entry = entries[slot]
         if entry.shorter == _UNLINKED:
-            entry.shorter = step(model, entries[entry.context].shorter, entry.word)[1]
+            entry.shorter = score_next_word(model, entries[entry.context].shorter, entry.word)[1]
     return -1

@@ -30,7 +30,7 @@ _SPACE = 32
 _CLASS_BITS = np.uint64(3)
 
 
-class Tally(NamedTuple):
+class NgramMatches(NamedTuple):
     """The result of looking up all n-grams of some texts."""
 
     counts: NDArray[np.int32]
@@ -47,7 +47,7 @@ class SeenNgrams(NamedTuple):
     """For each order from 1, whether the table has n-grams of it."""
     lowercase: bool
 
-    def tally(self, texts: Sequence[str]) -> Tally:
+    def match_ngrams(self, texts: Sequence[str]) -> NgramMatches:
         """Look up every n-gram of each text, given as tokens joined by a space."""
         escaped = pa.array([_escaped(text) if "<" in text else text for text in texts], pa.string())
         counts = np.zeros((len(texts), MAX_ORDER, 3), np.int32)
@@ -55,7 +55,7 @@ class SeenNgrams(NamedTuple):
         _count_matches(utf8, self.slots, self.orders, counts)
         longest = MAX_ORDER - 1 - (counts[:, ::-1].sum(axis=2) > 0).argmax(axis=1)
         at_longest = counts[np.arange(len(texts)), longest]
-        return Tally(counts, (at_longest[:, UNSEEN] == 0) & at_longest.any(axis=1))
+        return NgramMatches(counts, (at_longest[:, UNSEEN] == 0) & at_longest.any(axis=1))
 
 
 def build_index(batches: Iterable[pa.RecordBatch], rows: int, folder: Path) -> None:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from phrasemill.kernels.compiled import kernel
-from phrasemill.lm.grams import (
+from phrasemill.lm.ngram_arrays import (
     Ids,
     Integers,
     NgramArrays,

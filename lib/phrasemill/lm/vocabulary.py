@@ -12,9 +12,9 @@ import pyarrow.compute as pc
 from phrasemill.kernels import ragged
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.hashing import slot_of
-from phrasemill.kernels.prefetch import AHEAD, prefetch
-from phrasemill.lm.grams import Ids, Integers
+from phrasemill.kernels.prefetch import PREFETCH_DISTANCE, prefetch
 from phrasemill.lm.markers import BEGIN, END, LOOKALIKE, MARKERS, UNKNOWN
+from phrasemill.lm.ngram_arrays import Ids, Integers
 from phrasemill.lm.scanning import (
     PADDING,
     SPACE,
@@ -156,10 +156,10 @@ def _look_up(
     """Replace each word's first slot by its id."""
     slots, offsets = vocabulary.slots, vocabulary.offsets
     for word in range(len(ids)):
-        if word + 3 * AHEAD < len(ids):
-            prefetch(slots, ids[word + 3 * AHEAD])
-            prefetch(offsets, slots[ids[word + 2 * AHEAD]])
-            prefetch(vocabulary.text, offsets[slots[ids[word + AHEAD]]])
+        if word + 3 * PREFETCH_DISTANCE < len(ids):
+            prefetch(slots, ids[word + 3 * PREFETCH_DISTANCE])
+            prefetch(offsets, slots[ids[word + 2 * PREFETCH_DISTANCE]])
+            prefetch(vocabulary.text, offsets[slots[ids[word + PREFETCH_DISTANCE]]])
         first = int(np.int64(ids[word]))
         ids[word] = slots[_probe(vocabulary, vocabulary_text, text, byte_offsets[word], first)]
 
@@ -188,7 +188,7 @@ def _join_words(
     Bytes copied beyond a word's end are overwritten by the next word, or fall in the padding.
     """
     for ngram in range(words.shape[1]):
-        offset, later = offsets[ngram], min(ngram + AHEAD, words.shape[1] - 1)
+        offset, later = offsets[ngram], min(ngram + PREFETCH_DISTANCE, words.shape[1] - 1)
         for position in range(words.shape[0]):
             prefetch(vocabulary.text, vocabulary.offsets[words[position, later]])
             word = np.uint32(words[position, ngram])

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pyarrow as pa
 
-from phrasemill.compounds.gold import Gold
+from phrasemill.compounds.gold import GoldSplits
 from phrasemill.compounds.knowledge import learn_by_counts, list_options, read_knowledge
 from phrasemill.compounds.language import CompoundingRules, load_compounding_rules
 from phrasemill.compounds.options import OptionFinder
@@ -24,7 +24,7 @@ def load_splitter(workspace: Workspace) -> Splitter:
     return replace(make_splitter(words, language, settings), knowledge=knowledge)
 
 
-def score_methods(workspace: Workspace, gold: Gold) -> dict[str, SplitScore]:
+def score_methods(workspace: Workspace, gold: GoldSplits) -> dict[str, SplitScore]:
     """Score the methods that need only the vocabulary, and then the workspace's own method."""
     built = load_splitter(workspace)
     others = [method for method in ("raw", "eager", "frequency") if method != built.method]
@@ -33,7 +33,7 @@ def score_methods(workspace: Workspace, gold: Gold) -> dict[str, SplitScore]:
     return {splitter.method: score_splitter(splitter, gold) for splitter in splitters}
 
 
-def score_splitter(splitter: Splitter, gold: Gold) -> SplitScore:
+def score_splitter(splitter: Splitter, gold: GoldSplits) -> SplitScore:
     return score_splits(gold, lambda word: splitter.split(word).points)
 
 

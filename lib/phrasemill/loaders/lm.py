@@ -21,7 +21,7 @@ def load_lookup(workspace: Workspace, lm: Table = LM) -> NgramLookup:
     )
 
 
-def load_seen(workspace: Workspace, settings: Settings) -> SeenNgrams:
+def load_seen_ngrams(workspace: Workspace, settings: Settings) -> SeenNgrams:
     """Open `ngrams` of `rerank.ngram_workspace` if that is set, and otherwise `large_ngrams`."""
     if other := settings.rerank.ngram_workspace:
         return _load_ngram_index(Workspace.open(other), large=False)

@@ -13,10 +13,10 @@ from phrasemill.loaders.text import load_languages
 from phrasemill.preorder import chinese
 from phrasemill.preorder.methods import Reordered, convert, reorder
 from phrasemill.preorder.rules import PreorderRules
-from phrasemill.preorder.tree_files import Parsed
+from phrasemill.preorder.tree_files import ParsedSentence
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.tree import Tree
-from phrasemill.text.origins import Rewritten
+from phrasemill.text.origins import RewrittenBatch
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.recipe import read_recipe
 from phrasemill.workspace.sections.preorder import RULE_SETTINGS, PreorderSettings
@@ -62,7 +62,7 @@ class Preorderer:
     def reorder(self, tree: Tree) -> Reordered:
         return reorder(convert(tree, self.rules, self.is_chinese), self.rules)
 
-    def rewrite(self, rows: pa.RecordBatch | pa.Table) -> Rewritten:
+    def rewrite(self, rows: pa.RecordBatch | pa.Table) -> RewrittenBatch:
         """Reorder rows that have `source` and the columns of `source_parses`."""
         sentences, origins = [], list[Sequence[int]]()
         for text, tree in zip(rows["source"].to_pylist(), read_trees(rows, "source"), strict=True):
@@ -70,15 +70,17 @@ class Preorderer:
             reordered = self.reorder(tree) if tree else Reordered(list(range(len(tokens))))
             sentences.append(reordered.apply(tokens))
             origins.append(reordered.origins)
-        return Rewritten.from_lists(sentences, origins)
+        return RewrittenBatch.from_lists(sentences, origins)
 
 
-def reorder_sentence(sentence: Parsed, rules: PreorderRules) -> Reordered:
+def reorder_sentence(sentence: ParsedSentence, rules: PreorderRules) -> Reordered:
     structure = sentence.structure(rules)
     return reorder(structure, rules) if structure else Reordered(list(range(len(sentence.tokens))))
 
 
-def reporting_rejects(sentences: Iterable[Parsed], path: str, outcome: str) -> Iterator[Parsed]:
+def warn_about_rejects(
+    sentences: Iterable[ParsedSentence], path: str, outcome: str
+) -> Iterator[ParsedSentence]:
     """Pass the sentences through, and warn about those that have no usable tree."""
     rejected = total = 0
     for sentence in sentences:

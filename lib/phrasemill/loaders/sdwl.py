@@ -8,7 +8,7 @@ from phrasemill.formats.arrays import ArrayWriter, load_array
 from phrasemill.loaders.parsed_pairs import ParsedPairs
 from phrasemill.sdwl.classes import TranslationClasses
 from phrasemill.sdwl.features import FeatureSet, feature_set
-from phrasemill.sdwl.lexicon import WEIGHT_ARRAYS, Lexicon, flatten_weights
+from phrasemill.sdwl.lexicon import WEIGHT_ARRAYS, DiscriminativeLexicon, flatten_weights
 from phrasemill.sdwl.vectors import WordVectors
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.caches import cached
@@ -20,7 +20,7 @@ from phrasemill.workspace.tables.parses import SOURCE_PARSES
 from phrasemill.workspace.tables.sdwl import SDWL, SDWL_VECTORS
 
 
-def load_lexicon(workspace: Workspace) -> Lexicon:
+def load_lexicon(workspace: Workspace) -> DiscriminativeLexicon:
     features = feature_set(workspace.settings_of(SDWL).sdwl.features)
     if features.by_vector:
         require_current(workspace, SDWL_VECTORS)
@@ -42,7 +42,7 @@ def load_lexicon(workspace: Workspace) -> Lexicon:
         lambda folder: {name: load_array(folder / f"{name}.npy") for name in WEIGHT_ARRAYS},
     )
     classes = TranslationClasses(workspace.read(SDWL, ["word", "translations", "counts"]))
-    return Lexicon(classes, features, load_vectors(workspace, features), arrays)
+    return DiscriminativeLexicon(classes, features, load_vectors(workspace, features), arrays)
 
 
 def require_current(workspace: Workspace, need: Table) -> None:

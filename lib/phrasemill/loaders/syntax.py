@@ -7,7 +7,7 @@ from phrasemill.syntax import parsers
 from phrasemill.syntax.tree import Tree
 from phrasemill.workspace.settings import Settings
 
-Parse = Callable[[Sequence[Sequence[str]]], list[Tree | None]]
+ParseFunction = Callable[[Sequence[Sequence[str]]], list[Tree | None]]
 
 
 def can_parse(settings: Settings, side: str) -> bool:
@@ -26,7 +26,7 @@ def parser_setting(settings: Settings, side: str) -> str:
     return setting
 
 
-def load_side_parser(settings: Settings, side: str) -> Parse:
+def load_side_parser(settings: Settings, side: str) -> ParseFunction:
     """Return a function from cased tokens to trees.
 
     It gives None for a sentence that is too long or that the parser fails on.

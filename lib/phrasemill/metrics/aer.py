@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from phrasemill.errors import UserError
 from phrasemill.formats.pharaoh import LinkSets, read_link_sets
-from phrasemill.formats.text import display_name, same_length
+from phrasemill.formats.text import display_name, trim_to_same_length
 
 
 class AlignmentScore(NamedTuple):
@@ -38,7 +38,7 @@ def score_link_files(
     predicted: str | PathLike[str], gold: str | PathLike[str], encoding: str | None = None
 ) -> AlignmentScore:
     """Score a file of Pharaoh links against a gold file with as many lines."""
-    predicted_links, gold_links = same_length(
+    predicted_links, gold_links = trim_to_same_length(
         [list(read_link_sets(path, encoding)) for path in (predicted, gold)],
         (predicted, gold),
         is_blank=lambda links: not links.possible,

@@ -34,7 +34,7 @@ _MODIFIER_ROLES = (
 )
 
 
-class Detector(NamedTuple):
+class NpppDetector(NamedTuple):
     """Finds NP/PPs with the cleaning steps that need no translation."""
 
     language: LanguageRules

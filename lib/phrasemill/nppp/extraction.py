@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from phrasemill.kernels import ragged
 from phrasemill.nppp.breaking import break_up, join_neighbours
-from phrasemill.nppp.detection import Detector
+from phrasemill.nppp.detection import NpppDetector
 from phrasemill.nppp.forest import Forest, phrases_of
 from phrasemill.nppp.pairing import ClassifiedPhrases, TokenLinks, classify
 from phrasemill.nppp.projection import project
@@ -34,7 +34,7 @@ class Extraction(NamedTuple):
     sides: tuple[ClassifiedPhrases, ClassifiedPhrases]
 
 
-def read_sentences(rows: Rows) -> ParsedBatch:
+def read_parsed_batch(rows: Rows) -> ParsedBatch:
     """Read rows that have the columns of `alignments` and the trees of one side or both."""
     parsed = [f"{side}_scheme" in rows.schema.names for side in SIDES]
     for side, has_trees in zip(SIDES, parsed, strict=True):
@@ -52,14 +52,14 @@ def read_sentences(rows: Rows) -> ParsedBatch:
     return ParsedBatch(rows, (source, target), (parsed[0], parsed[1]), links)
 
 
-def extract(sentences: ParsedBatch, detectors: tuple[Detector, Detector]) -> Extraction:
+def extract(sentences: ParsedBatch, detectors: tuple[NpppDetector, NpppDetector]) -> Extraction:
     """Detect, break up and classify the NP/PPs.
 
     Both detectors must have the same switches. A side without trees gets its phrases by projection
     through the word links.
     """
     cleaning = detectors[0].cleaning
-    source, target = map(Detector.forest, detectors, sentences.words)
+    source, target = map(NpppDetector.forest, detectors, sentences.words)
     links, sizes = sentences.links, (len(source.words), len(target.words))
     if cleaning.strip_punctuation:
         punctuation = source.words.punctuation[links.this] | target.words.punctuation[links.other]

@@ -7,13 +7,13 @@ from collections.abc import Container, Sequence
 
 from phrasemill.syntax.tree import NO_HEAD
 
-OPENERS = 40
+OPENER_COUNT = 40
 """The number of openers, which are the most frequent first words of target phrases."""
-ANYWHERE = ""
+EMPTY_CONTEXT = ""
 """The empty context, which every phrase has."""
 
 
-def start_of(text: str, openers: Container[str]) -> str:
+def phrase_start(text: str, openers: Container[str]) -> str:
     """Return the leading openers of a phrase, at most two: `of the`."""
     first, second, *_ = *text.lower().split(" ", 2), ""
     if first not in openers:
@@ -21,7 +21,7 @@ def start_of(text: str, openers: Container[str]) -> str:
     return f"{first} {second}" if second in openers else first
 
 
-def contexts(tokens: Sequence[str], heads: Sequence[int], start: int, end: int) -> list[str]:
+def source_contexts(tokens: Sequence[str], heads: Sequence[int], start: int, end: int) -> list[str]:
     """Return the source phrase's first word, alone and combined with each of five features."""
 
     def word(position: int) -> str:

@@ -23,8 +23,8 @@ from phrasemill.osm.steps import (
     JUMP_FORWARD,
     KINDS,
     SOURCE_ONLY,
-    moves_to,
     plan_steps,
+    reordering_to,
 )
 from phrasemill.text import tokens
 
@@ -137,7 +137,7 @@ def _write_operations(
         cursor = frontier = 0
         for number in range(steps.offsets[pair], steps.offsets[pair + 1]):
             step = steps.values[number]
-            reordering = moves_to(covered, cursor, frontier, step.position)
+            reordering = reordering_to(covered, cursor, frontier, step.position)
             end = _append_if(encoded, end, INSERT_GAP, reordering.gap_before)
             end = _append_if(encoded, end, JUMP_FORWARD, reordering.forward)
             encoded[1, end] = reordering.back

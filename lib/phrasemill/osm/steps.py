@@ -123,7 +123,7 @@ def _generate_source_only(
 
 
 @inlined
-def moves_to(
+def reordering_to(
     covered: np.ndarray, cursor: int, frontier: int, position: int
 ) -> ReorderingOperations:
     """Return the reordering operations that lead from `cursor` to `position`.

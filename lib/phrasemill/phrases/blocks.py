@@ -10,9 +10,9 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.phrases import slices
+from phrasemill.phrases import byte_strings
+from phrasemill.phrases.byte_strings import ByteStrings
 from phrasemill.phrases.pairs import LexicalColumn, PhrasePairs
-from phrasemill.phrases.slices import ByteStrings
 
 _STRINGS = ("source", "target", "links")
 
@@ -35,8 +35,10 @@ def choose_boundaries(sample: ByteStrings, ranges: int) -> list[bytes]:
     """Return the first phrase of each range after the first, so that they split `sample` evenly."""
     if len(sample.starts) == 0:
         return [b""] * (ranges - 1)
-    order, _ = slices.sort_rows(sample)
-    return [slices.value(sample, order[len(order) * part // ranges]) for part in range(1, ranges)]
+    order, _ = byte_strings.sort_rows(sample)
+    return [
+        byte_strings.value(sample, order[len(order) * part // ranges]) for part in range(1, ranges)
+    ]
 
 
 def pack(
@@ -48,7 +50,7 @@ def pack(
     """Split pairs into one block for each range. They must be sorted by their phrases `keys`."""
     rows = range(len(pairs.counts))
     inner_cuts = [
-        bisect_left(rows, boundary, key=lambda row: slices.value(keys, row))
+        bisect_left(rows, boundary, key=lambda row: byte_strings.value(keys, row))
         for boundary in boundaries
     ]
     cuts = np.array([0, *inner_cuts, len(rows)])
@@ -66,7 +68,7 @@ def pack(
         np.full(ranges, width.itemsize),
         _binary(integers, cuts * integers.shape[1] * integers.itemsize),
         _binary(pairs.lexical, cuts * len(LexicalColumn) * pairs.lexical.itemsize),
-        *(_binary(data, offsets[cuts]) for data, offsets in map(slices.gather, strings)),
+        *(_binary(data, offsets[cuts]) for data, offsets in map(byte_strings.gather, strings)),
         [partial_totals] * ranges,
     ]
     return pa.record_batch(columns, schema=SCHEMA)
@@ -87,7 +89,7 @@ def unpack(blocks: pa.Table) -> PhrasePairs | None:
         return None
     integers = np.concatenate(parts)
     source, target, links = (
-        slices.from_lengths(_concatenated(blocks[name]), integers[:, column].astype(np.int64))
+        byte_strings.from_lengths(_concatenated(blocks[name]), integers[:, column].astype(np.int64))
         for column, name in enumerate(_STRINGS)
     )
     counts = integers[:, len(_STRINGS) :].astype(np.int64)

@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.kernels.jit import njit
+from phrasemill.phrases.byte_strings import ByteStrings, from_lengths
 from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs
 from phrasemill.phrases.sentences import AlignedBatch, BatchSide
-from phrasemill.phrases.slices import ByteStrings, from_lengths
-from phrasemill.phrases.words import TokenWeights
+from phrasemill.phrases.word_pairs import TokenWeights
 
 
 class Spans(NamedTuple):

@@ -7,9 +7,9 @@ that give the highest weight (Koehn 2003, B.2). The pair keeps the links of lex(
 import numpy as np
 
 from phrasemill.kernels.jit import njit
-from phrasemill.phrases import slices
+from phrasemill.phrases import byte_strings
+from phrasemill.phrases.byte_strings import ByteStrings
 from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs, add_groups
-from phrasemill.phrases.slices import ByteStrings
 
 _SOURCE, _TARGET = 0, 1
 
@@ -31,9 +31,9 @@ def choose_links(variants: PhrasePairs, new_pair: np.ndarray, *, best: bool) -> 
         lexical[:, column] = variants.lexical[chosen[side], column]
     rows = chosen[_TARGET]
     return PhrasePairs(
-        slices.take(variants.source, rows),
-        slices.take(variants.target, rows),
-        slices.take(variants.links, rows),
+        byte_strings.take(variants.source, rows),
+        byte_strings.take(variants.target, rows),
+        byte_strings.take(variants.links, rows),
         add_groups(variants.counts, np.arange(len(new_pair)), new_pair),
         lexical,
     )

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.kernels.jit import njit
-from phrasemill.phrases import slices
-from phrasemill.phrases.slices import ByteStrings
+from phrasemill.phrases import byte_strings
+from phrasemill.phrases.byte_strings import ByteStrings
 
 
 class CountColumn(IntEnum):
@@ -40,9 +40,9 @@ class PhrasePairs(NamedTuple):
 
 def take(pairs: PhrasePairs, rows: np.ndarray) -> PhrasePairs:
     return PhrasePairs(
-        slices.take(pairs.source, rows),
-        slices.take(pairs.target, rows),
-        slices.take(pairs.links, rows),
+        byte_strings.take(pairs.source, rows),
+        byte_strings.take(pairs.target, rows),
+        byte_strings.take(pairs.links, rows),
         pairs.counts.take(rows, axis=0),
         pairs.lexical.take(rows, axis=0),
     )
@@ -53,14 +53,14 @@ def merge_equal(pairs: PhrasePairs) -> tuple[PhrasePairs, np.ndarray, np.ndarray
 
     Also returns the masks of the first rows of each target phrase and of each phrase pair.
     """
-    order, (new_target, new_pair, new_links) = slices.sort_rows(
+    order, (new_target, new_pair, new_links) = byte_strings.sort_rows(
         pairs.target, pairs.source, pairs.links
     )
     rows = order[new_links]
     merged = PhrasePairs(
-        slices.take(pairs.source, rows),
-        slices.take(pairs.target, rows),
-        slices.take(pairs.links, rows),
+        byte_strings.take(pairs.source, rows),
+        byte_strings.take(pairs.target, rows),
+        byte_strings.take(pairs.links, rows),
         add_groups(pairs.counts, order, new_links),
         pairs.lexical.take(rows, axis=0),
     )

@@ -10,7 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from phrasemill.kernels import ragged
-from phrasemill.phrases.slices import ByteStrings
+from phrasemill.phrases.byte_strings import ByteStrings
 from phrasemill.text import tokens
 
 
@@ -29,7 +29,7 @@ class AlignedBatch(NamedTuple):
     target: BatchSide
 
 
-def read_sentences(batch: pa.Table | pa.RecordBatch) -> AlignedBatch:
+def read_aligned_batch(batch: pa.Table | pa.RecordBatch) -> AlignedBatch:
     """Read the columns `source`, `target` and `links`."""
     source, target = _read_side(batch["source"]), _read_side(batch["target"])
     positions, offsets = tokens.from_lists(batch["links"])

@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.phrases import blocks, pairs, pruning, slices, smoothing
+from phrasemill.phrases import blocks, byte_strings, pairs, pruning, smoothing
 from phrasemill.phrases.extraction import Spans, find_spans, phrases_of, spans_to_pairs
 from phrasemill.phrases.inner_links import choose_links
 from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs
-from phrasemill.phrases.sentences import AlignedBatch, read_sentences
+from phrasemill.phrases.sentences import AlignedBatch, read_aligned_batch
 from phrasemill.phrases.smoothing import Marginal
-from phrasemill.phrases.words import token_weights
+from phrasemill.phrases.word_pairs import token_weights
 
 # Takes sentence rows and their spans, and returns how many times to count each span; 0 drops it.
 SpanWeights = Callable[[pa.Table, Spans], np.ndarray]
@@ -53,7 +53,7 @@ def plan_partitions(
     sample: pa.Table, total: int, options: PhraseOptions, task_multiple: int = 1
 ) -> PartitionPlan:
     """Plan even partitions for `total` sentence pairs, in a multiple of `task_multiple` tasks."""
-    sentences = read_sentences(sample)
+    sentences = read_aligned_batch(sample)
     spans, _ = _weighted_spans(sample, sentences, options)
     expected = len(spans.sentence) * total / max(len(sample), 1)
     tasks = task_multiple * max(math.ceil(expected / OCCURRENCES_PER_TASK / task_multiple), 1)
@@ -68,7 +68,7 @@ def extract(
     rows: pa.Table, lexicon: pa.Table, options: PhraseOptions, plan: PartitionPlan
 ) -> pa.RecordBatch:
     """Extract the phrase pairs of `rows`. `lexicon` must hold all their word pairs."""
-    sentences = read_sentences(rows)
+    sentences = read_aligned_batch(rows)
     spans, weights = _weighted_spans(rows, sentences, options)
     phrase_pairs = spans_to_pairs(sentences, spans, token_weights(sentences, lexicon))
     if weights is not None:
@@ -90,7 +90,7 @@ def aggregate_targets(
     count = distinct.counts[:, CountColumn.PAIR]
     target_marginals = pairs.marginals(count, new_target[new_pair])
     distinct = distinct._replace(counts=np.column_stack([distinct.counts, *target_marginals]))
-    distinct = pairs.take(distinct, slices.sort_rows(distinct.source)[0])
+    distinct = pairs.take(distinct, byte_strings.sort_rows(distinct.source)[0])
     return blocks.pack(
         distinct, distinct.source, plan.source_boundaries, smoothing.partial_totals(count)
     )
@@ -102,7 +102,7 @@ def score(received: pa.Table, options: PhraseOptions) -> pa.RecordBatch | None:
     if phrase_pairs is None:
         return None
     totals = smoothing.table_totals(blocks.sum_partial_totals(received))
-    order, (new_source, _) = slices.sort_rows(phrase_pairs.source, phrase_pairs.target)
+    order, (new_source, _) = byte_strings.sort_rows(phrase_pairs.source, phrase_pairs.target)
     phrase_pairs = pairs.take(phrase_pairs, order)
     count = phrase_pairs.counts[:, CountColumn.PAIR].copy()
     source = Marginal(*pairs.marginals(count, new_source))
@@ -142,10 +142,10 @@ def _table_rows(
     phrase_pairs: PhrasePairs, source_count: np.ndarray, forward: np.ndarray, backward: np.ndarray
 ) -> pa.RecordBatch:
     counts = np.ascontiguousarray(phrase_pairs.counts.T)
-    positions, offsets = slices.gather(phrase_pairs.links)
+    positions, offsets = byte_strings.gather(phrase_pairs.links)
     columns = {
-        "source": slices.to_arrow(phrase_pairs.source),
-        "target": slices.to_arrow(phrase_pairs.target),
+        "source": byte_strings.to_arrow(phrase_pairs.source),
+        "target": byte_strings.to_arrow(phrase_pairs.target),
         "count": counts[CountColumn.PAIR],
         "source_count": source_count,
         "target_count": counts[CountColumn.TARGET],

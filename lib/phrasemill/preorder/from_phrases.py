@@ -79,10 +79,10 @@ def _attach(structure: ReorderingTree, tree: Tree, head: int, spine: list[Consti
     structure.attached[head] = ordered
 
 
-def from_enju(sentence: enju.Sentence) -> ReorderingTree | str:
+def from_enju(sentence: enju.EnjuSentence) -> ReorderingTree | str:
     """Convert with Enju's own nodes and heads, or return the reason why they form no tree."""
     size = len(sentence.tokens)
-    heads, roles, head_words = [NO_HEAD] * size, [""] * size, dict[enju.Node, int]()
+    heads, roles, head_words = [NO_HEAD] * size, [""] * size, dict[enju.EnjuNode, int]()
     structure = ReorderingTree(sentence.tokens, [""] * size, heads, roles, dependents(heads))
     for node in sentence.nodes:
         if node.word is not None:
@@ -107,7 +107,7 @@ def from_enju(sentence: enju.Sentence) -> ReorderingTree | str:
     return structure
 
 
-def _is_coordination(node: enju.Node) -> bool:
+def _is_coordination(node: enju.EnjuNode) -> bool:
     """Detect a coordination as in Han (2014), 4.1.
 
     `xcat` is ignored, because a phrase inherits it from its head.
@@ -117,7 +117,7 @@ def _is_coordination(node: enju.Node) -> bool:
 
 
 def _mark_arguments(
-    sentence: enju.Sentence, structure: ReorderingTree, head_words: dict[enju.Node, int]
+    sentence: enju.EnjuSentence, structure: ReorderingTree, head_words: dict[enju.EnjuNode, int]
 ) -> None:
     """Mark a nominal argument as a subject if it precedes its head verb, else as an object."""
     nominal = {

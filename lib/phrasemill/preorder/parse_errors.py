@@ -16,7 +16,7 @@ _NO_BLOCK = VerbalBlock([], passive=False, root=False, object=None, last=None)
 
 
 @dataclass
-class Errors:
+class ErrorCounts:
     """Error counts over a set of sentences, by gold tag and by error pattern."""
 
     sentences: int = 0
@@ -28,7 +28,7 @@ class Errors:
     """The words that have a wrong dependent, each counted once."""
     patterns: Counter[str] = field(default_factory=Counter)
 
-    def add(self, other: "Errors") -> None:
+    def add(self, other: "ErrorCounts") -> None:
         self.sentences += other.sentences
         self.words += other.words
         self.tau_sum += other.tau_sum
@@ -37,7 +37,7 @@ class Errors:
         self.patterns += other.patterns
 
 
-def compare(gold: ReorderingTree, automatic: ReorderingTree, rules: PreorderRules) -> Errors:
+def compare(gold: ReorderingTree, automatic: ReorderingTree, rules: PreorderRules) -> ErrorCounts:
     """Count one sentence's errors, and compute Kendall's tau between its two reorderings."""
     plain = replace(rules, particles=False)
     gold_positions = {old: float(new) for new, old in enumerate(reorder(gold, plain).origins)}
@@ -50,7 +50,7 @@ def compare(gold: ReorderingTree, automatic: ReorderingTree, rules: PreorderRule
         pattern(gold_blocks.get(word, _NO_BLOCK), automatic_blocks.get(word, _NO_BLOCK))
         for word in gold_blocks | automatic_blocks
     )
-    return Errors(
+    return ErrorCounts(
         sentences=1,
         words=len(gold.tokens),
         tau_sum=1 if tau is None else tau,
@@ -74,9 +74,9 @@ def pattern(gold: VerbalBlock, automatic: VerbalBlock) -> str | None:
     return None
 
 
-def by_tau(sentences: Iterable[Errors]) -> tuple[dict[int, Errors], Errors]:
+def by_tau(sentences: Iterable[ErrorCounts]) -> tuple[dict[int, ErrorCounts], ErrorCounts]:
     """Sum the errors for each group of tau, the highest first, and over all sentences."""
-    groups, total = defaultdict[int, Errors](Errors), Errors()
+    groups, total = defaultdict[int, ErrorCounts](ErrorCounts), ErrorCounts()
     for errors in sentences:
         groups[group_of(errors.tau_sum)].add(errors)
         total.add(errors)

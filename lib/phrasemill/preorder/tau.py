@@ -5,7 +5,7 @@ from bisect import bisect_left, bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 
-ONE = 11
+PERFECT_GROUP = 11
 """The group of tau = 1. Group g holds the other values above (g - 1) / 10, up to g / 10."""
 
 
@@ -49,11 +49,11 @@ def tau_of_tokens(tokens: Sequence[str], reference: Sequence[str]) -> float | No
 
 
 def group_of(tau: float) -> int:
-    return ONE if tau == 1 else max(math.ceil(round(tau * 10, 9)), -9)
+    return PERFECT_GROUP if tau == 1 else max(math.ceil(round(tau * 10, 9)), -9)
 
 
 def group_name(group: int) -> str:
-    return "1" if group == ONE else f"{(group - 1) / 10:.1f} to {group / 10:.1f}"
+    return "1" if group == PERFECT_GROUP else f"{(group - 1) / 10:.1f} to {group / 10:.1f}"
 
 
 def distribution(taus: Iterable[float | None]) -> Counter[int]:

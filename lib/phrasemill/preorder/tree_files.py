@@ -37,7 +37,7 @@ _HAN = regex.compile(r"\p{Han}")
 _BAD_ARCS = ("the heads go in a circle", "the head is not a word of this sentence")
 
 
-class Parsed(NamedTuple):
+class ParsedSentence(NamedTuple):
     line: int
     tokens: list[str]
     tree: Tree | ReorderingTree | None
@@ -52,14 +52,14 @@ class Parsed(NamedTuple):
 
 def read_parsed(
     path: str, language: str | None = None, encoding: str | None = None
-) -> Iterator[Parsed]:
+) -> Iterator[ParsedSentence]:
     """Detect the format and read the sentences.
 
     Without a `language`, the text counts as Chinese if over a third of its tokens have Han
     characters.
     """
     lines, seen = numbered_lines(path, encoding, (language,) if language else ()), []
-    read: Callable[[Lines, str, str | None], Iterator[Parsed]] = _read_conllu
+    read: Callable[[Lines, str, str | None], Iterator[ParsedSentence]] = _read_conllu
     for number, line in lines:
         seen.append((number, line))
         start = line.strip("\ufeff \t")[:1]
@@ -85,18 +85,18 @@ def _is_chinese(language: str | None, tokens: list[str]) -> bool:
     return 3 * sum(bool(_HAN.search(token)) for token in tokens) > len(tokens)
 
 
-def _read_enju(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
+def _read_enju(lines: Lines, name: str, language: str | None) -> Iterator[ParsedSentence]:
     for sentence in enju.read_sentences(lines, name):
         tree = from_enju(sentence) if sentence.nodes else "the parser gave no tree"
         if isinstance(tree, str):
-            yield Parsed(
+            yield ParsedSentence(
                 sentence.line, sentence.tokens, None, problem=f"line {sentence.line}: {tree}"
             )
         else:
-            yield Parsed(sentence.line, sentence.tokens, tree)
+            yield ParsedSentence(sentence.line, sentence.tokens, tree)
 
 
-def _read_penn(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
+def _read_penn(lines: Lines, name: str, language: str | None) -> Iterator[ParsedSentence]:
     sample, sentences = _sampled(penn.read_sentences(lines, name))
     labels = Counter(
         b.label.split("-")[0] or b.label for sentence in sample for b in sentence.brackets
@@ -106,10 +106,10 @@ def _read_penn(lines: Lines, name: str, language: str | None) -> Iterator[Parsed
     for sentence in sentences:
         tree = from_brackets(sentence, scheme) if sentence.tokens else None
         problem = "" if tree else f"line {sentence.line}: the parser gave no tree"
-        yield Parsed(sentence.line, sentence.tokens, tree, is_chinese, problem)
+        yield ParsedSentence(sentence.line, sentence.tokens, tree, is_chinese, problem)
 
 
-def _read_conllu(lines: Lines, name: str, language: str | None) -> Iterator[Parsed]:
+def _read_conllu(lines: Lines, name: str, language: str | None) -> Iterator[ParsedSentence]:
     sample, sentences = _sampled(conllu.read_sentences(lines))
     words = [word for sentence in sample for word in sentence.words]
     is_chinese = _is_chinese(language, [word.form for word in words])
@@ -121,9 +121,11 @@ def _read_conllu(lines: Lines, name: str, language: str | None) -> Iterator[Pars
             raise UserError(f"{name}, {sentence.fault}. Give CoNLL-U, Penn brackets or Enju XML.")
         if sentence.fault or sentence.words[0].head is None:
             problem = sentence.fault or f"line {sentence.line}: the words have no heads"
-            yield Parsed(sentence.line, tokens, None, is_chinese, problem)
+            yield ParsedSentence(sentence.line, tokens, None, is_chinese, problem)
         else:
-            yield Parsed(sentence.line, tokens, from_words(sentence, scheme, tagset), is_chinese)
+            yield ParsedSentence(
+                sentence.line, tokens, from_words(sentence, scheme, tagset), is_chinese
+            )
 
 
 def _scheme(labels: Counter[str], name: str) -> Scheme:

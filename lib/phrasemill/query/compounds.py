@@ -2,7 +2,7 @@
 
 import polars as pl
 
-from phrasemill.compounds.options import Split, by_frequency, whole
+from phrasemill.compounds.options import Split, by_frequency, unsplit_option
 from phrasemill.errors import UserError
 from phrasemill.formats.text import compose
 from phrasemill.loaders.compounds import load_splitter
@@ -27,13 +27,14 @@ def explain_word(session: QuerySession, word: str) -> pl.DataFrame:
     token, counts = typed[0], splitter.vocabulary.counts
     word = token.lower()
     options = sorted(
-        [whole(word, counts.get(word, 0)), *splitter.finder.options(word)], key=by_frequency
+        [unsplit_option(word, counts.get(word, 0)), *splitter.finder.options(word)],
+        key=by_frequency,
     )
     chosen = splitter.split(word)
     frequencies = {Split(option.parts, option.points): option.frequency for option in options}
     rows = [
         (
-            " ".join(splitter.spell(token, split)),
+            " ".join(splitter.parts_to_tokens(token, split)),
             split == chosen,
             [counts.get(part, 0) for part in split.parts],
             frequencies.get(split),

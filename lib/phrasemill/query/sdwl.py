@@ -13,7 +13,7 @@ from phrasemill.loaders.syntax import can_parse, load_side_parser
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.query.session import QuerySession
 from phrasemill.sdwl.classes import NONE
-from phrasemill.sdwl.sentences import Sentences
+from phrasemill.sdwl.sentences import SourceSentenceBatch
 from phrasemill.syntax.tree import Tree
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.sdwl import SDWL
@@ -63,7 +63,10 @@ def predict(
     trees: list[Tree | None] = [None]
     if lexicon.features.needs_tree:
         trees = source_trees(workspace.settings_of(SDWL), [cased], needed=True)
-    predictions, classes = lexicon.predict(Sentences.from_lists([words], trees)), lexicon.classes
+    predictions, classes = (
+        lexicon.predict(SourceSentenceBatch.from_lists([words], trees)),
+        lexicon.classes,
+    )
 
     rows: list[tuple[object, ...]] = []
     for position, (word, number) in enumerate(zip(words, predictions.words, strict=True)):

@@ -5,7 +5,7 @@ from typing import Any
 import polars as pl
 
 from phrasemill.query.session import QuerySession
-from phrasemill.workspace.filters import DECLARATIONS
+from phrasemill.workspace.filters import FILTER_DECLARATIONS
 from phrasemill.workspace.frames import SHUFFLE_KEY, best_rows
 from phrasemill.workspace.tables.corpus import CORPUS, REJECTS
 
@@ -21,7 +21,7 @@ MEANINGS = {
     "too_long": "A side has too many tokens.",
     "too_short": "A side has too few tokens.",
     "ratio": "One side has many times the tokens of the other.",
-    **{declaration.name: declaration.meaning for declaration in DECLARATIONS},
+    **{declaration.name: declaration.meaning for declaration in FILTER_DECLARATIONS},
     "dev_set": "Held out for tuning.",
     "test_set": "Held out for testing.",
     "split_overlap": "Shares a side with a held-out pair.",

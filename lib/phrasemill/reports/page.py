@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.query.session import QuerySession
 from phrasemill.reports import alignment, cleaning, corpus, tables, terms
-from phrasemill.text.printable import printable
+from phrasemill.text.printable import escape_controls
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
@@ -73,7 +73,7 @@ def render(workspace: Workspace) -> str:
 
 def _display_text(text: str | None, max_length: int = _MAX_TEXT_LENGTH) -> str:
     text = text or ""
-    return printable(text[:max_length]) + "…" * (len(text) > max_length)
+    return escape_controls(text[:max_length]) + "…" * (len(text) > max_length)
 
 
 def _share(part: float, whole: float) -> str:

@@ -3,16 +3,16 @@
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from phrasemill.analysis.preorder.parse_errors import Analysis, breakdowns, tables
-from phrasemill.preorder.parse_errors import Errors
-from phrasemill.preorder.tau import ONE, group_name
+from phrasemill.analysis.preorder.parse_errors import ParseErrorAnalysis, breakdowns, tables
+from phrasemill.preorder.parse_errors import ErrorCounts
+from phrasemill.preorder.tau import PERFECT_GROUP, group_name
 from phrasemill.reports.charts import Chart, histogram
 
 
-def render(analysis: Analysis) -> str:
+def render(analysis: ParseErrorAnalysis) -> str:
     """One HTML page with the charts of figures 6.1, 6.4, 6.5 and 6.8 to 6.10."""
-    bins = range(min(*analysis.groups, 1), ONE + 1)
-    groups = [analysis.groups.get(group, Errors()) for group in bins]
+    bins = range(min(*analysis.groups, 1), PERFECT_GROUP + 1)
+    groups = [analysis.groups.get(group, ErrorCounts()) for group in bins]
     ticks = {float(group - bins[0]): f"{(group - 1) / 10:g}" for group in bins if group % 2}
 
     def chart(series: list[list[int]]) -> Chart:

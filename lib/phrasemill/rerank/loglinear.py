@@ -26,7 +26,7 @@ def log_softmax(scores: Reals, offsets: Integers) -> Reals:
     )
 
 
-class Objective(NamedTuple):
+class CrossEntropyLoss(NamedTuple):
     features: Reals
     offsets: Integers
     target: Reals
@@ -85,7 +85,7 @@ def fit(features: Reals, offsets: Integers, target: Reals, regularization: float
     weights, varies = np.zeros(len(scales)), scales > 0
     if varies.any():
         scaled = np.ascontiguousarray(deviations[:, varies] / scales[varies])
-        objective = Objective(scaled, offsets, target, regularization)
+        objective = CrossEntropyLoss(scaled, offsets, target, regularization)
         result = minimize(
             objective.loss_and_gradient,
             weights[varies],

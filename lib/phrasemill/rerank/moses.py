@@ -6,7 +6,7 @@ from itertools import islice
 import numpy as np
 
 from phrasemill.errors import UserError
-from phrasemill.formats.nbest import Entry, format_entry, read_lists
+from phrasemill.formats.nbest import NbestEntry, format_nbest_entry, read_nbest_lists
 from phrasemill.formats.text import display_name
 from phrasemill.kernels import ragged
 from phrasemill.rerank.lists import CandidateList
@@ -24,10 +24,10 @@ def read_candidates(
     """
     lines, last = enumerate(sources or ()), -1
     widths: dict[str, int] = {}
-    for entries in read_lists(path, encoding):
+    for entries in read_nbest_lists(path, encoding):
         number = entries[0].sentence
         where = f"{display_name(path)}, sentence {number}"
-        distinct: dict[str, Entry] = {}
+        distinct: dict[str, NbestEntry] = {}
         for entry in sorted(entries, key=lambda entry: -entry.score):
             distinct.setdefault(" ".join(entry.tokens), entry)
         kept = list(distinct.values())
@@ -54,10 +54,14 @@ def entry_lines(number: int, nbest: CandidateList, count: int) -> Iterator[str]:
     """Format the first `count` candidates as the entries of sentence `number`."""
     for rank, score in enumerate(nbest.scores[:count].tolist()):
         links = nbest.word_links(rank) if len(nbest.links.values) else None
-        yield format_entry(Entry(number, nbest.tokens(rank), nbest.values(rank), score, links))
+        yield format_nbest_entry(
+            NbestEntry(number, nbest.tokens(rank), nbest.values(rank), score, links)
+        )
 
 
-def _features(entries: list[Entry], widths: dict[str, int], where: str) -> dict[str, np.ndarray]:
+def _features(
+    entries: list[NbestEntry], widths: dict[str, int], where: str
+) -> dict[str, np.ndarray]:
     """Collect the entries' feature values. Moses omits a sparse feature where it is zero."""
     features: dict[str, np.ndarray] = {}
     for row, entry in enumerate(entries):
@@ -74,7 +78,7 @@ def _features(entries: list[Entry], widths: dict[str, int], where: str) -> dict[
 
 
 def _checked_source(
-    source: Sequence[str] | None, entries: list[Entry], where: str
+    source: Sequence[str] | None, entries: list[NbestEntry], where: str
 ) -> Sequence[str]:
     if source is None:
         raise UserError(

@@ -27,7 +27,7 @@ from phrasemill.rerank.lists import (
     weighted_sum,
 )
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.sections.rerank import Reranking
+from phrasemill.workspace.sections.rerank import CommonRerankSettings
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.weights import WEIGHTS
@@ -108,7 +108,10 @@ def _run_scorers(
 
 
 def load_reranker(
-    workspace: Workspace, settings: Settings, section: Reranking, weights: Table | None = None
+    workspace: Workspace,
+    settings: Settings,
+    section: CommonRerankSettings,
+    weights: Table | None = None,
 ) -> Reranker:
     """Load the reranker that `section` describes: `settings.rerank` or `settings.subsystem`."""
     features = features_named(section.features)
@@ -120,7 +123,7 @@ def load_reranker(
     )
 
 
-def needs_tree(settings: Settings, section: Reranking) -> bool:
+def needs_tree(settings: Settings, section: CommonRerankSettings) -> bool:
     return any(feature.needs_tree(settings) for feature in features_named(section.features))
 
 

@@ -19,7 +19,7 @@ from phrasemill.rerank.lists import (
     weighted_sum,
 )
 from phrasemill.rerank.reranker import Reranker
-from phrasemill.rerank.trainers.base import Examples, Trainer
+from phrasemill.rerank.trainers.base import Trainer, TrainingExamples
 
 logger = logging.getLogger(__name__)
 
@@ -112,6 +112,6 @@ def _fit(
     widths = [matrix.shape[1] for matrix in values.values()]
     start = np.array([float(name == DECODER_SCORE) for name in values]).repeat(widths)
     features = np.hstack(list(values.values()), dtype=np.float64)
-    examples = Examples(Candidates(features, statistics, offsets), acceptability, start)
+    examples = TrainingExamples(Candidates(features, statistics, offsets), acceptability, start)
     parts = np.split(trainer.train(examples, regularization), np.cumsum(widths)[:-1])
     return {name: part.tolist() for name, part in zip(values, parts, strict=True)}

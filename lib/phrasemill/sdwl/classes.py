@@ -5,7 +5,7 @@ import pyarrow as pa
 
 from phrasemill.kernels import ragged
 from phrasemill.kernels.ragged import row_numbers
-from phrasemill.sdwl.sentences import NULL, OTHER, Cases, Indexes
+from phrasemill.sdwl.sentences import NULL, OTHER, Indexes, TranslationCases
 from phrasemill.text import tokens
 
 NONE = -1
@@ -32,7 +32,7 @@ class TranslationClasses:
         """Return each word's id, or `NONE` if it has no classifiers."""
         return tokens.look_up(words, self.words, NONE).astype(np.int64)
 
-    def class_ids(self, words: Indexes, cases: Cases) -> Indexes:
+    def class_ids(self, words: Indexes, cases: TranslationCases) -> Indexes:
         """Return each case's class id, given the id of its source word.
 
         A target word that is not among the word's translations falls in the class `OTHER`. The

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from phrasemill.errors import unknown_name
 from phrasemill.kernels import ragged
 from phrasemill.kernels.ragged import offsets_of, row_numbers
-from phrasemill.sdwl.sentences import Indexes, Sentences
+from phrasemill.sdwl.sentences import Indexes, SourceSentenceBatch
 from phrasemill.syntax.tree import NO_HEAD
 from phrasemill.text import tokens
 
@@ -72,7 +72,7 @@ class _FilledSlots(NamedTuple):
 
 
 def extract_features(
-    sentences: Sentences, focus: Indexes, features: FeatureSet, vector_words: pa.Array
+    sentences: SourceSentenceBatch, focus: Indexes, features: FeatureSet, vector_words: pa.Array
 ) -> dict[str, pa.Array]:
     """Return three list columns, with a row for each token index in `focus`.
 
@@ -107,7 +107,9 @@ def _lists(examples: Indexes, values: pa.Array, size: int) -> pa.Array:
     return pa.ListArray.from_arrays(pa.array(offsets, pa.int32()), values)
 
 
-def _fill_slots(sentences: Sentences, focus: Indexes, relations: Iterable[str]) -> _FilledSlots:
+def _fill_slots(
+    sentences: SourceSentenceBatch, focus: Indexes, relations: Iterable[str]
+) -> _FilledSlots:
     names: list[str] = []
     parts = [(focus[:0], focus[:0], focus[:0])]
     for relation in relations:
@@ -119,7 +121,7 @@ def _fill_slots(sentences: Sentences, focus: Indexes, relations: Iterable[str]) 
     return _FilledSlots(examples, slots, others, names)
 
 
-def _context_slots(sentences: Sentences, focus: Indexes, relation: str) -> _FilledSlots:
+def _context_slots(sentences: SourceSentenceBatch, focus: Indexes, relation: str) -> _FilledSlots:
     """Fill the slots of the bag of words, or of one offset in the context window."""
     sentence = row_numbers(sentences.offsets)[focus]
     starts, ends = sentences.offsets[sentence], sentences.offsets[sentence + 1]
@@ -132,7 +134,9 @@ def _context_slots(sentences: Sentences, focus: Indexes, relation: str) -> _Fill
     return _FilledSlots(examples, np.zeros_like(examples), others[examples], [relation])
 
 
-def _dependency_slots(sentences: Sentences, focus: Indexes, relation: str) -> _FilledSlots:
+def _dependency_slots(
+    sentences: SourceSentenceBatch, focus: Indexes, relation: str
+) -> _FilledSlots:
     """Fill the slots of one relation in the dependency tree."""
     heads, labels = sentences.heads, sentences.labels
 

@@ -15,7 +15,7 @@ from phrasemill.kernels.jit import njit
 from phrasemill.kernels.ragged import Ragged, offsets_of, positions, row_numbers
 from phrasemill.sdwl.classes import NONE, TranslationClasses
 from phrasemill.sdwl.features import FeatureSet, extract_features
-from phrasemill.sdwl.sentences import Indexes, Sentences
+from phrasemill.sdwl.sentences import Indexes, SourceSentenceBatch
 from phrasemill.sdwl.training import WEIGHT_SCALE
 from phrasemill.sdwl.vectors import WordVectors
 from phrasemill.text import tokens
@@ -69,7 +69,7 @@ class Predictions(NamedTuple):
     """The predicted class has rank 1. On a tie, the more frequent class ranks first."""
 
 
-class Lexicon:
+class DiscriminativeLexicon:
     """The source discriminative word lexicon: one-against-all classifiers for each source word."""
 
     def __init__(
@@ -87,7 +87,7 @@ class Lexicon:
             starts = offsets_of(sizes * np.diff(classes.offsets) * width)
             self._blocks.append(_WeightBlock(offsets_of(sizes), hashes, rows, starts, weights))
 
-    def predict(self, sentences: Sentences) -> Predictions:
+    def predict(self, sentences: SourceSentenceBatch) -> Predictions:
         """Run each token's classifiers, and normalise their probabilities to a sum of 1."""
         words = self.classes.word_ids(sentences.tokens)
         known = np.flatnonzero(words != NONE)

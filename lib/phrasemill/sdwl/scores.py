@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from phrasemill.sdwl.classes import NONE, TranslationClasses
 from phrasemill.sdwl.lexicon import Predictions
-from phrasemill.sdwl.sentences import Cases, Indexes
+from phrasemill.sdwl.sentences import Indexes, TranslationCases
 
 
 class CaseOutcomes(NamedTuple):
@@ -19,7 +19,9 @@ class CaseOutcomes(NamedTuple):
     most_frequent: NDArray[np.bool_]
 
 
-def judge(classes: TranslationClasses, predictions: Predictions, cases: Cases) -> CaseOutcomes:
+def evaluate_cases(
+    classes: TranslationClasses, predictions: Predictions, cases: TranslationCases
+) -> CaseOutcomes:
     """Look up the predicted probability and rank of each case's translation."""
     words = predictions.words[cases.tokens]
     class_ids = classes.class_ids(words, cases)

@@ -18,7 +18,7 @@ NULL, OTHER = "(no word)", "(other word)"
 """The two classes that are not words. No token has a space, so none is mistaken for them."""
 
 
-class Sentences(NamedTuple):
+class SourceSentenceBatch(NamedTuple):
     """A batch of source sentences with their dependency arcs. Token indexes span the batch."""
 
     tokens: pa.Array
@@ -31,7 +31,7 @@ class Sentences(NamedTuple):
     @classmethod
     def from_columns(
         cls, source: Column, heads: Column | None = None, labels: Column | None = None
-    ) -> "Sentences":
+    ) -> "SourceSentenceBatch":
         """Build from space-joined tokens, and list columns that are null where there is no tree."""
         words, offsets = tokens.split(source)
         parents, label_ids = np.full(len(words), NO_HEAD), np.zeros(len(words), np.int64)
@@ -50,7 +50,7 @@ class Sentences(NamedTuple):
     @classmethod
     def from_lists(
         cls, sentences: Sequence[Sequence[str]], trees: Sequence[Tree | None]
-    ) -> "Sentences":
+    ) -> "SourceSentenceBatch":
         return cls.from_columns(
             pa.array([" ".join(sentence_tokens) for sentence_tokens in sentences], pa.string()),
             pa.array([tree.heads if tree else None for tree in trees], pa.list_(pa.int32())),
@@ -58,7 +58,7 @@ class Sentences(NamedTuple):
         )
 
 
-class Cases(NamedTuple):
+class TranslationCases(NamedTuple):
     """Pairs of a source token and its translation, to train on or to evaluate.
 
     There is one case for each link, and one with the translation `NULL` for each unaligned token.
@@ -69,18 +69,18 @@ class Cases(NamedTuple):
     vocabulary: pa.Array
     """The target words, which `translations` indexes."""
 
-    def take(self, chosen: np.ndarray) -> "Cases":
-        return Cases(self.tokens[chosen], self.translations[chosen], self.vocabulary)
+    def take(self, chosen: np.ndarray) -> "TranslationCases":
+        return TranslationCases(self.tokens[chosen], self.translations[chosen], self.vocabulary)
 
 
-def find_cases(source_offsets: Indexes, targets: Column, links: Ragged) -> Cases:
+def find_cases(source_offsets: Indexes, targets: Column, links: Ragged) -> TranslationCases:
     """List the cases. `links` has rows of (source position, target position) for each target."""
     words, vocabulary = tokens.encode(targets)
     sentence = row_numbers(links.offsets)
     linked = source_offsets[sentence] + links.values[:, 0]
     translations = words.values[words.offsets[sentence] + links.values[:, 1]]
     unlinked = np.flatnonzero(np.bincount(linked, minlength=source_offsets[-1]) == 0)
-    return Cases(
+    return TranslationCases(
         np.concatenate([linked, unlinked]),
         np.concatenate([translations, np.full(len(unlinked), len(vocabulary))]),
         pa.concat_arrays([vocabulary, pa.array([NULL], vocabulary.type)]),

@@ -15,7 +15,7 @@ from phrasemill.kernels.ragged import Ragged, offsets_of
 from phrasemill.sdwl import maxent
 from phrasemill.sdwl.classes import NONE, TranslationClasses
 from phrasemill.sdwl.features import FeatureSet, extract_features
-from phrasemill.sdwl.sentences import Indexes, Sentences, find_cases, paired_links
+from phrasemill.sdwl.sentences import Indexes, SourceSentenceBatch, find_cases, paired_links
 from phrasemill.sdwl.vectors import WordVectors
 from phrasemill.text import tokens
 
@@ -59,7 +59,7 @@ class SdwlTrainer(NamedTuple):
         the random generator, so a block of rows gives the same examples wherever it is read.
         """
         arcs = [name for name in ("source_heads", "source_labels") if name in pairs.column_names]
-        sentences = Sentences.from_columns(pairs["source"], *pairs.select(arcs).columns)
+        sentences = SourceSentenceBatch.from_columns(pairs["source"], *pairs.select(arcs).columns)
         cases = find_cases(sentences.offsets, pairs["target"], paired_links(pairs["links"]))
         words = self.classes.word_ids(sentences.tokens)[cases.tokens]
         draws = np.random.default_rng(pairs["id"][0].as_py()).random(len(words))

@@ -14,7 +14,7 @@ from pyspark.sql import functions as F
 
 from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.nppp.terms import as_written, term_rows
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.nppp.pairs import (
@@ -104,7 +104,7 @@ def _detokenize(lowercased: bool, batches: Batches) -> Iterator[pa.RecordBatch]:
         yield batch
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     extractor, settings = Extractor.open(context), context.settings.glossary
     occurrences = block_starts(context, extractor.pairs.size).mapInArrow(
         partial(_occurrences, extractor, settings.max_length),

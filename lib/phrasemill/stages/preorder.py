@@ -13,7 +13,7 @@ import pyarrow as pa
 
 from phrasemill.kernels.ragged import row_numbers
 from phrasemill.loaders.preorder import NOTHING_MOVED, Preorderer, rules_of
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import range_numbers, read_part
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text import tokens
@@ -32,7 +32,7 @@ _ROWS_PER_BATCH = 256
 """With many trees in memory, garbage collection takes longer than the reordering."""
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     workspace, size = context.workspace, context.rows(CORPUS)
     preorderer = Preorderer.of(workspace, rules_of(context.settings.preorder))
     corpus, parses = RowRanges.of(workspace, CORPUS), RowRanges.of(workspace, SOURCE_PARSES)

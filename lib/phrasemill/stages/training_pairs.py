@@ -22,10 +22,10 @@ from phrasemill.loaders.source_steps import STEPS, enabled_steps
 from phrasemill.loaders.source_steps.base import Rewrite, apply_rewrites
 from phrasemill.stages.alignment.links import align_pairs
 from phrasemill.stages.alignment.model import PAIRS_PER_TASK
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text import tokens
-from phrasemill.text.origins import Rewritten, map_links
+from phrasemill.text.origins import RewrittenBatch, map_links
 from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS
 from phrasemill.workspace.sections.cleaning import MAX_TOKENS
 from phrasemill.workspace.settings import Settings
@@ -90,18 +90,18 @@ def rewrite_batch(batch: pa.RecordBatch, rewrites: Sequence[Rewrite]) -> pa.Reco
 
 def _rewritten_where(
     chosen: pa.Array, source: pa.Array, origins: pa.Array, original: pa.Array
-) -> Rewritten:
+) -> RewrittenBatch:
     """Take the rewritten sentence where `chosen` is true, and the `original` elsewhere."""
-    identity = tokens.to_lists(Rewritten.unchanged(original).origins)
+    identity = tokens.to_lists(RewrittenBatch.unchanged(original).origins)
     origins = pc.if_else(chosen, origins.cast(identity.type), identity)
-    return Rewritten(pc.if_else(chosen, source, original), tokens.from_lists(origins))
+    return RewrittenBatch(pc.if_else(chosen, source, original), tokens.from_lists(origins))
 
 
 def _realigns(settings: Settings) -> bool:
     return any(step.realign(settings) for step in enabled_steps(settings))
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings, workspace = context.settings, context.workspace
     steps, realign = enabled_steps(settings), _realigns(settings)
     if realign:

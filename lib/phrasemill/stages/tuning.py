@@ -19,7 +19,7 @@ from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.reranker import weight_rows
 from phrasemill.rerank.tuning import NBest, best_round, tune
 from phrasemill.stages.corpus.sources import UNDETERMINED
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.translate.loading import MODEL_SECTIONS, load_decoder, model_tables
 from phrasemill.translate.source import load_source_preparer
@@ -83,7 +83,7 @@ def _segments(path: str, side: int, settings: Settings) -> Iterator[Segment]:
     return side_format(path, None).read(path, encoding, language)
 
 
-def run(context: Context) -> None:
+def run(context: StageContext) -> None:
     workspace, settings = context.workspace, context.settings
     sources, targets = read_dev_set(settings)
     if len(sources) < FEW_SENTENCES:

@@ -5,14 +5,14 @@ Input: a sentence in Penn brackets. Output: a `Tree` with its constituents and d
 
 from functools import cache
 
-from phrasemill.formats.penn import Bracket, Sentence
+from phrasemill.formats.penn import Bracket, PennTree
 from phrasemill.syntax.schemes import ROOT, Scheme, tagsets
 from phrasemill.syntax.tree import NO_HEAD, Constituent, Tree
 
 _CLAUSES = ("S", "SQ", "SINV", "IP")
 
 
-def from_brackets(sentence: Sentence, scheme: Scheme) -> Tree:
+def from_brackets(sentence: PennTree, scheme: Scheme) -> Tree:
     size = len(sentence.tokens)
     tags, heads, labels = [""] * size, [NO_HEAD] * size, [ROOT] * size
     universal = tagsets()[scheme.tagset or ""]

@@ -100,7 +100,7 @@ def _download(location: str) -> Path:
     folder = temporary_folder()
     for path, entry in files.listing(location, recursive=True).items():
         if entry.is_file:
-            files.write_whole(f"{folder}{path.removeprefix(location)}", files.read_bytes(path))
+            files.write_atomically(f"{folder}{path.removeprefix(location)}", files.read_bytes(path))
     return folder
 
 

@@ -10,8 +10,8 @@ from spacy.tokens import Doc
 from thinc.api import NumpyOps, get_current_ops, set_current_ops
 
 from phrasemill.errors import UserError
+from phrasemill.syntax.parser_input import parser_words, spaces_after
 from phrasemill.syntax.schemes import ROOT, detect_scheme, detect_tagset, universal_tags
-from phrasemill.syntax.spelling import parser_words, spaces_after
 from phrasemill.syntax.tree import NO_HEAD, Tree
 
 _UNUSED_COMPONENTS = (

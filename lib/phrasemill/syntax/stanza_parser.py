@@ -5,9 +5,9 @@ from typing import Any
 
 import stanza
 
-from phrasemill.formats.conllu import Sentence, Word
+from phrasemill.formats.conllu import ConlluSentence, ConlluWord
+from phrasemill.syntax.parser_input import parser_words
 from phrasemill.syntax.schemes import scheme_named
-from phrasemill.syntax.spelling import parser_words
 from phrasemill.syntax.tree import Tree
 from phrasemill.syntax.treebanks import from_words
 
@@ -39,11 +39,11 @@ class StanzaBackend:
 def from_stanza(sentence: Any, tokens: Sequence[str]) -> Tree:
     """Convert a Stanza sentence to a tree over `tokens`, which replace its own tokens."""
     words = [
-        Word(
+        ConlluWord(
             w.text, w.lemma or "", w.upos or "", w.xpos or "", w.feats or "", w.head, w.deprel or ""
         )
         for w in sentence.words
     ]
     sizes = [len(token.words) for token in sentence.tokens]
     surface = list(zip(tokens, sizes, strict=True))
-    return from_words(Sentence(0, "", words, surface), scheme_named("ud"))
+    return from_words(ConlluSentence(0, "", words, surface), scheme_named("ud"))

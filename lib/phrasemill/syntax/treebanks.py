@@ -79,7 +79,7 @@ class Treebank:
             tree = from_words(sentence, self.scheme, self._tagset) if parsed else None
             yield TreebankEntry(sentence.line, sentence.sent_id, tree)
 
-    def _sentences(self) -> Iterator[conllu.Sentence]:
+    def _sentences(self) -> Iterator[conllu.ConlluSentence]:
         for sentence in conllu.read_sentences(self._lines()):
             if sentence.fault and not self._lenient:
                 raise UserError(
@@ -110,7 +110,7 @@ def trees_from_text(text: str) -> list[Tree]:
     return [entry.tree for entry in Treebank(lambda: lines, "the text") if entry.tree]
 
 
-def from_words(sentence: conllu.Sentence, scheme: Scheme, tagset: str | None = None) -> Tree:
+def from_words(sentence: conllu.ConlluSentence, scheme: Scheme, tagset: str | None = None) -> Tree:
     """Build the tree over the surface tokens, merging the words of each multi-word token."""
     forms, lemmas, pos, tags, features, numbers, labels = map(
         list, zip(*sentence.words, strict=True)
@@ -122,7 +122,7 @@ def from_words(sentence: conllu.Sentence, scheme: Scheme, tagset: str | None = N
     return merge_tree(tree, *zip(*sentence.tokens, strict=True))
 
 
-def to_words(tree: Tree) -> Iterator[conllu.Word]:
+def to_words(tree: Tree) -> Iterator[conllu.ConlluWord]:
     heads = (head + 1 for head in tree.heads)
     columns = tree.tokens, tree.lemmas, tree.pos, tree.tags, tree.morphology, heads, tree.labels
-    return map(conllu.Word, *columns)
+    return map(conllu.ConlluWord, *columns)

@@ -30,7 +30,7 @@ class MarkedModifier(NamedTuple):
     governor: int | None
 
 
-class Analysis(NamedTuple):
+class SpanSyntax(NamedTuple):
     """The syntactic properties of a span that the checks need. Positions count from its start."""
 
     numbers: dict[int, str]
@@ -44,7 +44,7 @@ class Analysis(NamedTuple):
     """The number of determiners that disagree in number with their noun."""
 
 
-def analyse(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> Analysis:
+def analyse_span(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> SpanSyntax:
     """Collect the properties of the span that the checks compare.
 
     In a `verbless` span, an English word that is tagged as a present-tense verb counts as a noun.
@@ -72,7 +72,7 @@ def analyse(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> 
         # Skip the leading preposition. It depends on the verb, as do all clause-level ones (4.3.3).
         if governor is not None and marker != start:
             modifiers.append(MarkedModifier(relative(marker), relative(noun), relative(governor)))
-    return Analysis(
+    return SpanSyntax(
         {word - start: number for word, number in numbers.items()},
         frozenset(word - start for word in markers),
         frozenset(noun - start for _, noun in pairs if noun is not None),
@@ -81,7 +81,7 @@ def analyse(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> 
     )
 
 
-def changed_numbers(source: Analysis, target: Analysis, links: Links) -> int:
+def count_number_changes(source: SpanSyntax, target: SpanSyntax, links: Links) -> int:
     """Count the aligned nouns that differ in grammatical number (4.3.2).
 
     If several nouns are linked to one noun, only the last counts, as in `state secrets`.
@@ -92,8 +92,8 @@ def changed_numbers(source: Analysis, target: Analysis, links: Links) -> int:
     return sum({source.numbers[i], target.numbers[j]} == {_SINGULAR, _PLURAL} for i, j in kept)
 
 
-def lost_prepositions(
-    this_side: Analysis, other_side: Analysis, links: Iterable[tuple[int, int]]
+def count_dropped_prepositions(
+    this_side: SpanSyntax, other_side: SpanSyntax, links: Iterable[tuple[int, int]]
 ) -> int:
     """Count the prepositions and genitives that the other side lacks (4.3.3).
 

@@ -17,25 +17,25 @@ INSERTED = -1
 """The origin of a token that came from none."""
 
 
-class Rewritten(NamedTuple):
+class RewrittenBatch(NamedTuple):
     """A batch of sentences as space-joined tokens, with an origin for each token."""
 
     source: pa.Array
     origins: Ragged
 
     @classmethod
-    def unchanged(cls, source: pa.Array) -> "Rewritten":
+    def unchanged(cls, source: pa.Array) -> "RewrittenBatch":
         _, offsets = tokens.split(source)
         return cls(source, Ragged(positions(offsets), offsets))
 
     @classmethod
     def from_lists(
         cls, sentences: Iterable[Sequence[str]], origins: Iterable[Sequence[int]]
-    ) -> "Rewritten":
+    ) -> "RewrittenBatch":
         source = pa.array([" ".join(sentence) for sentence in sentences], pa.string())
         return cls(source, tokens.from_lists(pa.array(origins, pa.list_(pa.int32()))))
 
-    def then(self, later: "Rewritten") -> "Rewritten":
+    def then(self, later: "RewrittenBatch") -> "RewrittenBatch":
         """Compose with a later step: return its sentences, with origins from before both steps."""
         values, offsets = later.origins
         kept = values != INSERTED
@@ -43,7 +43,7 @@ class Rewritten(NamedTuple):
         combined[kept] = self.origins.values[
             (self.origins.offsets[row_numbers(offsets)] + values)[kept]
         ]
-        return Rewritten(later.source, Ragged(combined, offsets))
+        return RewrittenBatch(later.source, Ragged(combined, offsets))
 
 
 def map_links(links: Ragged, origins: Ragged) -> Ragged:

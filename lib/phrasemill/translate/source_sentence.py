@@ -9,7 +9,7 @@ import numpy as np
 from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.nbest import NBestList
-from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.decoder.sentence import InputSentence, SuppliedOption
 from phrasemill.kernels.ragged import Ragged, row_numbers
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.syntax.tree import Tree
@@ -17,7 +17,7 @@ from phrasemill.text.origins import INSERTED, map_span
 
 
 @dataclass(frozen=True, kw_only=True)
-class SourceSentence(Sentence):
+class SourceSentence(InputSentence):
     """`tokens` are what the decoder sees, and `original` the tokens before any source-side step."""
 
     original: Sequence[str]
@@ -32,7 +32,7 @@ class SourceSentence(Sentence):
         """Return the span of `original[start:end]` in `tokens`, or None if it is not contiguous."""
         return map_span(start, end, self.origins)
 
-    def with_supplied(self, added: Sequence[Supplied]) -> "SourceSentence":
+    def with_supplied(self, added: Sequence[SuppliedOption]) -> "SourceSentence":
         """Return a copy with these translations added. Their spans and links refer to `original`.
 
         If a source-side step has made a span discontiguous, an exclusive span is made contiguous
@@ -81,7 +81,9 @@ class SourceSentence(Sentence):
             origins=[self.origins[position] for position in order],
         )
 
-    def _remap_options(self, options: list[Supplied], start: int, end: int) -> list[Supplied]:
+    def _remap_options(
+        self, options: list[SuppliedOption], start: int, end: int
+    ) -> list[SuppliedOption]:
         """Map the options of one span of `original` to its span `start` to `end` in `tokens`."""
         first, last = options[0].start, options[0].end
         origins = [origin - first for origin in self.origins[start:end]]
@@ -99,7 +101,9 @@ class SourceSentence(Sentence):
                     if origin == old
                 ]
             moved.append(
-                Supplied(start, end, option.tokens, option.probability, option.exclusive, links)
+                SuppliedOption(
+                    start, end, option.tokens, option.probability, option.exclusive, links
+                )
             )
         return moved
 

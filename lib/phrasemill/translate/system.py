@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from phrasemill.decoder.decoder import Decoder
-from phrasemill.decoder.sentence import Supplied
+from phrasemill.decoder.sentence import SuppliedOption
 from phrasemill.errors import UserError
 from phrasemill.kernels.threads import map_in_order
 from phrasemill.rerank.lists import CandidateList
@@ -33,7 +33,7 @@ class TranslationSystem(NamedTuple):
         cased: Sequence[list[str]],
         count: int,
         threads: int | None = None,
-        supplied: Sequence[Sequence[Supplied]] | None = None,
+        supplied: Sequence[Sequence[SuppliedOption]] | None = None,
     ) -> list[CandidateList]:
         """Return up to `count` translations of each sentence, using any that are `supplied`."""
         sentences = self.prepare(cased)

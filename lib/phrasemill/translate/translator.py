@@ -10,14 +10,14 @@ from itertools import islice
 from typing import Any
 
 from phrasemill.errors import UserError
-from phrasemill.formats.glossary_file import read_terms
+from phrasemill.formats.glossary_file import read_glossary_entries
 from phrasemill.formats.text import compose
 from phrasemill.kernels.threads import thread_count
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.reranker import load_reranker
 from phrasemill.translate.run_settings import run_settings
-from phrasemill.translate.supplying import SuppliedOptionReader
+from phrasemill.translate.supplied_options import SuppliedOptionReader
 from phrasemill.translate.system import load_system
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
@@ -63,7 +63,7 @@ class Translator:
         opened = Workspace.open(workspace)
         self._threads = thread_count(threads)
         resolved = run_settings(opened, settings or {})
-        terms = read_terms(os.fspath(glossary)) if glossary else ()
+        terms = read_glossary_entries(os.fspath(glossary)) if glossary else ()
         self._system = load_system(opened, resolved, weights)
         self._target = load_pipeline(opened, "target")
         self._reader = SuppliedOptionReader(

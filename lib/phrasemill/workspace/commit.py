@@ -23,7 +23,7 @@ from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables import all_tables
 
 
-def new_build() -> str:
+def new_build_id() -> str:
     """A unique id for one run of a stage. Its staging folder and its parts are named by it."""
     return uuid.uuid4().hex[:12]
 
@@ -32,11 +32,11 @@ def part_name(number: int, build: str) -> str:
     return f"part-{number:07}-{build}.parquet"
 
 
-def remember(workspace: Workspace, settings: Settings) -> None:
+def save_settings(workspace: Workspace, settings: Settings) -> None:
     """Store the settings that the next build starts from."""
     stored = {"format_version": FORMAT_VERSION, "settings": settings.model_dump(mode="json")}
     content = json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
-    files.write_whole(workspace.path("settings.json"), content.encode())
+    files.write_atomically(workspace.path("settings.json"), content.encode())
 
 
 def collect_parts(folder: str) -> list[Part]:
@@ -64,7 +64,7 @@ def upgrade(workspace: Workspace, table: Table) -> None:
     The fingerprint is unchanged, so the tables that were made from it stay up to date.
     """
     manifest, stored = workspace.stored_parts(table)
-    build = new_build()
+    build = new_build_id()
     folder = workspace.staging_folder(build, table.name)
     for number, part in enumerate(stored):
         with workspace.reporting_damage(table):
@@ -77,7 +77,7 @@ def upgrade(workspace: Workspace, table: Table) -> None:
 
 def write_manifest(workspace: Workspace, manifest: Manifest) -> None:
     content = manifest.model_dump_json(indent=2) + "\n"
-    files.write_whole(workspace.manifest_location(manifest.table), content.encode())
+    files.write_atomically(workspace.manifest_location(manifest.table), content.encode())
 
 
 def _publish(workspace: Workspace, manifest: Manifest) -> None:

@@ -10,18 +10,18 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field
 
-from phrasemill.workspace.section import Location, Locations, Words
+from phrasemill.workspace.section import CommaSeparated, Location, Locations
 
 _TYPES = {
     "float": float,
     "int": int,
-    "words": Annotated[list[str], Words],
+    "words": Annotated[list[str], CommaSeparated],
     "file": Location | None,
     "files": Locations,
 }
 
 
-class Option(BaseModel):
+class FilterSetting(BaseModel):
     """A filter's setting in the section `cleaning`."""
 
     name: str
@@ -40,7 +40,7 @@ class Option(BaseModel):
         return type_, Field(self.default, description=description, **limits)
 
 
-class Score(BaseModel):
+class ScoreColumn(BaseModel):
     """A column of the table `scores`."""
 
     name: str
@@ -50,19 +50,19 @@ class Score(BaseModel):
     """The format version of `scores` that added it. In an older table it reads as null."""
 
 
-class Declaration(BaseModel):
+class FilterDeclaration(BaseModel):
     name: str
     """The filter's name in `cleaning.filters`, and the `reason` of the pairs that it rejects."""
     meaning: str
     """What is wrong with a pair that it rejects."""
-    scores: list[Score]
-    options: list[Option] = []
+    scores: list[ScoreColumn]
+    options: list[FilterSetting] = []
 
 
-class Declarations(BaseModel):
-    filters: list[Declaration]
+class FilterDeclarations(BaseModel):
+    filters: list[FilterDeclaration]
 
 
-DECLARATIONS = Declarations.model_validate_json(
+FILTER_DECLARATIONS = FilterDeclarations.model_validate_json(
     resources.files("phrasemill.workspace").joinpath("filters.json").read_bytes()
 ).filters

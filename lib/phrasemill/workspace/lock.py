@@ -50,7 +50,7 @@ def _lease(workspace: str) -> Iterator[None]:
     released = threading.Event()
 
     def renew() -> None:
-        files.write_whole(location, json.dumps(identity | {"renewed": time.time()}).encode())
+        files.write_atomically(location, json.dumps(identity | {"renewed": time.time()}).encode())
 
     def heartbeat() -> None:
         while not released.wait(LEASE_SECONDS / 6):

@@ -41,7 +41,7 @@ def _split_list(value: Any) -> Any:
     return [str(word) for word in value] if isinstance(value, list | tuple) else value
 
 
-Words = BeforeValidator(_split_list)
+CommaSeparated = BeforeValidator(_split_list)
 
 
 def _absolute_location(value: Any) -> Any:

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
-from phrasemill.loaders.preorder import reporting_rejects
-from phrasemill.preorder.parse_errors import PATTERNS, Errors, by_tau, compare
+from phrasemill.loaders.preorder import warn_about_rejects
+from phrasemill.preorder.parse_errors import PATTERNS, ErrorCounts, by_tau, compare
 from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.tau import group_name
-from phrasemill.preorder.tree_files import Parsed, read_parsed
+from phrasemill.preorder.tree_files import ParsedSentence, read_parsed
 from phrasemill.syntax import parsers
 from phrasemill.syntax.retokenize import fit_tree
 from phrasemill.syntax.tree import Tree
@@ -22,26 +22,26 @@ from phrasemill.syntax.tree import Tree
 _TOP_TAGS = 3
 
 
-class Analysis(NamedTuple):
+class ParseErrorAnalysis(NamedTuple):
     method: str
-    groups: dict[int, Errors]
-    total: Errors
+    groups: dict[int, ErrorCounts]
+    total: ErrorCounts
 
 
 class Breakdown(NamedTuple):
     title: str
     names: Sequence[str]
-    counts: Callable[[Errors], Counter[str]]
+    counts: Callable[[ErrorCounts], Counter[str]]
 
 
 def analyze(
     gold: str, automatic: str, rules: PreorderRules, language: str | None, encoding: str | None
-) -> Analysis:
+) -> ParseErrorAnalysis:
     """Compare the trees. `automatic` is a file of trees, or a parser to run on the gold tokens."""
 
-    def read(path: str) -> list[Parsed]:
+    def read(path: str) -> list[ParsedSentence]:
         sentences = read_parsed(path, language, encoding)
-        return list(reporting_rejects(sentences, path, "the sentence is left out"))
+        return list(warn_about_rejects(sentences, path, "the sentence is left out"))
 
     gold_sentences = read(gold)
     automatic_sentences = (
@@ -57,7 +57,7 @@ def analyze(
     )
     if not total.sentences:
         raise UserError(f"no sentence has a tree in both {gold} and {automatic}. Check the files.")
-    return Analysis(rules.method, groups, total)
+    return ParseErrorAnalysis(rules.method, groups, total)
 
 
 def _is_parser(name: str) -> bool:
@@ -69,14 +69,17 @@ def _is_parser(name: str) -> bool:
     )
 
 
-def _parse(gold: list[Parsed], parser: str) -> list[Parsed]:
+def _parse(gold: list[ParsedSentence], parser: str) -> list[ParsedSentence]:
     trees = parsers.load_parser(parser).parse([sentence.tokens for sentence in gold])
     return [sentence._replace(tree=tree) for sentence, tree in zip(gold, trees, strict=True)]
 
 
 def _compare_sentences(
-    gold: list[Parsed], automatic: list[Parsed], rules: PreorderRules, names: tuple[str, str]
-) -> Iterator[Errors]:
+    gold: list[ParsedSentence],
+    automatic: list[ParsedSentence],
+    rules: PreorderRules,
+    names: tuple[str, str],
+) -> Iterator[ErrorCounts]:
     for expected, predicted in zip(gold, automatic, strict=True):
         if expected.tree is None or predicted.tree is None:
             continue
@@ -97,7 +100,7 @@ def _compare_sentences(
             yield compare(gold_tree, automatic_tree, rules)
 
 
-def breakdowns(total: Errors) -> list[Breakdown]:
+def breakdowns(total: ErrorCounts) -> list[Breakdown]:
     """List the kinds of error that are counted for each group of tau."""
 
     def top(counts: Counter[str]) -> list[str]:
@@ -112,7 +115,7 @@ def breakdowns(total: Errors) -> list[Breakdown]:
     ]
 
 
-def tables(analysis: Analysis) -> list[tuple[str, list[str], list[list[object]]]]:
+def tables(analysis: ParseErrorAnalysis) -> list[tuple[str, list[str], list[list[object]]]]:
     """Return each table's title, header and rows: one row per group of tau, and one for all."""
     rows = {group_name(group): errors for group, errors in analysis.groups.items()}
     rows["all"] = analysis.total
@@ -132,7 +135,7 @@ def tables(analysis: Analysis) -> list[tuple[str, list[str], list[list[object]]]
     return result
 
 
-def _quality(errors: Errors) -> list[object]:
+def _quality(errors: ErrorCounts) -> list[object]:
     """Return the mean tau and the unlabelled attachment score (UAS) in percent."""
     uas = 100 * (1 - errors.dependents.total() / errors.words)
     return [round(errors.tau_sum / errors.sentences, 3), round(uas, 1)]

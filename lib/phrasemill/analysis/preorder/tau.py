@@ -6,11 +6,11 @@ from itertools import chain, islice
 from phrasemill.errors import UserError
 from phrasemill.formats.giza import is_giza, read_giza
 from phrasemill.formats.pharaoh import parse_links
-from phrasemill.formats.text import display_name, read_lines, same_length
+from phrasemill.formats.text import display_name, read_lines, trim_to_same_length
 from phrasemill.loaders.preorder import Preorderer, reorder_sentence
 from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.tau import target_positions, tau_of_order, tau_of_tokens
-from phrasemill.preorder.tree_files import Parsed
+from phrasemill.preorder.tree_files import ParsedSentence
 from phrasemill.syntax.columns import read_trees
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
@@ -55,7 +55,7 @@ def workspace_taus(
 
 
 def read_positions(
-    path: str, encoding: str | None = None, sentences: Sequence[Parsed] = ()
+    path: str, encoding: str | None = None, sentences: Sequence[ParsedSentence] = ()
 ) -> list[Positions]:
     """Read target positions from source-first Pharaoh links, or from a GIZA++ A3 file.
 
@@ -79,7 +79,7 @@ def flat_positions(links: list[int]) -> Positions:
 
 def tree_taus(
     positions: list[Positions],
-    sentences: list[Parsed],
+    sentences: list[ParsedSentence],
     methods: Iterable[PreorderRules],
     names: list[str],
 ) -> Taus:
@@ -108,7 +108,9 @@ def tree_taus(
 
 def reference_taus(paths: list[str], reference: str, encoding: str | None = None) -> Taus:
     names = [*paths, reference]
-    *texts, references = same_length([list(read_lines(name, encoding)) for name in names], names)
+    *texts, references = trim_to_same_length(
+        [list(read_lines(name, encoding)) for name in names], names
+    )
     return {
         display_name(path): [
             tau_of_tokens(line.split(), reference_line.split())
@@ -118,7 +120,7 @@ def reference_taus(paths: list[str], reference: str, encoding: str | None = None
     }
 
 
-def comparable(taus: Mapping[str, list[float | None]]) -> dict[str, list[float]]:
+def drop_undefined(taus: Mapping[str, list[float | None]]) -> dict[str, list[float]]:
     """Drop the sentences whose tau is undefined. Raise `UserError` if none is left."""
     kept = {name: [tau for tau in column if tau is not None] for name, column in taus.items()}
     for name, values in kept.items():

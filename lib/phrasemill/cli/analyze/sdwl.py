@@ -39,7 +39,7 @@ def command(
     encoding: EncodingOption = None,
 ) -> None:
     """Measure how often the word lexicon predicts a word's translation (Herrmann's Tables 1-3)."""
-    from phrasemill.analysis.sdwl import TABLE_1, retrained
+    from phrasemill.analysis.sdwl import TABLE_1, retrain_lexicons
     from phrasemill.loaders.sdwl import load_lexicon
     from phrasemill.sdwl.features import feature_set
     from phrasemill.workspace import Workspace
@@ -73,7 +73,7 @@ def command(
     names = ["most frequent", ",".join(settings.sdwl.features), *named]
     correct = list(text.correct(lexicon))
     if others:
-        trained = retrained(opened, lexicon.classes, text.sentences.tokens, others)
+        trained = retrain_lexicons(opened, lexicon.classes, text.sentences.tokens, others)
         correct += [text.correct(model)[1] for model in trained]
     rows = list(zip(names, map(text.accuracies, correct), strict=True))
     cases = {name: int(members.sum()) for name, members in text.groups.items()}
@@ -103,12 +103,14 @@ def read_held_out(
     """Read the held-out text, word-align it, and parse it if the workspace has a parser model."""
     from phrasemill.analysis.sdwl import HeldOut
     from phrasemill.api.align import align
-    from phrasemill.formats.text import read_lines, same_length
+    from phrasemill.formats.text import read_lines, trim_to_same_length
     from phrasemill.loaders.text import load_languages, load_pipeline
     from phrasemill.query.sdwl import source_trees
 
     sides = zip(paths, load_languages(workspace), strict=True)
-    texts = same_length([list(read_lines(path, encoding, code)) for path, code in sides], paths)
+    texts = trim_to_same_length(
+        [list(read_lines(path, encoding, code)) for path, code in sides], paths
+    )
     pairs = [pair for pair in zip(*texts, strict=True) if all(map(str.strip, pair))]
     if not pairs:
         raise UserError(f"{paths[0]} and {paths[1]} have no line with text on both sides.")

@@ -41,7 +41,7 @@ def command(
     """Measure how far the source's word order agrees with the target's, by Kendall's tau."""
     from phrasemill.analysis.preorder import tau
     from phrasemill.formats import files
-    from phrasemill.loaders.preorder import configured_rules, reporting_rejects
+    from phrasemill.loaders.preorder import configured_rules, warn_about_rejects
     from phrasemill.preorder.tau import tau_of_order
     from phrasemill.preorder.tree_files import read_parsed
     from phrasemill.workspace import Workspace
@@ -60,7 +60,7 @@ def command(
         taus = tau.reference_taus(inputs, reference, encoding)
     elif trees:
         parsed = read_parsed(trees, language, encoding)
-        sentences = list(reporting_rejects(parsed, trees, "its words stay as they are"))
+        sentences = list(warn_about_rejects(parsed, trees, "its words stay as they are"))
         taus = tau.tree_taus(
             tau.read_positions(inputs[0], encoding, sentences),
             sentences,
@@ -71,14 +71,14 @@ def command(
         taus = {
             path: list(map(tau_of_order, tau.read_positions(path, encoding))) for path in inputs
         }
-    _print(tau.comparable({name: values[:limit] for name, values in taus.items()}), as_json)
+    _print(tau.drop_undefined({name: values[:limit] for name, values in taus.items()}), as_json)
 
 
 def _print(taus: dict[str, list[float]], as_json: bool) -> None:
-    from phrasemill.preorder.tau import ONE, distribution, group_name
+    from phrasemill.preorder.tau import PERFECT_GROUP, distribution, group_name
 
     counts = {name: distribution(values) for name, values in taus.items()}
-    groups = range(ONE, min(min(histogram) for histogram in counts.values()) - 1, -1)
+    groups = range(PERFECT_GROUP, min(min(histogram) for histogram in counts.values()) - 1, -1)
     if as_json:
         for name, values in taus.items():
             shares = {group_name(group): counts[name][group] for group in groups}

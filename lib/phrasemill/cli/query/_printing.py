@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from phrasemill.cli._shared import print_table
 from phrasemill.cli.query._options import Format
-from phrasemill.text.printable import printable
+from phrasemill.text.printable import escape_controls
 
 if TYPE_CHECKING:
     import polars as pl
@@ -84,4 +84,4 @@ def _flat(value: Any) -> Any:
 
 def _readable(value: Any) -> Any:
     value = _flat(value)
-    return printable(value) if isinstance(value, str) else value
+    return escape_controls(value) if isinstance(value, str) else value

@@ -17,7 +17,7 @@ from phrasemill.cli.query._options import (
     open_query,
 )
 from phrasemill.cli.query._printing import print_frame
-from phrasemill.text.printable import printable
+from phrasemill.text.printable import escape_controls
 
 
 def command(
@@ -44,16 +44,16 @@ def command(
     marks = ("\x1b[1;4m", "\x1b[0m") if colour else ("«", "»")
     groups = groupby(frame.iter_rows(named=True), itemgetter("translation", "count"))
     for number, ((translation, count), rows) in enumerate(groups):
-        print("\n" * bool(number) + f"{printable(translation) or '(not linked)'}: {count:,}")
+        print("\n" * bool(number) + f"{escape_controls(translation) or '(not linked)'}: {count:,}")
         for row in rows:
-            file = printable(os.path.basename(row["file"] or ""))
+            file = escape_controls(os.path.basename(row["file"] or ""))
             print(f"  {file}:{row['line']}" if file else f"  pair {row['id']}")
             for name in ("source", "target"):
                 print(f"    {_highlighted(row[name], row[f'{name}_positions'], *marks)}")
 
 
 def _highlighted(sentence: str, positions: list[int], start: str, end: str) -> str:
-    tokens = printable(sentence).split(" ")
+    tokens = escape_controls(sentence).split(" ")
     for position in positions:
         before = "" if position - 1 in positions else start
         after = "" if position + 1 in positions else end

@@ -26,7 +26,7 @@ from phrasemill.lm.lookup import BEGIN, UNKNOWN, NgramLookup
 from phrasemill.osm import steps as kinds
 from phrasemill.osm.counts import hash_words, index_counts
 from phrasemill.osm.editing import edit_links, links_of
-from phrasemill.osm.spelling import jump_token, plain_token, read_tuples
+from phrasemill.osm.operation_tokens import jump_token, plain_token, read_tuples
 
 _FEATURES = (
     feature_defs.OPERATION_MODEL,

@@ -10,8 +10,17 @@ import numpy as np
 
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.ragged import Ragged
-from phrasemill.lm.lookup import BEGIN, EMPTY, END, Ngrams, match, state_after, step, walk
-from phrasemill.osm.steps import CONTINUE, moves_to
+from phrasemill.lm.lookup import (
+    BEGIN,
+    EMPTY_STATE,
+    END,
+    ProbingModel,
+    find_longest_match,
+    score_next_word,
+    score_word_span,
+    state_after,
+)
+from phrasemill.osm.steps import CONTINUE, reordering_to
 
 PLACED_STEP = np.dtype(
     [
@@ -36,14 +45,14 @@ class OperationValues(NamedTuple):
 
 
 class OperationScorer(NamedTuple):
-    model: Ngrams
+    model: ProbingModel
     insert_gap: int  # ids in the model
     jump_forward: int
     jump_back: np.ndarray  # by the number of the gap
     steps: Ragged  # the steps of each row of the `TranslationOptions`
     weights: OperationValues
     uses_tuples: bool  # only the tuple decoder has a prior and a distortion between tuples
-    prior: Ngrams
+    prior: ProbingModel
     prior_words: np.ndarray
     target_lengths: np.ndarray  # the number of target words of each operation
 
@@ -51,7 +60,7 @@ class OperationScorer(NamedTuple):
 @inlined
 def start_operations(scorer: OperationScorer, root: Any) -> None:
     root.operation_state = state_after(scorer.model, BEGIN)
-    root.prior_state = state_after(scorer.prior, BEGIN) if scorer.uses_tuples else EMPTY
+    root.prior_state = state_after(scorer.prior, BEGIN) if scorer.uses_tuples else EMPTY_STATE
     root.cursor = root.open_gaps = 0
 
 
@@ -79,22 +88,22 @@ def advance(
     for number in range(first, last):
         placed = steps[number]
         if placed.position != cursor:
-            moves = moves_to(covered, cursor, frontier, placed.position)
+            moves = reordering_to(covered, cursor, frontier, placed.position)
             back = scorer.jump_back[min(moves.back, len(scorer.jump_back) - 1)]
             needed = (moves.gap_before, moves.forward, moves.back > 0, moves.gap_after)
             operations = (scorer.insert_gap, scorer.jump_forward, back, scorer.insert_gap)
             for move in range(4):
                 if needed[move]:
-                    probability, state = step(model, state, operations[move])
+                    probability, state = score_next_word(model, state, operations[move])
                     total += probability
             gaps += moves.gap_before + moves.gap_after
             open_gaps += moves.gap_before + moves.gap_after - (moves.back > 0)
-        probability, entry = match(model, state, placed.operation)
+        probability, entry = find_longest_match(model, state, placed.operation)
         total += probability
         state = state_after(model, entry)
         if scorer.uses_tuples and placed.first_word < placed.last_word:
             prior_state = _prior_context(scorer, prior_state, model.entries[entry].context)
-            probability, prior_state = walk(
+            probability, prior_state = score_word_span(
                 scorer.prior, prior_state, scorer.prior_words, placed.first_word, placed.last_word
             )
             prior += probability
@@ -110,11 +119,11 @@ def advance(
         covered[steps[number].position] = 0
 
     if completes:
-        probability, entry = match(model, state, END)
+        probability, entry = find_longest_match(model, state, END)
         total += probability
         if scorer.uses_tuples:
             prior_state = _prior_context(scorer, prior_state, model.entries[entry].context)
-            prior += step(scorer.prior, prior_state, END)[0]
+            prior += score_next_word(scorer.prior, prior_state, END)[0]
     new.operation_state, new.cursor, new.open_gaps = state, cursor, open_gaps
     jump = 0
     if scorer.uses_tuples:
@@ -140,18 +149,18 @@ def _prior_context(scorer: OperationScorer, state: int, operations: int) -> int:
     The prior thus backs off where the operation model does (footnote 5).
     """
     allowed = 0
-    while operations != EMPTY:
+    while operations != EMPTY_STATE:
         allowed += scorer.target_lengths[scorer.model.entries[operations].word]
         operations = scorer.model.entries[operations].context
     if allowed == 0:
-        return EMPTY
+        return EMPTY_STATE
     while True:
         context = state
         for _ in range(allowed):
-            if context == EMPTY:
+            if context == EMPTY_STATE:
                 break
             context = scorer.prior.entries[context].context
-        if context == EMPTY:
+        if context == EMPTY_STATE:
             return state
         state = scorer.prior.entries[state].shorter
 
@@ -188,7 +197,7 @@ def score_paths(
         whole, start = starts[path] < 0, max(starts[path], 0)
         start_operations(scorer, hypothesis)
         if not whole:
-            hypothesis.operation_state = hypothesis.prior_state = EMPTY
+            hypothesis.operation_state = hypothesis.prior_state = EMPTY_STATE
         for position in range(len(covered)):
             covered[position] = position < start
         hypothesis.cursor = first_gap = frontier = start

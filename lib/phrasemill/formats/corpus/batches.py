@@ -7,7 +7,7 @@ import pyarrow as pa
 from phrasemill.formats import encodings
 from phrasemill.formats.corpus import registry
 from phrasemill.formats.corpus.base import UNDECODABLE, RawPair, ReadOptions
-from phrasemill.formats.corpus.inputs import Input
+from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.paired import pair_segments
 from phrasemill.formats.text import compose
 
@@ -24,7 +24,7 @@ BATCH_ROWS = 16_384
 _BATCH_CHARACTERS = 1 << 24
 
 
-def read_pairs(corpus_input: Input, options: ReadOptions) -> Iterator[RawPair]:
+def read_pairs(corpus_input: CorpusInput, options: ReadOptions) -> Iterator[RawPair]:
     if corpus_input.target_path is None:
         corpus_format = registry.corpus_format(
             corpus_input.path, options.format, options.encodings[0]
@@ -40,7 +40,7 @@ def read_pairs(corpus_input: Input, options: ReadOptions) -> Iterator[RawPair]:
     return pair_segments(paths, sources, targets)
 
 
-def tokenized_sides(corpus_input: Input, options: ReadOptions) -> tuple[bool, bool]:
+def tokenized_sides(corpus_input: CorpusInput, options: ReadOptions) -> tuple[bool, bool]:
     """Return, for the source and the target, whether its format is already tokenised."""
     if corpus_input.target_path is None:
         return False, False
@@ -50,7 +50,7 @@ def tokenized_sides(corpus_input: Input, options: ReadOptions) -> tuple[bool, bo
     )
 
 
-def read_batches(corpus_input: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]:
+def read_batches(corpus_input: CorpusInput, options: ReadOptions) -> Iterator[pa.RecordBatch]:
     rows: list[RawPair] = []
     characters = 0
     for pair in read_pairs(corpus_input, options):

@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 
 from phrasemill.errors import UserError
-from phrasemill.formats.conllu import SUFFIXES, Sentence, read_sentences
+from phrasemill.formats.conllu import SUFFIXES, ConlluSentence, read_sentences
 from phrasemill.formats.corpus.base import MALFORMED, Segment, SideFormat
 from phrasemill.formats.text import numbered_lines
 
 
-def as_segment(sentence: Sentence) -> Segment:
+def as_segment(sentence: ConlluSentence) -> Segment:
     """Use `sent_id` as the pairing key, unless it is a bare number: tools count from 0 or 1."""
     text = " ".join(form for form, _ in sentence.tokens)
     key = (sentence.sent_id,) if sentence.sent_id and not sentence.sent_id.isdecimal() else None

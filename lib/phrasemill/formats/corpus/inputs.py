@@ -9,7 +9,7 @@ from phrasemill.formats.corpus import names, registry
 from phrasemill.formats.languages import pick_language
 
 
-class Input(NamedTuple):
+class CorpusInput(NamedTuple):
     """One file with both languages, or a source file and a target file."""
 
     path: str
@@ -18,7 +18,7 @@ class Input(NamedTuple):
 
 def paired_inputs(
     sources: Sequence[str], targets: Sequence[str], languages: tuple[str, str] | None
-) -> list[Input]:
+) -> list[CorpusInput]:
     source_files = _side_files(sources, languages[0] if languages else None)
     target_files = _side_files(targets, languages[1] if languages else None)
     if len(source_files) != len(target_files):
@@ -26,36 +26,36 @@ def paired_inputs(
             f"--source names {len(source_files)} files and --target {len(target_files)}. "
             "Give one target file for each source file."
         )
-    return list(map(Input, source_files, target_files))
+    return list(map(CorpusInput, source_files, target_files))
 
 
 def corpus_inputs(
     locations: Sequence[str], languages: tuple[str, str] | None, format_given: bool
-) -> tuple[list[Input], list[str]]:
+) -> tuple[list[CorpusInput], list[str]]:
     """Return the inputs, and the skipped files of folders. `a.de` and `a.en` form one input."""
-    inputs: list[Input] = []
+    inputs: list[CorpusInput] = []
     skipped = []
     for location in locations:
         paths = _expand_existing(location)
         if paths == [location] or format_given:
-            inputs += map(Input, paths)
+            inputs += map(CorpusInput, paths)
             continue
         rest = [path for path in paths if not registry.has_corpus_suffix(path)]
-        recognized = [Input(path) for path in paths if registry.has_corpus_suffix(path)]
+        recognized = [CorpusInput(path) for path in paths if registry.has_corpus_suffix(path)]
         recognized += _pair_by_name(rest, languages)
         if not recognized and files.exists(location):
             raise UserError(
                 f"{location} holds no corpus file that can be told by its name. Name the format "
                 "with --set input.format=NAME, or the languages of paired files with --langs."
             )
-        inputs += sorted(recognized, key=lambda item: item.path) or map(Input, paths)
+        inputs += sorted(recognized, key=lambda item: item.path) or map(CorpusInput, paths)
         used = {path for corpus_input in inputs for path in corpus_input}
         skipped += [path for path in rest if path not in used]
     return list(dict.fromkeys(inputs)), skipped
 
 
 def detect_languages(
-    inputs: Sequence[Input], format_name: str | None, encoding: str | None
+    inputs: Sequence[CorpusInput], format_name: str | None, encoding: str | None
 ) -> tuple[str, str] | None:
     """Detect the languages from the first input's file name, or else from its content."""
     path, target_path = inputs[0]
@@ -91,7 +91,7 @@ def _side_files(locations: Sequence[str], language: str | None) -> list[str]:
     return chosen
 
 
-def _pair_by_name(paths: Sequence[str], languages: tuple[str, str] | None) -> list[Input]:
+def _pair_by_name(paths: Sequence[str], languages: tuple[str, str] | None) -> list[CorpusInput]:
     if languages is None:
         return []
     sources, targets = (
@@ -102,7 +102,7 @@ def _pair_by_name(paths: Sequence[str], languages: tuple[str, str] | None) -> li
         }
         for language in languages
     )
-    return [Input(path, targets[stem]) for stem, path in sources.items() if stem in targets]
+    return [CorpusInput(path, targets[stem]) for stem, path in sources.items() if stem in targets]
 
 
 def _named_for_language(path: str, language: str) -> bool:

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import pyarrow as pa
 
-from phrasemill.text.origins import Rewritten
+from phrasemill.text.origins import RewrittenBatch
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 
-Rewrite = Callable[[pa.RecordBatch], Rewritten]
+Rewrite = Callable[[pa.RecordBatch], RewrittenBatch]
 """A function that rewrites the column `source`. Its origins are positions in its input.
 
 In translation the first step also gets `source_cased`, the same tokens in their original case.
@@ -35,11 +35,11 @@ class SourceStep:
 
 
 def apply_rewrites(
-    rewrites: Sequence[Rewrite], batch: pa.RecordBatch, done: Rewritten | None = None
-) -> Rewritten:
+    rewrites: Sequence[Rewrite], batch: pa.RecordBatch, done: RewrittenBatch | None = None
+) -> RewrittenBatch:
     """Apply the steps in order to `batch`, or to `done`, the result of an earlier step on it."""
     for rewrite in rewrites:
         done = (
             done.then(rewrite(pa.record_batch({"source": done.source}))) if done else rewrite(batch)
         )
-    return done or Rewritten.unchanged(batch["source"])
+    return done or RewrittenBatch.unchanged(batch["source"])

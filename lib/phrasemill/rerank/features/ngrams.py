@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from phrasemill.lm.seen_ngrams import FREQUENT, RARE, UNSEEN, Tally
-from phrasemill.loaders.lm import load_seen
+from phrasemill.lm.seen_ngrams import FREQUENT, RARE, UNSEEN, NgramMatches
+from phrasemill.loaders.lm import load_seen_ngrams
 from phrasemill.rerank.features.base import RerankFeature, Scorer
 from phrasemill.rerank.lists import CandidateList, FeatureValues, all_texts
 from phrasemill.workspace import Workspace
@@ -19,7 +19,7 @@ from phrasemill.workspace.tables.lm import NGRAMS
 from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
 
 
-def ngram_values(occurrences: Tally) -> FeatureValues:
+def ngram_values(occurrences: NgramMatches) -> FeatureValues:
     has_class = occurrences.counts[:, 1:] > 0
     unseen = has_class[:, :, UNSEEN]
     infrequent = unseen | has_class[:, :, RARE]
@@ -32,10 +32,10 @@ def ngram_values(occurrences: Tally) -> FeatureValues:
 
 
 def _load(workspace: Workspace, settings: Settings) -> Scorer:
-    seen = load_seen(workspace, settings)
+    seen = load_seen_ngrams(workspace, settings)
 
     def score(lists: Sequence[CandidateList]) -> FeatureValues:
-        return ngram_values(seen.tally(all_texts(lists)))
+        return ngram_values(seen.match_ngrams(all_texts(lists)))
 
     return score
 

@@ -13,18 +13,20 @@ from phrasemill.kernels import ragged
 from phrasemill.rerank.features.base import RerankFeature, Scorer
 from phrasemill.rerank.lists import CandidateList, FeatureValues, all_texts
 from phrasemill.sdwl.features import feature_set
-from phrasemill.sdwl.lexicon import Lexicon
-from phrasemill.sdwl.scores import judge, sentence_scores
-from phrasemill.sdwl.sentences import Sentences, find_cases
+from phrasemill.sdwl.lexicon import DiscriminativeLexicon
+from phrasemill.sdwl.scores import evaluate_cases, sentence_scores
+from phrasemill.sdwl.sentences import SourceSentenceBatch, find_cases
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.sdwl import SDWL
 
 
 def score_lists(
-    lexicon: Lexicon, scores: Sequence[str], lists: Sequence[CandidateList]
+    lexicon: DiscriminativeLexicon, scores: Sequence[str], lists: Sequence[CandidateList]
 ) -> FeatureValues:
-    sentences = Sentences.from_lists(list(map(_sentence, lists)), [nbest.tree for nbest in lists])
+    sentences = SourceSentenceBatch.from_lists(
+        list(map(_sentence, lists)), [nbest.tree for nbest in lists]
+    )
     sizes = [len(nbest) for nbest in lists]
     starts = sentences.offsets[:-1] + np.array(
         [nbest.start if nbest.tree else 0 for nbest in lists]
@@ -38,7 +40,7 @@ def score_lists(
         pa.array(all_texts(lists), pa.string()),
         ragged.concatenate([nbest.links for nbest in lists]),
     )
-    outcomes = judge(
+    outcomes = evaluate_cases(
         lexicon.classes, lexicon.predict(sentences), cases._replace(tokens=originals[cases.tokens])
     )
     values = sentence_scores(outcomes, candidates[cases.tokens], len(lengths))

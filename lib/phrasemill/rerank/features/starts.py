@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.nppp.phrase_starts import ANYWHERE, contexts, start_of
+from phrasemill.nppp.phrase_starts import EMPTY_CONTEXT, phrase_start, source_contexts
 from phrasemill.rerank.bleu import Integers, Reals
 from phrasemill.rerank.features.base import RerankFeature, Scorer
 from phrasemill.rerank.lists import CandidateList, FeatureValues, all_texts
@@ -28,7 +28,7 @@ def starts_scorer(rows: pa.Table) -> Scorer:
 
     Whole sentences, and phrases without a tree, get zeros.
     """
-    anywhere = rows.filter(pc.field("context") == ANYWHERE)
+    anywhere = rows.filter(pc.field("context") == EMPTY_CONTEXT)
     overall = dict(zip(anywhere["start"].to_pylist(), anywhere["count"].to_pylist(), strict=True))
     numbers = {start: number for number, start in enumerate(overall)}
     openers = {start.partition(" ")[0] for start in overall} - {""}
@@ -68,7 +68,7 @@ def starts_scorer(rows: pa.Table) -> Scorer:
 def _contexts(nbest: CandidateList) -> list[str]:
     if not (nbest.is_phrase and nbest.tree):
         return []
-    return contexts(
+    return source_contexts(
         nbest.tree.tokens, nbest.tree.heads, nbest.start, nbest.start + len(nbest.source)
     )
 
@@ -79,7 +79,7 @@ def _starts(texts: list[str], openers: Container[str]) -> tuple[list[str], Integ
     heads = pc.binary_join(pc.list_slice(words, 0, 2), " ").dictionary_encode()
     numbers: dict[str, int] = {}
     start_ids = [
-        numbers.setdefault(start_of(head, openers), len(numbers))
+        numbers.setdefault(phrase_start(head, openers), len(numbers))
         for head in heads.dictionary.to_pylist()
     ]
     return list(numbers), np.array(start_ids)[heads.indices.to_numpy()]

@@ -6,16 +6,21 @@ from itertools import pairwise
 import numpy as np
 
 from phrasemill.formats.languages import primary_language
-from phrasemill.loaders.syntax import Parse, load_side_parser, parser_setting
+from phrasemill.loaders.syntax import ParseFunction, load_side_parser, parser_setting
 from phrasemill.loaders.text import load_languages
 from phrasemill.rerank.features.base import RerankFeature, Scorer
 from phrasemill.rerank.lists import CandidateList, FeatureValues
-from phrasemill.syntax.violations import Analysis, analyse, changed_numbers, lost_prepositions
+from phrasemill.syntax.violations import (
+    SpanSyntax,
+    analyse_span,
+    count_dropped_prepositions,
+    count_number_changes,
+)
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 
 
-def syntax_scorer(parse: Parse, languages: Sequence[str]) -> Scorer:
+def syntax_scorer(parse: ParseFunction, languages: Sequence[str]) -> Scorer:
     """Make a scorer of noun number, prepositions and agreement.
 
     `Prepositions0` counts the dropped prepositions and then the added ones. A text without a tree
@@ -23,7 +28,7 @@ def syntax_scorer(parse: Parse, languages: Sequence[str]) -> Scorer:
     """
     source_english, target_english = (primary_language(code) == "en" for code in languages)
 
-    def analysed(lists: Sequence[CandidateList]) -> dict[tuple[str, bool], Analysis]:
+    def analysed(lists: Sequence[CandidateList]) -> dict[tuple[str, bool], SpanSyntax]:
         keys = list(
             dict.fromkeys((text, nbest.is_phrase) for nbest in lists for text in nbest.texts)
         )
@@ -33,14 +38,14 @@ def syntax_scorer(parse: Parse, languages: Sequence[str]) -> Scorer:
         while trees:
             key, tree = keys.pop(), trees.pop()
             if tree:
-                analyses[key] = analyse(tree, 0, len(tree), target_english, verbless=key[1])
+                analyses[key] = analyse_span(tree, 0, len(tree), target_english, verbless=key[1])
         return analyses
 
     def score(lists: Sequence[CandidateList]) -> FeatureValues:
         targets, rows = analysed(lists), []
         for nbest in lists:
             span = nbest.start, nbest.start + len(nbest.source)
-            source = analyse(nbest.tree, *span, source_english, False) if nbest.tree else None
+            source = analyse_span(nbest.tree, *span, source_english, False) if nbest.tree else None
             links, bounds = (
                 list(zip(*nbest.links.values.T.tolist(), strict=True)),
                 nbest.links.offsets.tolist(),
@@ -59,14 +64,14 @@ def syntax_scorer(parse: Parse, languages: Sequence[str]) -> Scorer:
 
 
 def _violations(
-    source: Analysis | None, target: Analysis | None, links: list[tuple[int, int]]
+    source: SpanSyntax | None, target: SpanSyntax | None, links: list[tuple[int, int]]
 ) -> tuple[int, int, int, int]:
     if not (source and target):
         return 0, 0, 0, target.disagreements if target else 0
     return (
-        changed_numbers(source, target, links),
-        lost_prepositions(source, target, links),
-        lost_prepositions(target, source, ((j, i) for i, j in links)),
+        count_number_changes(source, target, links),
+        count_dropped_prepositions(source, target, links),
+        count_dropped_prepositions(target, source, ((j, i) for i, j in links)),
         target.disagreements,
     )
 

@@ -8,7 +8,7 @@ from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.candidates import Candidates
 
 
-class Examples(NamedTuple):
+class TrainingExamples(NamedTuple):
     candidates: Candidates
     """Feature values and BLEU statistics, a row for each candidate."""
     acceptable: Reals
@@ -21,5 +21,5 @@ class Examples(NamedTuple):
 class Trainer:
     name: str
     """The name that selects it in `rerank.trainer` and `subsystem.trainer`."""
-    train: Callable[[Examples, float], Reals]
+    train: Callable[[TrainingExamples, float], Reals]
     """Takes the examples and the regularisation strength, and returns a weight for each column."""

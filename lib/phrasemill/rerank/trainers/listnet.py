@@ -9,7 +9,7 @@ import numpy as np
 from phrasemill.rerank.bleu import LENGTH, ORDERS, REFERENCE_LENGTH, Integers, Reals
 from phrasemill.rerank.candidates import Candidates
 from phrasemill.rerank.loglinear import fit, log_softmax
-from phrasemill.rerank.trainers.base import Examples, Trainer
+from phrasemill.rerank.trainers.base import Trainer, TrainingExamples
 
 _BISECTIONS = 5
 
@@ -34,7 +34,7 @@ def top_one_probabilities(qualities: Reals, offsets: Integers) -> Reals:
     return np.exp(log_softmax(centred / max(centred.std(), 1e-12), offsets))
 
 
-def train(examples: Examples, regularization: float) -> Reals:
+def train(examples: TrainingExamples, regularization: float) -> Reals:
     """Bisect for the brevity slope at which the chosen candidates are as long as the references."""
     candidates, tried, (low, high) = examples.candidates, [], (0.0, 1.0)
     for _ in range(_BISECTIONS):

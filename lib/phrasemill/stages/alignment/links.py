@@ -15,7 +15,7 @@ from phrasemill.alignment.decoding import POSTERIOR, Aligner
 from phrasemill.alignment.imported import import_links
 from phrasemill.loaders.alignment import load_aligner
 from phrasemill.stages.alignment.model import train_model
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.workspace.sections.alignment import AlignmentSettings
 from phrasemill.workspace.settings import Settings
@@ -51,7 +51,7 @@ def _align_batches(
         yield batch.append_column("links", links).append_column("score", scores)
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings, workspace = context.settings.alignment, context.workspace
     input_pairs = int(workspace.require(CORPUS).counters["input_pairs"])
     context.count(ALIGNMENTS, {"input_pairs": input_pairs})

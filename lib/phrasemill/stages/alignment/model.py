@@ -29,8 +29,8 @@ from phrasemill.alignment.vocabulary import (
     renumber,
     stem_sentences,
 )
-from phrasemill.stages.engine.batches import Rows, as_batches
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.batches import DistributedRows, as_batches
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS, AlignmentSettings
 from phrasemill.workspace.tables.alignment import MODEL_TABLES
@@ -42,7 +42,7 @@ _SIDES = ("source", "target")
 
 
 def train_model(
-    pairs: Rows, settings: AlignmentSettings, partitions: int | None = None
+    pairs: DistributedRows, settings: AlignmentSettings, partitions: int | None = None
 ) -> TrainedModel:
     """Train on the columns source and target. The number of tasks never changes the result."""
     stemmed = _stem(pairs, settings.stem_length)
@@ -66,7 +66,7 @@ def train_model(
         )
 
 
-def _stem(pairs: Rows, stem_length: int) -> RDD[StemmedPairs]:
+def _stem(pairs: DistributedRows, stem_length: int) -> RDD[StemmedPairs]:
     batches = as_batches(pairs, _SIDES)
     return batches.map(lambda batch: stem_sentences(batch["source"], batch["target"], stem_length))
 
@@ -119,7 +119,7 @@ def _run_round(
         model_broadcast.destroy()
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     partitions = context.partitions(context.rows(CORPUS), PAIRS_PER_TASK)
     trained = train_model(context.scan(CORPUS, _SIDES), context.settings.alignment, partitions)
     for table, rows in zip(MODEL_TABLES, save_model(trained), strict=True):

@@ -11,8 +11,8 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from phrasemill.compounds.evidence import VOTES, Evidence
-from phrasemill.phrases.sentences import read_sentences
-from phrasemill.phrases.words import count_word_pairs
+from phrasemill.phrases.sentences import read_aligned_batch
+from phrasemill.phrases.word_pairs import count_word_pairs
 from phrasemill.stages.engine.context import spark_schema
 from phrasemill.text import tokens
 
@@ -52,7 +52,7 @@ def likely_translations(pairs: DataFrame, words: DataFrame, min_probability: flo
     """
 
     def count(batches: Batches) -> Iterator[pa.RecordBatch]:
-        return (count_word_pairs(read_sentences(batch)) for batch in batches)
+        return (count_word_pairs(read_aligned_batch(batch)) for batch in batches)
 
     return (
         pairs.select("source", "target", "links")

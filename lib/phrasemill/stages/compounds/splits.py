@@ -31,7 +31,7 @@ from phrasemill.stages.compounds.counting import (
     count_words,
     likely_translations,
 )
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.training_pairs import ALIGNER_SETTINGS, rewrite_pairs
 from phrasemill.workspace.sections.compounds import (
@@ -50,7 +50,7 @@ from phrasemill.workspace.tables.parses import SOURCE_PARSES
 log = logging.getLogger(__name__)
 
 
-def _vocabulary(context: Context) -> pa.Table:
+def _vocabulary(context: StageContext) -> pa.Table:
     settings, words = context.settings.compounds, count_words(context.read(CORPUS))
     if settings.method == "parallel-pos":
         shares = content_shares(context.read(SOURCE_PARSES))
@@ -71,7 +71,7 @@ def _vocabulary(context: Context) -> pa.Table:
 
 
 def _translations(
-    context: Context, splitter: Splitter, options: knowledge.OptionsByWord
+    context: StageContext, splitter: Splitter, options: knowledge.OptionsByWord
 ) -> dict[str, frozenset[str]]:
     """Merge the lexicon of the unsplit corpus with that of the corpus split by frequency."""
     settings = context.settings.compounds
@@ -101,7 +101,7 @@ def _translations(
     return join_lexicons(lexicons, settings.min_probability, no_evidence)
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings, language = context.settings.compounds, load_languages(context.workspace)[0]
     if not settings.language and primary_language(language) not in known_languages():
         log.warning(

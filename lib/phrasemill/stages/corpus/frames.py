@@ -6,7 +6,7 @@ from typing import Any
 from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import read_part
 from phrasemill.workspace.table import Table
 
@@ -23,7 +23,7 @@ HIGH_CARDINALITY_COLUMNS = (
 """Columns whose values seldom repeat, so that Parquet's dictionary encoding does not help."""
 
 
-def count_values(context: Context, table: Table, column: str) -> Counter[Any]:
+def count_values(context: StageContext, table: Table, column: str) -> Counter[Any]:
     """Count the values of a low-cardinality column, streaming the table on the driver."""
     counts: Counter[Any] = Counter()
     for part in context.parts(table):

@@ -12,9 +12,9 @@ from phrasemill.formats.corpus.batches import BATCH_ROWS
 from phrasemill.formats.corpus.registry import side_format
 from phrasemill.loaders.text import Side, load_pipeline
 from phrasemill.stages.corpus.read import PAIRS_PER_TASK
-from phrasemill.stages.corpus.sources import named_files
+from phrasemill.stages.corpus.sources import expand_locations
 from phrasemill.stages.corpus.spool import map_chunks, spool
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.pipeline import TextPipeline
 
 log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ _SCHEMA = pa.schema({"id": pa.int64(), "tokens": pa.string()})
 
 
 def prepared_lines(
-    context: Context,
+    context: StageContext,
     locations: Sequence[str],
     side: Side = "target",
     pipeline: TextPipeline | None = None,
@@ -39,7 +39,7 @@ def prepared_lines(
     folder = context.scratch()
     chunks = [
         chunk
-        for path in named_files(list(locations))
+        for path in expand_locations(list(locations))
         for chunk in spool(_batches(path, encoding, pipeline.language), folder)
     ]
     broadcast = context.spark.sparkContext.broadcast(pipeline)

@@ -17,15 +17,20 @@ from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.formats.corpus.base import MISSING_LANGUAGE, ReadOptions
 from phrasemill.formats.corpus.batches import read_batches, tokenized_sides
-from phrasemill.formats.corpus.inputs import Input
+from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.corpus.registry import corpus_format
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_values
-from phrasemill.stages.corpus.sources import UNDETERMINED, ResolvedInputs, find_sources, named_files
+from phrasemill.stages.corpus.sources import (
+    UNDETERMINED,
+    ResolvedInputs,
+    expand_locations,
+    resolve_inputs,
+)
 from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers, with_ids
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.tables.corpus import LANGUAGES, PAIRS
@@ -63,7 +68,7 @@ def tokenize_pairs(batch: pa.RecordBatch, pipelines: list[TextPipeline]) -> pa.R
     return pa.record_batch(columns).select(PAIRS.schema.names).cast(PAIRS.schema)
 
 
-def _read(corpus_input: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]:
+def _read(corpus_input: CorpusInput, options: ReadOptions) -> Iterator[pa.RecordBatch]:
     tokenized_flags = tokenized_sides(corpus_input, options)
     for batch in read_batches(corpus_input, options):
         for side, tokenized in zip(SIDES, tokenized_flags, strict=True):
@@ -71,9 +76,9 @@ def _read(corpus_input: Input, options: ReadOptions) -> Iterator[pa.RecordBatch]
         yield batch
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings = context.settings
-    resolved = find_sources(settings.input)
+    resolved = resolve_inputs(settings.input)
     languages = resolved.options.languages
     _log_assumptions(resolved, languages_given=bool(settings.input.langs))
     pipelines = [
@@ -123,10 +128,10 @@ def _executors_can_read(resolved: ResolvedInputs) -> bool:
     return len(resolved.inputs) > 1 and not any(map(files.is_local, paths))
 
 
-def _spool(context: Context, resolved: ResolvedInputs) -> list[Chunk]:
+def _spool(context: StageContext, resolved: ResolvedInputs) -> list[Chunk]:
     folder, options = context.scratch(), resolved.options
 
-    def spool_input(corpus_input: Input) -> list[Chunk]:
+    def spool_input(corpus_input: CorpusInput) -> list[Chunk]:
         return spool(_read(corpus_input, options), folder)
 
     if _executors_can_read(resolved):
@@ -143,7 +148,7 @@ def _numbered_batches(resolved: ResolvedInputs) -> Iterator[pa.RecordBatch]:
             first += batch.num_rows
 
 
-def _require_languages(context: Context, resolved: ResolvedInputs) -> None:
+def _require_languages(context: StageContext, resolved: ResolvedInputs) -> None:
     """Raise if no pair has the two languages, since the settings are then wrong, not the rows."""
     problems = count_values(context, PAIRS, "problem")
     if problems[MISSING_LANGUAGE] and not problems[None]:
@@ -163,7 +168,7 @@ def _require_languages(context: Context, resolved: ResolvedInputs) -> None:
 STAGE = Stage(
     tables=(PAIRS, LANGUAGES),
     settings=("input", "text.repair_mojibake"),
-    inputs=lambda s: named_files([*s.input.source, *s.input.target, *s.input.corpus]),
-    check=lambda settings: find_sources(settings.input),
+    inputs=lambda s: expand_locations([*s.input.source, *s.input.target, *s.input.corpus]),
+    check=lambda settings: resolve_inputs(settings.input),
     run=_run,
 )

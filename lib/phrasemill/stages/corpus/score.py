@@ -13,7 +13,7 @@ from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.filters.base import Scorer, Scores, SideBatch
 from phrasemill.stages.corpus.filters.registry import active_filters
 from phrasemill.stages.corpus.frames import usable_pairs
-from phrasemill.stages.engine.context import Context, spark_schema
+from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.settings import Settings
@@ -48,7 +48,7 @@ def _text(batch: pa.RecordBatch, side: str) -> pa.Array:
     return pc.replace_with_mask(text, repaired, fixed)
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     filters = active_filters(context.settings.cleaning)
     pairs = usable_pairs(context.read(PAIRS, in_order=True))
     if not pairs.head(1):

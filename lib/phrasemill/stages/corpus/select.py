@@ -16,7 +16,7 @@ from phrasemill.stages.corpus import lengths, split
 from phrasemill.stages.corpus.filters.registry import active_filters
 from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_values
 from phrasemill.stages.corpus.truecase import recaser
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.workspace.sections.cleaning import DEFAULT_MAX_LENGTH, DEFAULT_MAX_RATIO, MAX_TOKENS
@@ -41,7 +41,7 @@ def first_reason(rules: Mapping[str, Column]) -> Column:
     return F.coalesce(*(F.when(condition, reason) for reason, condition in rules.items()))
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     cleaning = context.settings.cleaning
     recase = recaser(context.spark, [load_pipeline(context.workspace, side) for side in SIDES])
     row_by_row = not (active_filters(cleaning) or cleaning.dev_size or cleaning.test_size)
@@ -50,7 +50,7 @@ def _run(context: Context) -> None:
     )
 
 
-def _select_row_by_row(context: Context, recase: Transform) -> list[str]:
+def _select_row_by_row(context: StageContext, recase: Transform) -> list[str]:
     """Select by each pair's own row only, so that the text need not pass through the JVM."""
     limits = _limits(context.settings)
     pairs = context.scan(PAIRS).map(limits.add_reason)
@@ -64,7 +64,7 @@ def _select_row_by_row(context: Context, recase: Transform) -> list[str]:
     return [*limits.rules(0, 0, max)]
 
 
-def _select_with_joins(context: Context, recase: Transform) -> list[str]:
+def _select_with_joins(context: StageContext, recase: Transform) -> list[str]:
     settings, cleaning = context.settings, context.settings.cleaning
     pairs, in_order = context.read(PAIRS, in_order=True), True
     shorter, longer = F.least(*lengths.COLUMNS), F.greatest(*lengths.COLUMNS)
@@ -105,7 +105,7 @@ def _add_reasons(pairs: DataFrame, in_order: bool, reasons: DataFrame) -> tuple[
     return joined, in_order and can_broadcast
 
 
-def _report_counts(context: Context, steps: list[str]) -> None:
+def _report_counts(context: StageContext, steps: list[str]) -> None:
     """Record and log how many pairs each step removed."""
     removed = count_values(context, REJECTS, "reason")
     left = total = context.rows(PAIRS)

@@ -5,7 +5,12 @@ from typing import NamedTuple
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.formats.corpus import names
 from phrasemill.formats.corpus.base import ReadOptions, require_nonempty
-from phrasemill.formats.corpus.inputs import Input, corpus_inputs, detect_languages, paired_inputs
+from phrasemill.formats.corpus.inputs import (
+    CorpusInput,
+    corpus_inputs,
+    detect_languages,
+    paired_inputs,
+)
 from phrasemill.formats.corpus.registry import FORMAT_NAMES
 from phrasemill.formats.encodings import check_encoding
 from phrasemill.formats.languages import primary_language
@@ -16,18 +21,18 @@ UNDETERMINED = "und"
 
 
 class ResolvedInputs(NamedTuple):
-    inputs: list[Input]
+    inputs: list[CorpusInput]
     options: ReadOptions
     skipped: list[str]
     """Files in the named folders that are not corpus files."""
 
 
-def named_files(locations: list[str]) -> list[str]:
+def expand_locations(locations: list[str]) -> list[str]:
     """Expand locations into files. One that matches nothing is kept, to be reported later."""
     return [path for location in locations for path in names.expand(location) or [location]]
 
 
-def find_sources(settings: InputSettings) -> ResolvedInputs:
+def resolve_inputs(settings: InputSettings) -> ResolvedInputs:
     _check(settings)
     inputs = paired_inputs(settings.source, settings.target, settings.langs)
     from_corpus, skipped = corpus_inputs(

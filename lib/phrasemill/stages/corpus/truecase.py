@@ -12,7 +12,7 @@ from pyspark.sql import functions as F
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.stages.corpus.frames import usable_pairs
-from phrasemill.stages.engine.context import Context, spark_schema
+from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.pipeline import TextPipeline
@@ -67,7 +67,7 @@ def recaser(spark: SparkSession, pipelines: Sequence[TextPipeline]) -> Transform
     return recase
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings = context.settings
     languages = map(primary_language, load_languages(context.workspace))
     sides = [s for s, code in zip(SIDES, languages, strict=True) if code not in SEGMENTED_LANGUAGES]

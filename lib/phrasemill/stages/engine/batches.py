@@ -15,8 +15,8 @@ from pyspark.sql import DataFrame
 
 from phrasemill.workspace.row_ranges import RowRanges
 
-Rows: TypeAlias = "DataFrame | RDD[pa.RecordBatch]"
-Piece = tuple[int, pa.RecordBatch]
+DistributedRows: TypeAlias = "DataFrame | RDD[pa.RecordBatch]"
+ShuffleBlock = tuple[int, pa.RecordBatch]
 """The number of a destination partition, and the rows to send to it."""
 
 BATCH_ROWS = 20_000
@@ -35,7 +35,7 @@ def scan(
     return spark.parallelize(range(tasks), tasks).flatMap(read)
 
 
-def as_batches(rows: Rows, columns: Sequence[str] | None = None) -> RDD[pa.RecordBatch]:
+def as_batches(rows: DistributedRows, columns: Sequence[str] | None = None) -> RDD[pa.RecordBatch]:
     """Convert to an RDD of batches with these columns (by default all), in the same partitions."""
     if isinstance(rows, RDD):
         return rows.map(lambda batch: batch.select(columns)) if columns else rows
@@ -49,7 +49,7 @@ def as_batches(rows: Rows, columns: Sequence[str] | None = None) -> RDD[pa.Recor
     return chosen.mapInArrow(pack, "schema binary, content binary").rdd.map(_deserialize)
 
 
-def cut(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterator[Piece]:
+def split_by_partition(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterator[ShuffleBlock]:
     """Split a batch into shuffle blocks. `partitions` holds each row's destination."""
     order = np.argsort(partitions, kind="stable")
     numbers, starts, sizes = np.unique(partitions[order], return_index=True, return_counts=True)
@@ -58,13 +58,13 @@ def cut(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterator[Piece]:
         yield number, batch.slice(start, size)
 
 
-def exchange(tasks: int, *blocks: RDD[Piece]) -> RDD[pa.RecordBatch]:
+def exchange(tasks: int, *blocks: RDD[ShuffleBlock]) -> RDD[pa.RecordBatch]:
     """Shuffle the blocks of one or more RDDs. The order within a partition is undefined."""
     packed = reduce(RDD.union, (rdd.mapValues(_serialize) for rdd in blocks))
     return packed.partitionBy(tasks, int).values().map(_deserialize)
 
 
-def map_whole(
+def map_whole_partitions(
     rows: RDD[pa.RecordBatch], function: Callable[[pa.Table], pa.RecordBatch | None]
 ) -> RDD[pa.RecordBatch]:
     """Call `function` once on each non-empty partition, with all its rows as one table."""

@@ -12,7 +12,7 @@ from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 from pyspark.sql.types import StructType
 
 from phrasemill.formats import files
-from phrasemill.stages.engine.batches import Rows, scan
+from phrasemill.stages.engine.batches import DistributedRows, scan
 from phrasemill.stages.engine.parquet import (
     ParquetLayout,
     Transform,
@@ -35,7 +35,7 @@ def spark_schema(shape: Table | pa.Schema) -> StructType:
     return from_arrow_schema(shape.schema if isinstance(shape, Table) else shape)
 
 
-class Context:
+class StageContext:
     def __init__(
         self,
         workspace: Workspace,
@@ -101,7 +101,7 @@ class Context:
         self.write_mapped(table, frame, iter)
 
     def write_mapped(
-        self, table: Table, frame: Rows, transform: Transform, plain: Sequence[str] = ()
+        self, table: Table, frame: DistributedRows, transform: Transform, plain: Sequence[str] = ()
     ) -> None:
         """Apply `transform` to each partition and write the result, which must be in sort order.
 
@@ -120,7 +120,7 @@ class Context:
             write_batches(file, rows, _layout(table))
         self._collect(table)
 
-    def checkpoint(self, frame: Rows, schema: pa.Schema | None = None) -> DataFrame:
+    def checkpoint(self, frame: DistributedRows, schema: pa.Schema | None = None) -> DataFrame:
         """Compute the frame once, and cut its lineage through Parquet. An RDD needs a `schema`."""
         folder = self.scratch()
         schema = schema if isinstance(frame, RDD) else to_arrow_schema(frame.schema)

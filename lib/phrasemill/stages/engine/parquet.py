@@ -18,7 +18,7 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
 from phrasemill.formats import files
-from phrasemill.stages.engine.batches import Rows
+from phrasemill.stages.engine.batches import DistributedRows
 from phrasemill.workspace.commit import part_name
 
 Batches = Iterable[pa.RecordBatch]
@@ -35,7 +35,11 @@ class ParquetLayout(NamedTuple):
 
 
 def write_frame(
-    frame: Rows, folder: str, build: str, layout: ParquetLayout, transform: Transform = iter
+    frame: DistributedRows,
+    folder: str,
+    build: str,
+    layout: ParquetLayout,
+    transform: Transform = iter,
 ) -> None:
     """Write one part for each non-empty partition, or one empty part if there are no rows.
 
@@ -47,7 +51,9 @@ def write_frame(
         assert task is not None
         sink = pa.BufferOutputStream()
         if rows := write_batches(sink, transform(batches), layout):
-            files.write_whole(f"{folder}/{part_name(task.partitionId(), build)}", sink.getvalue())
+            files.write_atomically(
+                f"{folder}/{part_name(task.partitionId(), build)}", sink.getvalue()
+            )
             yield pa.record_batch({"rows": [rows]})
 
     if isinstance(frame, RDD):

@@ -10,7 +10,7 @@ from pyspark.sql import SparkSession
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.failures import as_user_error, explain_failure
 from phrasemill.stages.engine.graph import default_tables
 from phrasemill.stages.engine.plan import NOT_BUILT, check_step, make_plan
@@ -19,7 +19,7 @@ from phrasemill.stages.engine.session import spark_session
 from phrasemill.stages.engine.shipping import require_shared
 from phrasemill.stages.engine.stage import Step, resolve_declared
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.commit import commit, new_build, remember, tidy, upgrade
+from phrasemill.workspace.commit import commit, new_build_id, save_settings, tidy, upgrade
 from phrasemill.workspace.lock import build_lock
 from phrasemill.workspace.manifest import DamagedTableError, Manifest
 from phrasemill.workspace.settings import FORMAT_VERSION, Settings
@@ -92,7 +92,7 @@ class _Build:
             tidy(self.workspace)
         steps = stale_steps(self.workspace, self.settings, tables)
         if self.settings != self.previous_settings or not existed:
-            remember(self.workspace, self.settings)
+            save_settings(self.workspace, self.settings)
         self.stack.callback(self._clean_up)
         self._upgrade_tables(steps)
         self.small_input = self._bytes_to_read(steps) < SMALL_INPUT_BYTES
@@ -103,7 +103,7 @@ class _Build:
                 # If the first step rejects the new settings, restore the previous ones.
                 if existed and step is steps[0] and as_user_error(error, ""):
                     with suppress(OSError):
-                        remember(self.workspace, self.previous_settings)
+                        save_settings(self.workspace, self.previous_settings)
                 raise
         return steps
 
@@ -140,8 +140,8 @@ class _Build:
         log.info(
             "%s: building%s", stage.name, "" if step.reason == NOT_BUILT else f" ({step.reason})"
         )
-        start, build = time.monotonic(), new_build()
-        context = Context(workspace, self.settings, step, build, self.session)
+        start, build = time.monotonic(), new_build_id()
+        context = StageContext(workspace, self.settings, step, build, self.session)
         with show_progress(stage.name, lambda: self.spark):
             stage.run(context)
         _refuse_changed_inputs(step)
@@ -155,7 +155,9 @@ class _Build:
         log.info("%s: %s (%.1f s)", stage.name, made, seconds)
 
 
-def _manifest(step: Step, table: Table, context: Context, build: str, seconds: float) -> Manifest:
+def _manifest(
+    step: Step, table: Table, context: StageContext, build: str, seconds: float
+) -> Manifest:
     return Manifest(
         table=table.name,
         format_version=table.version,

@@ -9,7 +9,7 @@ from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 
 if TYPE_CHECKING:
-    from phrasemill.stages.engine.context import Context
+    from phrasemill.stages.engine.context import StageContext
 
 T = TypeVar("T")
 Declared = Sequence[T] | Callable[[Settings], Sequence[T]]
@@ -22,7 +22,7 @@ class Stage:
 
     tables: tuple[Table, ...]
     """The tables that it writes. Every run writes all of them."""
-    run: Callable[["Context"], None]
+    run: Callable[["StageContext"], None]
     needs: Declared[Table] = ()
     settings: Declared[str] = ()
     """The dotted names of the settings, or of whole sections, that determine its rows."""

@@ -15,10 +15,10 @@ from pyspark.sql import functions as F
 
 from phrasemill.lm import blocks
 from phrasemill.lm.counting import count_sentences, count_words
-from phrasemill.lm.grams import sort_and_sum
+from phrasemill.lm.ngram_arrays import sort_and_sum
 from phrasemill.lm.sharding import shard_count, split_in_table_order
 from phrasemill.lm.vocabulary import NgramVocabulary, build_vocabulary, ids_to_text
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.workspace.table import Table
 
 Batches = Iterator[pa.RecordBatch]
@@ -54,7 +54,7 @@ class RangePartitionedNgrams(NamedTuple):
         in_order = self.plan.vocabulary.value.sorts_like_text
         return rows if in_order else rows.orderBy("order", "ngram")
 
-    def write(self, context: Context, table: Table) -> None:
+    def write(self, context: StageContext, table: Table) -> None:
         if self.plan.vocabulary.value.sorts_like_text:
             context.write_mapped(
                 table, self.packed, self._row_decoder(), plain=["ngram", *self.columns]
@@ -85,10 +85,10 @@ def count_ngrams(
     `sentences` is computed twice, so checkpoint it if it is costly. An empty string counts as `<s>
     </s>`, and a null is skipped.
     """
-    return count_into_ranges(sentences, column, order, partitions).rows()
+    return count_ngram_blocks(sentences, column, order, partitions).rows()
 
 
-def count_into_ranges(
+def count_ngram_blocks(
     sentences: DataFrame, column: str, order: int, partitions: int | None
 ) -> RangePartitionedNgrams:
     """Count as `count_ngrams` does, but leave the tasks' counts in blocks, not yet summed."""

@@ -26,8 +26,8 @@ from pyspark.sql import functions as F
 from phrasemill.errors import UserError
 from phrasemill.lm import blocks, kneser_ney
 from phrasemill.lm.counting import parse_counts
-from phrasemill.lm.grams import NgramArrays, sort_and_sum
 from phrasemill.lm.kneser_ney import AdjustedNgrams, Discounts, SmoothingParameters
+from phrasemill.lm.ngram_arrays import NgramArrays, sort_and_sum
 from phrasemill.lm.sharding import owner_shards, split_by_context, split_in_table_order
 from phrasemill.lm.vocabulary import NgramVocabulary, build_vocabulary
 from phrasemill.stages.engine.parquet import map_parts, read_part
@@ -35,7 +35,7 @@ from phrasemill.stages.lm.counting import (
     Batches,
     RangePartitionedNgrams,
     ShardPlan,
-    count_into_ranges,
+    count_ngram_blocks,
     plan_shards,
     shuffle_to_shards,
 )
@@ -98,7 +98,7 @@ def train_language_model(
     partitions: int | None = None,
 ) -> Iterator[EstimatedLanguageModel]:
     """Estimate from a column of space-joined tokens. The counts stay word ids throughout."""
-    counted, plan, _ = count_into_ranges(sentences, column, order, partitions)
+    counted, plan, _ = count_ngram_blocks(sentences, column, order, partitions)
 
     def route(batches: Batches) -> Batches:
         for grams in blocks.unpack(batches).values():

@@ -4,8 +4,8 @@ Input: the table `ngrams`, or an ARPA file to import. Output: the table `lm`.
 """
 
 from phrasemill.errors import UserError
-from phrasemill.lm.interchange import import_arpa
-from phrasemill.stages.engine.context import Context
+from phrasemill.lm.arpa_conversion import import_arpa
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.estimation import EstimatedLanguageModel, estimate_language_model
 from phrasemill.workspace.settings import Settings
@@ -13,7 +13,7 @@ from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.lm import LM, NGRAMS
 
 
-def write_model(context: Context, table: Table, model: EstimatedLanguageModel) -> None:
+def write_model(context: StageContext, table: Table, model: EstimatedLanguageModel) -> None:
     """Write a table shaped like `lm`, with the discounts among its counters."""
     model.ngrams.write(context, table)
     for order, discounts in enumerate(model.discounts, start=1):
@@ -21,7 +21,7 @@ def write_model(context: Context, table: Table, model: EstimatedLanguageModel) -
         context.count(table, {f"order_{order}_discount_{count}": value for count, value in named})
 
 
-def run(context: Context) -> None:
+def run(context: StageContext) -> None:
     settings = context.settings.lm
     if settings.arpa:
         context.write_arrow(LM, import_arpa(settings.arpa, settings.arpa_escaped))

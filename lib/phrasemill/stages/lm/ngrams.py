@@ -8,24 +8,24 @@ from pyspark.sql import DataFrame
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.stages.corpus.monolingual import prepared_lines
-from phrasemill.stages.corpus.sources import UNDETERMINED, named_files
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.corpus.sources import UNDETERMINED, expand_locations
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.stages.lm.counting import count_into_ranges
+from phrasemill.stages.lm.counting import count_ngram_blocks
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.lm import NGRAMS
 
 
-def run(context: Context) -> None:
+def run(context: StageContext) -> None:
     settings = context.settings
     order = settings.ngrams.order or settings.lm.order
-    counts = count_into_ranges(_sentences(context), "tokens", order, settings.spark.partitions)
+    counts = count_ngram_blocks(_sentences(context), "tokens", order, settings.spark.partitions)
     counts.write(context, NGRAMS)
 
 
-def _sentences(context: Context) -> DataFrame:
+def _sentences(context: StageContext) -> DataFrame:
     settings = context.settings
     if not settings.ngrams.monolingual:
         return _target_side(context)
@@ -36,7 +36,7 @@ def _sentences(context: Context) -> DataFrame:
     return text if pipeline else text.union(_target_side(context))
 
 
-def _target_side(context: Context) -> DataFrame:
+def _target_side(context: StageContext) -> DataFrame:
     return context.read(CORPUS).selectExpr("target AS tokens")
 
 
@@ -51,7 +51,7 @@ def _monolingual_pipeline(settings: Settings) -> TextPipeline | None:
     """Return the pipeline for text without a corpus, which has no truecasing model; else None."""
     if not _is_monolingual_only(settings):
         return None
-    inputs, first = settings.input, named_files(settings.ngrams.monolingual)[0]
+    inputs, first = settings.input, expand_locations(settings.ngrams.monolingual)[0]
     language = inputs.langs[1] if inputs.langs else language_in_name(first)
     if not (language or inputs.tokenized):
         raise UserError(
@@ -75,6 +75,6 @@ STAGE = Stage(
         *([] if settings.ngrams.order else ["lm.order"]),
         *(["input", "text"] if _is_monolingual_only(settings) else []),
     ],
-    inputs=lambda settings: named_files(settings.ngrams.monolingual),
+    inputs=lambda settings: expand_locations(settings.ngrams.monolingual),
     check=_monolingual_pipeline,
 )

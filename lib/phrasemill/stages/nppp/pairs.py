@@ -23,11 +23,11 @@ from phrasemill.loaders.nppp import detectors, read_rules
 from phrasemill.loaders.parsed_pairs import BLOCK_ROWS, ParsedPairs
 from phrasemill.loaders.text import SIDES
 from phrasemill.nppp.cleaning import Cleaning
-from phrasemill.nppp.detection import Detector
-from phrasemill.nppp.extraction import Extraction, extract, read_sentences
+from phrasemill.nppp.detection import NpppDetector
+from phrasemill.nppp.extraction import Extraction, extract, read_parsed_batch
 from phrasemill.nppp.pairing import CLASSES
 from phrasemill.nppp.rows import pair_rows, unpaired_rows
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers, read_part
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.syntax.parses import parse_tables, parsed_sides
@@ -47,20 +47,20 @@ _PAIRS_PER_TASK = 250_000
 
 class Extractor(NamedTuple):
     pairs: ParsedPairs
-    detectors: tuple[Detector, Detector]
+    detectors: tuple[NpppDetector, NpppDetector]
     block_rows: int
 
     @classmethod
-    def open(cls, context: Context) -> "Extractor":
+    def open(cls, context: StageContext) -> "Extractor":
         pairs = ParsedPairs.open(context.workspace, parsed_sides(context.settings))
         return cls(pairs, detectors(context.workspace, context.settings.nppp), BLOCK_ROWS)
 
     def extract(self, start: int) -> Extraction:
         rows = self.pairs.read(start, start + self.block_rows)
-        return extract(read_sentences(rows), self.detectors)
+        return extract(read_parsed_batch(rows), self.detectors)
 
 
-def block_starts(context: Context, rows: int) -> DataFrame:
+def block_starts(context: StageContext, rows: int) -> DataFrame:
     """Return the first row number of each block, in order and partitioned into tasks."""
     tasks = min(context.partitions(rows, _PAIRS_PER_TASK), -(-rows // BLOCK_ROWS))
     return context.spark.range(0, rows, BLOCK_ROWS, tasks)
@@ -96,7 +96,7 @@ def _pairs(extractor: Extractor, folder: str, blocks: Batches) -> Iterator[pa.Re
     for start in range_numbers(blocks):
         extraction, sink = extractor.extract(start), pa.BufferOutputStream()
         pq.write_table(unpaired_rows(extraction), sink, compression="lz4")
-        files.write_whole(f"{folder}/{start}.parquet", sink.getvalue())
+        files.write_atomically(f"{folder}/{start}.parquet", sink.getvalue())
         yield pair_rows(extraction)
 
 
@@ -105,7 +105,7 @@ def _unpaired(folder: str, blocks: Batches) -> Iterator[pa.RecordBatch]:
         yield from read_part(f"{folder}/{start}.parquet")
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     extractor, folder = Extractor.open(context), context.scratch()
     blocks = block_starts(context, extractor.pairs.size)
     context.write_mapped(NPPP, blocks, partial(_pairs, extractor, folder))
@@ -121,7 +121,7 @@ def _run(context: Context) -> None:
         log.warning("nppp: %s", NPPP.if_empty)
 
 
-def _count_classes(context: Context) -> dict[str, int]:
+def _count_classes(context: StageContext) -> dict[str, int]:
     counts = {f"{side}_{name}": 0 for side in SIDES for name in CLASSES[1:]}
     for part in context.parts(NPPP_UNPAIRED):
         for batch in read_part(part, ["side", "class"]):

@@ -9,8 +9,8 @@ from functools import partial
 import pyarrow as pa
 from pyspark.sql import functions as F
 
-from phrasemill.nppp.phrase_starts import ANYWHERE, OPENERS, contexts, start_of
-from phrasemill.stages.engine.context import Context
+from phrasemill.nppp.phrase_starts import EMPTY_CONTEXT, OPENER_COUNT, phrase_start, source_contexts
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.workspace.tables.nppp import NPPP
 from phrasemill.workspace.tables.parses import SOURCE_PARSES
@@ -26,15 +26,15 @@ def _contexts_and_starts(
         keys, starts = [], []
         for tokens, heads, phrases in zip(*batch.to_pydict().values(), strict=True):
             for start, end, target in (phrase.values() for phrase in phrases):
-                keys.append([ANYWHERE, *contexts(tokens, heads, start, end)])
-                starts.append(start_of(target, openers))
+                keys.append([EMPTY_CONTEXT, *source_contexts(tokens, heads, start, end)])
+                starts.append(phrase_start(target, openers))
         yield pa.record_batch([keys, starts], schema=_ROWS)
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     pairs = context.read(NPPP)
     first_words = pairs.groupBy(F.lower(F.substring_index("target", " ", 1)).alias("word")).count()
-    openers = {row.word for row in first_words.orderBy(F.desc("count"), "word").take(OPENERS)}
+    openers = {row.word for row in first_words.orderBy(F.desc("count"), "word").take(OPENER_COUNT)}
     phrases = F.collect_list(F.struct("source_start", "source_end", "target")).alias("phrases")
     sentences = context.read(SOURCE_PARSES).join(pairs.groupBy("id").agg(phrases), "id")
     described = sentences.select("source_tokens", "source_heads", "phrases").mapInArrow(

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 import pyarrow as pa
 from pyspark.sql import DataFrame
 
-from phrasemill.osm.spelling import operations_to_text
-from phrasemill.stages.engine.context import Context
+from phrasemill.osm.operation_tokens import operations_to_text
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.estimation import train_language_model
 from phrasemill.stages.lm.model import write_model
@@ -28,7 +28,7 @@ def operations_as_text(sequences: DataFrame) -> DataFrame:
     return sequences.select("operations").mapInArrow(to_text, "text string")
 
 
-def _train(context: Context, table: Table, sentences: DataFrame, column: str) -> None:
+def _train(context: StageContext, table: Table, sentences: DataFrame, column: str) -> None:
     settings = context.settings
     with train_language_model(
         sentences,
@@ -40,12 +40,12 @@ def _train(context: Context, table: Table, sentences: DataFrame, column: str) ->
         write_model(context, table, model)
 
 
-def _run_operation_model(context: Context) -> None:
+def _run_operation_model(context: StageContext) -> None:
     texts = context.checkpoint(operations_as_text(context.read(OPERATIONS)))
     _train(context, OPERATION_LM, texts, "text")
 
 
-def _run_prior_model(context: Context) -> None:
+def _run_prior_model(context: StageContext) -> None:
     _train(context, PRIOR_LM, context.read(OPERATIONS), "target")
 
 

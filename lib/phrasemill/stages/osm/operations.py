@@ -15,7 +15,7 @@ from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql import functions as F
 
 from phrasemill.osm import conversion, counts
-from phrasemill.stages.engine.context import Context, spark_schema
+from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.training_pairs import training_pairs
@@ -67,7 +67,7 @@ def converter(spark: SparkSession, word_counts: pa.Table) -> Transform:
     return convert
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     table = training_pairs(context.settings)
     pairs = context.read(table, in_order=True).select("id", "source", "target", "links")
     word_counts = most_frequent(count_words(pairs), MAX_COUNTS)

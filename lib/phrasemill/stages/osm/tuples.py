@@ -13,9 +13,9 @@ from pyspark.sql import Column, DataFrame, Window
 from pyspark.sql import functions as F
 
 from phrasemill.osm import conversion
-from phrasemill.stages.engine.context import Context, spark_schema
+from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.stages.phrases.lexicon import lexicon_of
+from phrasemill.stages.phrases.lexicon import temporary_lexicon
 from phrasemill.workspace.tables.osm import OPERATIONS, TUPLES
 
 _KEY = ("source", "gaps", "target")
@@ -86,9 +86,9 @@ def _lexical_weight(side: int, probability: str) -> Column:
     return F.aggregate(words, F.lit(1.0), lambda product, position: product * mean_of(position))
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     pairs = context.read(OPERATIONS)
-    lexicon = lexicon_of(context, pairs)
+    lexicon = temporary_lexicon(context, pairs)
     context.write(TUPLES, context.checkpoint(score_tuples(count_tuples(pairs), lexicon)))
 
 

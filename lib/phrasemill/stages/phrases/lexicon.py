@@ -7,10 +7,16 @@ import pyarrow as pa
 from pyspark import RDD
 from pyspark.sql import DataFrame
 
-from phrasemill.phrases import lexicon, words
-from phrasemill.phrases.sentences import read_sentences
-from phrasemill.stages.engine.batches import Rows, as_batches, cut, exchange, map_whole
-from phrasemill.stages.engine.context import Context
+from phrasemill.phrases import lexicon, word_pairs
+from phrasemill.phrases.sentences import read_aligned_batch
+from phrasemill.stages.engine.batches import (
+    DistributedRows,
+    as_batches,
+    exchange,
+    map_whole_partitions,
+    split_by_partition,
+)
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.training_pairs import training_pairs
 from phrasemill.workspace.tables.phrases import LEXICON
@@ -19,29 +25,31 @@ PAIRS_PER_TASK = 100_000
 _COLUMNS = ("source", "target", "links")
 
 
-def build_lexicon(pairs: Rows, tasks: int) -> RDD[pa.RecordBatch]:
+def build_lexicon(pairs: DistributedRows, tasks: int) -> RDD[pa.RecordBatch]:
     """Build the lexicon of (source, target, links) rows. Its partitions and rows are sorted.
 
     `pairs` is read twice, so checkpoint a costly frame.
     """
-    sentences = as_batches(pairs, _COLUMNS).map(read_sentences)
-    counted = sentences.map(words.count_word_pairs).filter(lambda rows: len(rows) > 0)
+    sentences = as_batches(pairs, _COLUMNS).map(read_aligned_batch)
+    counted = sentences.map(word_pairs.count_word_pairs).filter(lambda rows: len(rows) > 0)
     add = lexicon.add_marginals
     marginals = counted.map(lexicon.word_marginals).treeAggregate(lexicon.NO_MARGINALS, add, add)
     indexes = counted.context.broadcast(lexicon.index_words(marginals))
-    pieces = counted.flatMap(lambda rows: cut(*lexicon.number_pairs(rows, *indexes.value, tasks)))
-    return map_whole(
+    pieces = counted.flatMap(
+        lambda rows: split_by_partition(*lexicon.number_pairs(rows, *indexes.value, tasks))
+    )
+    return map_whole_partitions(
         exchange(tasks, pieces), lambda rows: lexicon.score_pairs(rows, *indexes.value)
     )
 
 
-def lexicon_of(context: Context, pairs: DataFrame) -> DataFrame:
+def temporary_lexicon(context: StageContext, pairs: DataFrame) -> DataFrame:
     """Build a temporary lexicon of a stage's own sentence pairs, for use within that stage."""
     tasks = context.partitions(pairs.count(), PAIRS_PER_TASK)
     return context.checkpoint(build_lexicon(pairs, tasks), LEXICON.schema)
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     table = training_pairs(context.settings)
     tasks = context.partitions(context.rows(table), PAIRS_PER_TASK)
     context.write_mapped(LEXICON, build_lexicon(context.scan(table, _COLUMNS), tasks), iter)

@@ -11,7 +11,7 @@ from phrasemill.loaders.parsed_pairs import BLOCK_ROWS
 from phrasemill.loaders.text import Side
 from phrasemill.phrases.extraction import Spans
 from phrasemill.phrases.steps import SpanWeights
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.stages.nppp.pairs import block_starts, parsed_sides
 from phrasemill.syntax import constituents
@@ -29,7 +29,7 @@ def tree_tables(settings: Settings) -> list[Table]:
     return [SIDE_PARSES[side] for side in parsed_sides(settings)] if wanted else []
 
 
-def with_syntax(context: Context, pairs: DataFrame) -> tuple[DataFrame, SpanWeights | None]:
+def with_syntax(context: StageContext, pairs: DataFrame) -> tuple[DataFrame, SpanWeights | None]:
     """Join the subtree columns to the pairs, and return the span weights that read them.
 
     A side without a parser is not checked.

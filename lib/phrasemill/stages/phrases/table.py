@@ -15,10 +15,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark import RDD
 
-from phrasemill.phrases import steps, words
-from phrasemill.phrases.sentences import read_sentences
-from phrasemill.stages.engine.batches import Piece, Rows, as_batches, cut, exchange, map_whole
-from phrasemill.stages.engine.context import Context
+from phrasemill.phrases import steps, word_pairs
+from phrasemill.phrases.sentences import read_aligned_batch
+from phrasemill.stages.engine.batches import (
+    DistributedRows,
+    ShuffleBlock,
+    as_batches,
+    exchange,
+    map_whole_partitions,
+    split_by_partition,
+)
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.phrases.syntactic import tree_tables, with_syntax
 from phrasemill.stages.training_pairs import training_pairs
@@ -34,8 +41,8 @@ _PLAIN_ENCODED_COLUMNS = ("source", "target", "lex_source_given_target", "lex_ta
 
 
 def build_phrases(
-    pairs: Rows,
-    lexicon: Rows,
+    pairs: DistributedRows,
+    lexicon: DistributedRows,
     settings: PhrasesSettings,
     task_multiple: int = 1,
     span_weights: steps.SpanWeights | None = None,
@@ -58,8 +65,8 @@ def build_phrases(
             lexicon_rows = LEXICON.schema.empty_table() if lexicon_rows is None else lexicon_rows
             yield steps.extract(rows, lexicon_rows, options, plan)
 
-    partitioned = map_whole(sentences, _as_one_batch).flatMap(
-        lambda rows: cut(rows, _hash_id(rows) % tasks)
+    partitioned = map_whole_partitions(sentences, _as_one_batch).flatMap(
+        lambda rows: split_by_partition(rows, _hash_id(rows) % tasks)
     )
     lexicon_pieces = _lexicon_by_partition(
         exchange(tasks, partitioned), as_batches(lexicon, _WORD_COLUMNS)
@@ -68,15 +75,15 @@ def build_phrases(
         exchange(tasks, partitioned, lexicon_pieces).mapPartitions(extract).flatMap(_route_blocks)
     )
     aggregate = partial(steps.aggregate_targets, options=options, plan=plan)
-    by_source = map_whole(exchange(tasks, by_target), aggregate).flatMap(_route_blocks)
-    return map_whole(exchange(tasks, by_source), partial(steps.score, options=options))
+    by_source = map_whole_partitions(exchange(tasks, by_target), aggregate).flatMap(_route_blocks)
+    return map_whole_partitions(exchange(tasks, by_source), partial(steps.score, options=options))
 
 
 def write_phrases(
-    context: Context,
+    context: StageContext,
     table: Table,
-    pairs: Rows,
-    lexicon: Rows,
+    pairs: DistributedRows,
+    lexicon: DistributedRows,
     settings: PhrasesSettings,
     span_weights: steps.SpanWeights | None = None,
 ) -> None:
@@ -107,28 +114,32 @@ def _hash_id(rows: pa.RecordBatch) -> np.ndarray:
 
 def _lexicon_by_partition(
     sentences: RDD[pa.RecordBatch], lexicon: RDD[pa.RecordBatch]
-) -> RDD[Piece]:
+) -> RDD[ShuffleBlock]:
     """Send each partition the lexicon rows that it uses, so that no task needs all of them."""
     shards = max(lexicon.getNumPartitions(), sentences.getNumPartitions() // 8, 1)
 
     def request(partition: int, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         if received := list(batches):
-            word_counts = words.count_word_pairs(read_sentences(pa.Table.from_batches(received)))
+            word_counts = word_pairs.count_word_pairs(
+                read_aligned_batch(pa.Table.from_batches(received))
+            )
             yield word_counts.drop_columns("count").append_column(
                 "requester", pa.repeat(partition, len(word_counts))
             )
 
-    def respond(batches: Iterable[pa.RecordBatch]) -> Iterator[Piece]:
+    def respond(batches: Iterable[pa.RecordBatch]) -> Iterator[ShuffleBlock]:
         requested, lexicon_rows = _split_by_column(batches, "requester")
         if requested is not None and lexicon_rows is not None:
             positions = pc.index_in(
-                words.pair_keys(requested), value_set=words.pair_keys(lexicon_rows)
+                word_pairs.pair_keys(requested), value_set=word_pairs.pair_keys(lexicon_rows)
             )
             requesters = requested["requester"].filter(positions.is_valid()).to_numpy()
-            yield from cut(_as_one_batch(lexicon_rows.take(positions.drop_null())), requesters)
+            yield from split_by_partition(
+                _as_one_batch(lexicon_rows.take(positions.drop_null())), requesters
+            )
 
-    def route(rows: pa.RecordBatch) -> Iterator[Piece]:
-        return cut(rows, words.pair_shards(rows, shards))
+    def route(rows: pa.RecordBatch) -> Iterator[ShuffleBlock]:
+        return split_by_partition(rows, word_pairs.pair_shards(rows, shards))
 
     requests = sentences.mapPartitionsWithIndex(request).flatMap(route)
     return exchange(shards, requests, lexicon.flatMap(route)).mapPartitions(respond)
@@ -146,14 +157,14 @@ def _as_one_batch(rows: pa.Table) -> pa.RecordBatch:
     return pa.record_batch([contiguous(column) for column in rows.columns], schema=rows.schema)
 
 
-def _route_blocks(packed: pa.RecordBatch) -> Iterator[Piece]:
+def _route_blocks(packed: pa.RecordBatch) -> Iterator[ShuffleBlock]:
     ranges = packed["range"].to_pylist()
     return ((number, packed.slice(row, 1)) for row, number in enumerate(ranges))
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     table, weights = training_pairs(context.settings), None
-    pairs: Rows = context.scan(table, _PAIR_COLUMNS)
+    pairs: DistributedRows = context.scan(table, _PAIR_COLUMNS)
     if tree_tables(context.settings):
         pairs, weights = with_syntax(context, context.read(table))
     write_phrases(context, PHRASES, pairs, context.scan(LEXICON), context.settings.phrases, weights)

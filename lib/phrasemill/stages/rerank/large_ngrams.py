@@ -14,11 +14,11 @@ from phrasemill.errors import UserError
 from phrasemill.formats import web1t
 from phrasemill.lm.seen_ngrams import MAX_ORDER
 from phrasemill.stages.corpus.monolingual import prepared_lines
-from phrasemill.stages.corpus.sources import named_files
+from phrasemill.stages.corpus.sources import expand_locations
 from phrasemill.stages.corpus.spool import map_chunks, spool
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.stages.lm.counting import count_into_ranges
+from phrasemill.stages.lm.counting import count_ngram_blocks
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
@@ -26,13 +26,13 @@ from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
 _COUNTS_PER_TASK = 5_000_000
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings = context.settings
     text = context.read(CORPUS).selectExpr("target AS tokens")
     if settings.rerank.monolingual:
         text = text.union(prepared_lines(context, settings.rerank.monolingual).select("tokens"))
     text = context.checkpoint(text.mapInArrow(_lowercased, text.schema))
-    counts = count_into_ranges(text, "tokens", MAX_ORDER, settings.spark.partitions)
+    counts = count_ngram_blocks(text, "tokens", MAX_ORDER, settings.spark.partitions)
     if not settings.rerank.counts:
         counts.write(context, LARGE_NGRAMS)
         return
@@ -47,13 +47,13 @@ def _lowercased(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
 
 
 def _count_files(settings: Settings) -> list[str]:
-    paths = list(filter(web1t.holds_counts, named_files(settings.rerank.counts)))
+    paths = list(filter(web1t.is_count_file, expand_locations(settings.rerank.counts)))
     if settings.rerank.counts and not paths:
         raise UserError("rerank.counts names no file of counts. Name files such as 2gm-0000.gz.")
     return paths
 
 
-def _imported(context: Context) -> DataFrame:
+def _imported(context: StageContext) -> DataFrame:
     def prepare(batch: pa.RecordBatch) -> pa.RecordBatch:
         columns = [batch["order"], pc.utf8_lower(batch["ngram"]), batch["count"]]
         return pa.record_batch(columns, schema=web1t.SCHEMA)
@@ -71,5 +71,8 @@ STAGE = Stage(
     run=_run,
     needs=[CORPUS],
     settings=["rerank.monolingual", "rerank.counts"],
-    inputs=lambda settings: [*named_files(settings.rerank.monolingual), *_count_files(settings)],
+    inputs=lambda settings: [
+        *expand_locations(settings.rerank.monolingual),
+        *_count_files(settings),
+    ],
 )

@@ -17,13 +17,13 @@ from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.reranker import load_reranker, needs_tree, weight_rows
 from phrasemill.rerank.trainers.registry import trainer_named
 from phrasemill.rerank.training import train_reranker
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.tuning import DEV_SETTINGS, dev_files, dev_pairs
 from phrasemill.translate.loading import MODEL_SECTIONS, model_tables
 from phrasemill.translate.rerank_file import read_for_features
 from phrasemill.translate.system import load_system
-from phrasemill.workspace.sections.rerank import Reranking
+from phrasemill.workspace.sections.rerank import CommonRerankSettings
 from phrasemill.workspace.settings import Settings, updated
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.corpus import CORPUS
@@ -35,9 +35,9 @@ logger = logging.getLogger(__name__)
 
 
 def write_trained(
-    context: Context,
+    context: StageContext,
     table: Table,
-    section: Reranking,
+    section: CommonRerankSettings,
     lists: Sequence[CandidateList],
     references: Sequence[str],
 ) -> None:
@@ -63,7 +63,7 @@ def write_trained(
     context.count(table, counters)
 
 
-def feature_tables(settings: Settings, section: Reranking) -> list[Table]:
+def feature_tables(settings: Settings, section: CommonRerankSettings) -> list[Table]:
     return [
         table for feature in features_named(section.features) for table in feature.tables(settings)
     ]
@@ -73,20 +73,20 @@ def reranker_settings(settings: Settings, name: str) -> list[str]:
     """List the settings that the weights of the section `rerank` or `subsystem` depend on."""
     section = getattr(settings, name)
     return [
-        *(f"{name}.{field}" for field in Reranking.model_fields),
+        *(f"{name}.{field}" for field in CommonRerankSettings.model_fields),
         *(setting for feature in features_named(section.features) for setting in feature.settings),
         *(["parsing.source_parser"] if needs_tree(settings, section) else []),
     ]
 
 
-def reranker_inputs(settings: Settings, section: Reranking) -> list[str]:
+def reranker_inputs(settings: Settings, section: CommonRerankSettings) -> list[str]:
     inputs = [
         path for feature in features_named(section.features) for path in feature.inputs(settings)
     ]
     return [*inputs, *filter(None, [section.judgments])]
 
 
-def check_reranker(settings: Settings, section: Reranking) -> None:
+def check_reranker(settings: Settings, section: CommonRerankSettings) -> None:
     trainer_named(section.trainer)
     for feature in features_named(section.features):
         feature.check(settings)
@@ -96,7 +96,7 @@ def check_reranker(settings: Settings, section: Reranking) -> None:
         read_judgments(section.judgments, str.split, str.split)
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     workspace, settings = context.workspace, updated(context.settings, {"rerank.enabled": True})
     pairs = dev_pairs(settings)
     source, target = (load_pipeline(workspace, side) for side in SIDES)
@@ -111,7 +111,7 @@ def _run(context: Context) -> None:
 
 
 def _read_dev_lists(
-    context: Context, path: str, pairs: dict[int, tuple[str, str]]
+    context: StageContext, path: str, pairs: dict[int, tuple[str, str]]
 ) -> dict[int, CandidateList]:
     """Read the dev set's lists from the user's n-best file, keyed by line number."""
     last = max(dev_pairs(updated(context.settings, {"tuning.max_sentences": None})))

@@ -24,7 +24,7 @@ from phrasemill.sdwl.classes import TranslationClasses
 from phrasemill.sdwl.features import feature_set
 from phrasemill.sdwl.sentences import NULL, OTHER
 from phrasemill.sdwl.training import EXAMPLE_SCHEMA, SdwlTrainer, count_translations
-from phrasemill.stages.engine.context import Context, spark_schema
+from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.nppp.pairs import block_starts
@@ -61,7 +61,7 @@ def choose_classes(counts: DataFrame, translations: int) -> DataFrame:
     )
 
 
-def _classes(context: Context) -> TranslationClasses:
+def _classes(context: StageContext) -> TranslationClasses:
     settings = context.settings.sdwl
     counts = context.read(ALIGNMENTS).mapInArrow(
         lambda pairs: map(count_translations, pairs), "source string, target string, count long"
@@ -92,7 +92,7 @@ def _examples(
         yield trainer.value.examples(pairs.read(start, start + BLOCK_ROWS))
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings, workspace = context.settings.sdwl, context.workspace
     features, classes = feature_set(settings.features), _classes(context)
     vectors, pairs = load_vectors(workspace, features), load_training_pairs(workspace, features)

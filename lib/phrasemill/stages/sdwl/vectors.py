@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from phrasemill.formats.word2vec import read_vectors
 from phrasemill.sdwl.vectors import MAX_WORDS, normalize_vectors, require_gensim, train_word2vec
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text import tokens
 from phrasemill.workspace import Workspace
@@ -38,7 +38,7 @@ class _SourceText:
         return (line.split(" ") for line in islice(lines, 0, None, self.step))
 
 
-def _run(context: Context) -> None:
+def _run(context: StageContext) -> None:
     settings = context.settings.sdwl
     if settings.vectors:
         vectors = normalize_vectors(*read_vectors(settings.vectors, MAX_WORDS))

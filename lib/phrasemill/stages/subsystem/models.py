@@ -8,11 +8,11 @@ from pyspark.sql import functions as F
 from phrasemill.loaders.source_steps.compounds import SPLITTING
 from phrasemill.stages.alignment.links import align_pairs
 from phrasemill.stages.alignment.model import PAIRS_PER_TASK
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.estimation import train_language_model
 from phrasemill.stages.lm.model import write_model
-from phrasemill.stages.phrases.lexicon import lexicon_of
+from phrasemill.stages.phrases.lexicon import temporary_lexicon
 from phrasemill.stages.phrases.table import write_phrases
 from phrasemill.stages.training_pairs import ALIGNER_SETTINGS, rewrite_pairs
 from phrasemill.workspace.settings import Settings
@@ -36,7 +36,7 @@ def _realigns(settings: Settings) -> bool:
     return settings.subsystem.split_compounds and SPLITTING.realign(settings)
 
 
-def _run_phrases(context: Context) -> None:
+def _run_phrases(context: StageContext) -> None:
     settings = context.settings
     phrases = context.read(NPPP, in_order=True)
     phrase_id = (F.shiftleft("id", 15) + F.col("source_start")).alias("id")
@@ -47,17 +47,17 @@ def _run_phrases(context: Context) -> None:
             partitions = context.partitions(context.rows(NPPP), PAIRS_PER_TASK)
             pairs = align_pairs(pairs.drop("links"), settings.alignment, partitions)
         pairs = context.checkpoint(pairs)
-    lexicon = lexicon_of(context, pairs)
+    lexicon = temporary_lexicon(context, pairs)
     write_phrases(context, SUBSYSTEM_PHRASES, pairs, lexicon, settings.phrases)
 
 
-def _run_lm(context: Context) -> None:
+def _run_lm(context: StageContext) -> None:
     order, partitions = context.settings.subsystem.lm_order, context.settings.spark.partitions
     with train_language_model(context.read(NPPP), "target", order, partitions=partitions) as model:
         write_model(context, SUBSYSTEM_LM, model)
 
 
-def _run_memory(context: Context) -> None:
+def _run_memory(context: StageContext) -> None:
     context.write(SUBSYSTEM_MEMORY, context.read(NPPP).groupBy("source", "target").count())
 
 

@@ -15,7 +15,7 @@ from phrasemill.loaders.syntax import parser_setting
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.reranker import weight_rows
 from phrasemill.rerank.tuning import best_round
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.rerank.weights import (
     check_reranker,
@@ -45,7 +45,7 @@ from phrasemill.workspace.tables.weights import WEIGHTS
 logger = logging.getLogger(__name__)
 
 
-def _run_reranker(context: Context) -> None:
+def _run_reranker(context: StageContext) -> None:
     workspace, settings = context.workspace, context.settings
     phrases, references = held_out_pairs(workspace, settings, *read_dev_set(settings))
     if not phrases:
@@ -63,7 +63,7 @@ def _run_reranker(context: Context) -> None:
     context.write_arrow(SUBSYSTEM_DEV, pa.table(rows, schema=SUBSYSTEM_DEV.schema))
 
 
-def _run_scaling(context: Context) -> None:
+def _run_scaling(context: StageContext) -> None:
     workspace, settings = context.workspace, context.settings
     if not dev_files(settings):
         logger.warning("Without a dev set, the NP/PP subsystem is neither reranked nor tuned.")

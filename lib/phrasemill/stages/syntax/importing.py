@@ -15,12 +15,12 @@ import pyarrow as pa
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus import conllu
 from phrasemill.formats.corpus.base import ReadOptions
-from phrasemill.formats.corpus.inputs import Input
+from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.paired import pair_segments
 from phrasemill.formats.corpus.registry import side_format
 from phrasemill.loaders.text import SIDES
-from phrasemill.stages.corpus.sources import find_sources
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.corpus.sources import resolve_inputs
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.syntax.columns import ParseResult, tree_batch
 from phrasemill.syntax.retokenize import fit_tree
 from phrasemill.syntax.treebanks import Treebank, TreebankEntry
@@ -47,7 +47,7 @@ class _Row(NamedTuple):
 _Matches = Iterator[tuple[_Row, TreebankEntry | None]]
 
 
-def import_file(context: Context, side: str, path: str) -> None:
+def import_file(context: StageContext, side: str, path: str) -> None:
     """Import a file of trees.
 
     The file has one tree per input pair, one per kept pair, or a `sent_id` of the form pair-N on
@@ -70,9 +70,9 @@ def import_file(context: Context, side: str, path: str) -> None:
     _write(context, side, _merge_join(_rows(context, side), numbered), path)
 
 
-def import_inputs(context: Context, side: str) -> None:
+def import_inputs(context: StageContext, side: str) -> None:
     """Import the trees of the side's CoNLL-U input files. Pairs from other files get none."""
-    sources, index = find_sources(context.settings.input), SIDES.index(side)
+    sources, index = resolve_inputs(context.settings.input), SIDES.index(side)
     inputs = {
         source.path: source
         for source in sources.inputs
@@ -90,7 +90,9 @@ def import_inputs(context: Context, side: str) -> None:
     _write(context, side, matches(), ", ".join(str(source[index]) for source in inputs.values()))
 
 
-def _match_input(rows: Iterable[_Row], source: Input, index: int, options: ReadOptions) -> _Matches:
+def _match_input(
+    rows: Iterable[_Row], source: CorpusInput, index: int, options: ReadOptions
+) -> _Matches:
     """Find each row's tree. A row records only its source line, so the files are paired again."""
     paths = source.path, source.target_path or ""
     entries = iter(Treebank.open(paths[index], options.encodings[index], lenient=True))
@@ -129,7 +131,7 @@ def _by_sent_id(treebank: Treebank) -> Iterator[tuple[int, TreebankEntry]]:
         yield last, entry
 
 
-def _rows(context: Context, side: str) -> Iterator[_Row]:
+def _rows(context: StageContext, side: str) -> Iterator[_Row]:
     for batch in context.workspace.batches(CORPUS, ["id", "file", "line", f"{side}_cased"]):
         yield from map(_Row, *batch.to_pydict().values())
 
@@ -144,7 +146,7 @@ def _merge_join(rows: Iterable[_Row], numbered: Iterable[tuple[int, TreebankEntr
         yield row, ahead[1] if ahead and ahead[0] == row.id else None
 
 
-def _write(context: Context, side: str, matches: _Matches, name: str) -> None:
+def _write(context: StageContext, side: str, matches: _Matches, name: str) -> None:
     table, tree_count = SIDE_PARSES[side], 0
     mismatches, first_mismatch = 0, ""
 

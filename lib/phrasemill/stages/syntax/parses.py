@@ -17,8 +17,8 @@ from phrasemill.formats.corpus import conllu
 from phrasemill.formats.corpus.registry import side_format
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import SIDES, Side, load_languages
-from phrasemill.stages.corpus.sources import named_files
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.corpus.sources import expand_locations
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import range_numbers, read_part
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.syntax.importing import import_file, import_inputs
@@ -45,7 +45,7 @@ def _parser(settings: Settings, side: str) -> str | None:
 
 
 def _conllu_inputs(settings: Settings, side: str) -> list[str]:
-    paths = named_files(getattr(settings.input, side))
+    paths = expand_locations(getattr(settings.input, side))
     return [path for path in paths if side_format(path, settings.input.format) is conllu.FORMAT]
 
 
@@ -67,7 +67,7 @@ def _check_side(side: str, settings: Settings) -> None:
         find_model(parser)
 
 
-def _check_language(context: Context, side: str, parser: str) -> None:
+def _check_language(context: StageContext, side: str, parser: str) -> None:
     languages = list(map(primary_language, load_languages(context.workspace)))
     expected, actual = (
         languages[SIDES.index(side)],
@@ -81,7 +81,7 @@ def _check_language(context: Context, side: str, parser: str) -> None:
     log.warning("%s", message)
 
 
-def _run_side(side: str, context: Context) -> None:
+def _run_side(side: str, context: StageContext) -> None:
     parser = _parser(context.settings, side)
     if parser is None or parser in _conllu_inputs(context.settings, side):
         import_inputs(context, side)
@@ -93,7 +93,7 @@ def _run_side(side: str, context: Context) -> None:
     _report(context, side)
 
 
-def _report(context: Context, side: str) -> None:
+def _report(context: StageContext, side: str) -> None:
     table, column = SIDE_PARSES[side], f"{side}_problem"
     problems: Counter[str] = Counter()
     example = ""
@@ -140,7 +140,7 @@ def parse_tables(settings: Settings) -> list[Table]:
     return [SIDE_PARSES[side] for side in parsed_sides(settings)]
 
 
-def _run_both(context: Context) -> None:
+def _run_both(context: StageContext) -> None:
     """Combine the sides' columns. They have the same rows in the same order, so need no join."""
     sides = parse_tables(context.settings)
     ranges = [RowRanges.of(context.workspace, table) for table in sides]

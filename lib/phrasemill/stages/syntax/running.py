@@ -15,7 +15,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from phrasemill.formats import files
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers, read_part
 from phrasemill.stages.syntax.shipping import ShippedParser, ship_parser
 from phrasemill.syntax.columns import tree_batch
@@ -52,14 +52,14 @@ class _ParseJob:
         batch = tree_batch(rows["id"].to_pylist(), parsed, self.side, SIDE_PARSES[self.side].schema)
         sink = pa.BufferOutputStream()
         pq.write_table(pa.table(batch), sink, compression="zstd", write_statistics=False)
-        files.write_whole(self.chunk_path(chunk), sink.getvalue())
+        files.write_atomically(self.chunk_path(chunk), sink.getvalue())
 
     def gather(self, chunks: Batches) -> Iterator[pa.RecordBatch]:
         for chunk in range_numbers(chunks):
             yield from read_part(self.chunk_path(chunk))
 
 
-def run_parser(context: Context, side: str, setting: str) -> None:
+def run_parser(context: StageContext, side: str, setting: str) -> None:
     spark, rows = context.spark, context.rows(CORPUS)
     job = _ParseJob(
         side,

@@ -8,7 +8,7 @@ from phrasemill.loaders.alignment import load_aligner
 from phrasemill.loaders.nppp import detectors
 from phrasemill.loaders.syntax import can_parse, load_side_parser
 from phrasemill.loaders.text import SIDES, load_pipeline
-from phrasemill.nppp.extraction import extract, read_sentences
+from phrasemill.nppp.extraction import extract, read_parsed_batch
 from phrasemill.nppp.rows import pair_rows
 from phrasemill.syntax.columns import tree_batch
 from phrasemill.translate.subsystem.models import SourceNppp
@@ -40,7 +40,7 @@ def held_out_pairs(
             columns |= dict(zip(batch.schema.names, batch.columns, strict=True))
     aligner = load_aligner(workspace, settings.alignment.method, settings.alignment.threshold)
     columns["links"], _ = aligner.align(columns["source"], columns["target"])
-    extracted = extract(read_sentences(pa.table(columns)), detectors(workspace, settings.nppp))
+    extracted = extract(read_parsed_batch(pa.table(columns)), detectors(workspace, settings.nppp))
     rows = [
         row
         for row in pair_rows(extracted).to_pylist()

@@ -8,9 +8,9 @@ import numpy as np
 import pyarrow.compute as pc
 
 from phrasemill.decoder import features as feature_defs
-from phrasemill.decoder.sentence import Supplied
+from phrasemill.decoder.sentence import SuppliedOption
 from phrasemill.loaders.nppp import load_detector
-from phrasemill.nppp.detection import Detector
+from phrasemill.nppp.detection import NpppDetector
 from phrasemill.rerank.bleu import Reals
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.translate.source_sentence import SourceSentence
@@ -35,7 +35,7 @@ class Offer(NamedTuple):
 
 @dataclass(frozen=True)
 class Subsystem:
-    detector: Detector
+    detector: NpppDetector
     model: SubsystemModel
     settings: SubsystemSettings
     exceptions: frozenset[str] = frozenset()
@@ -91,7 +91,9 @@ class Subsystem:
             for rank, probability in enumerate(probabilities):
                 own_links = pairs[bounds[rank] : bounds[rank + 1]] or None
                 supplied.append(
-                    Supplied(start, end, nbest.tokens(rank), probability, exclusive, own_links)
+                    SuppliedOption(
+                        start, end, nbest.tokens(rank), probability, exclusive, own_links
+                    )
                 )
         return sentence.with_supplied(supplied)
 

@@ -17,7 +17,7 @@ from phrasemill.rerank.lists import DECODER_SCORE, CandidateList
 from phrasemill.rerank.reranker import Reranker, load_reranker
 from phrasemill.syntax.tree import Tree
 from phrasemill.text import tokens
-from phrasemill.text.origins import Rewritten
+from phrasemill.text.origins import RewrittenBatch
 from phrasemill.translate.loading import load_decoder
 from phrasemill.translate.source_sentence import SourceSentence
 from phrasemill.workspace import Workspace
@@ -103,7 +103,7 @@ class PhraseModel:
 
     def _sentences(self, texts: list[str]) -> list[SourceSentence]:
         source = pa.array(texts, pa.string())
-        rewritten = Rewritten.unchanged(source)
+        rewritten = RewrittenBatch.unchanged(source)
         if self.split and texts:
             rewritten = self.split(pa.record_batch({"source": source}))
         origins = tokens.to_lists(rewritten.origins).to_pylist()

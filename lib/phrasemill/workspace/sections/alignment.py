@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from phrasemill.workspace.section import Locations, Section
 
-Method = Literal[
+AlignmentMethod = Literal[
     "posterior",
     "intersection",
     "union",
@@ -28,7 +28,7 @@ class AlignmentSettings(Section):
         description="Links to use in place of the aligner's: a Pharaoh or GIZA A3 file with one "
         "entry for each input pair, or a forward and a reverse file to symmetrise.",
     )
-    method: Method = Field(
+    method: AlignmentMethod = Field(
         default="posterior",
         description="How links are chosen: `posterior`, or a heuristic that combines the two "
         "directions. Two imported files have no posteriors, so for them `posterior` means "

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, create_model
 
-from phrasemill.workspace.filters import DECLARATIONS
-from phrasemill.workspace.section import Section, Words, as_list
+from phrasemill.workspace.filters import FILTER_DECLARATIONS
+from phrasemill.workspace.section import CommaSeparated, Section, as_list
 
 MAX_TOKENS = 1000
 DEFAULT_MAX_LENGTH = 100
 DEFAULT_MAX_RATIO = 4.0
 
-FilterName: Any = Literal[tuple(declaration.name for declaration in DECLARATIONS)]
+FilterName: Any = Literal[tuple(declaration.name for declaration in FILTER_DECLARATIONS)]
 
 
 class _GeneralSettings(Section):
@@ -32,7 +32,7 @@ class _GeneralSettings(Section):
         description="The most tokens on the longer side for each on the shorter, which counts as "
         f"at least two. Unset: {DEFAULT_MAX_RATIO:g}, or no limit with `--tokenized`.",
     )
-    filters: Annotated[list[FilterName], BeforeValidator(as_list), Words] = Field(
+    filters: Annotated[list[FilterName], BeforeValidator(as_list), CommaSeparated] = Field(
         [], description="The further filters to score and apply. Changing this list rescores."
     )
     dev_size: float = Field(
@@ -53,7 +53,7 @@ else:
         __base__=_GeneralSettings,
         **{
             option.name: option.field(declaration.name)
-            for declaration in DECLARATIONS
+            for declaration in FILTER_DECLARATIONS
             for option in declaration.options
         },
     )

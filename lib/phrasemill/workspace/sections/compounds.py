@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field, StringConstraints
 
 from phrasemill.workspace.section import Section, as_list
 
-Method = Literal["raw", "eager", "frequency", "parallel", "parallel-pos"]
+SplitMethod = Literal["raw", "eager", "frequency", "parallel", "parallel-pos"]
 _Filler = Annotated[str, StringConstraints(pattern=r"^\p{L}+$", to_lower=True)]
 _Dropped = Annotated[str, StringConstraints(pattern=r"^\p{L}+(>\p{L}+)?$", to_lower=True)]
 
@@ -23,7 +23,7 @@ class CompoundsSettings(Section):
         "`map` gives each part all links of its compound. `auto` maps imported links and "
         "otherwise realigns.",
     )
-    method: Method = Field(
+    method: SplitMethod = Field(
         default="parallel",
         description="`raw` splits nothing; `eager` takes the most parts; `frequency` the highest "
         "geometric mean of counts; `parallel` the split that the translations support; "

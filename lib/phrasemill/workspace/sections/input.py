@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, StringConstraints
 
-from phrasemill.workspace.section import Locations, Section, Words
+from phrasemill.workspace.section import CommaSeparated, Locations, Section
 
 _LanguageCode = Annotated[str, StringConstraints(pattern=r"^[A-Za-z][\w@-]*$")]
 
@@ -17,7 +17,7 @@ class InputSettings(Section):
     corpus: Locations = Field(
         [], description="Files, folders or globs that hold both languages (`--corpus`)."
     )
-    langs: Annotated[tuple[_LanguageCode, _LanguageCode] | None, Words] = Field(
+    langs: Annotated[tuple[_LanguageCode, _LanguageCode] | None, CommaSeparated] = Field(
         None,
         description="Source and target language (`--langs`). Unset: from the first input's name, "
         "or else its content.",
@@ -39,7 +39,7 @@ class InputSettings(Section):
     )
     source_encoding: str | None = Field(None, description="The same, for `--source` files only.")
     target_encoding: str | None = Field(None, description="The same, for `--target` files only.")
-    columns: Annotated[tuple[str, str] | None, Words] = Field(
+    columns: Annotated[tuple[str, str] | None, CommaSeparated] = Field(
         None,
         description="The source and target columns or keys, by name or (TSV and CSV) by number "
         "from 1. Unset: those named after the languages, or `source` and `target`.",

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from phrasemill.workspace.section import Section, Words
+from phrasemill.workspace.section import CommaSeparated, Section
 
-Method = Literal["hf", "hfc", "dpc"]
-_Tags = Annotated[list[str], Words]
+PreorderMethod = Literal["hf", "hfc", "dpc"]
+_Tags = Annotated[list[str], CommaSeparated]
 
 
 def _tags(default: str, description: str) -> Any:
@@ -20,7 +20,7 @@ class PreorderSettings(Section):
         description="Reorder the source side in training and translation. It needs "
         "`--source-parser`.",
     )
-    method: Method = Field(
+    method: PreorderMethod = Field(
         default="hf",
         description="`hf` is head finalisation, `hfc` the same with the `exceptions`, and `dpc` "
         "moves verbal blocks behind their objects.",

@@ -11,7 +11,7 @@ def _split_names(value: object) -> object:
     return value.replace(",", " ").split() if isinstance(value, str) else as_list(value)
 
 
-class Reranking(Section):
+class CommonRerankSettings(Section):
     """The settings that the sentence reranker and the NP/PP reranker both have, separately."""
 
     features: Annotated[list[str], BeforeValidator(_split_names)] = Field(
@@ -34,7 +34,7 @@ class Reranking(Section):
     )
 
 
-class RerankSettings(Reranking):
+class RerankSettings(CommonRerankSettings):
     enabled: bool = Field(
         False, description="Rerank the n-best lists of whole sentences. It needs a dev set."
     )

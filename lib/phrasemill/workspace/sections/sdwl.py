@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from phrasemill.workspace.section import Location, Locations, Section, Words
+from phrasemill.workspace.section import CommaSeparated, Location, Locations, Section
 
-Score = Literal["absolute", "relative", "probability", "rank"]
+SdwlScore = Literal["absolute", "relative", "probability", "rank"]
 
 
 class SdwlSettings(Section):
-    features: Annotated[list[str], Words] = Field(
+    features: Annotated[list[str], CommaSeparated] = Field(
         ["context"],
         min_length=1,
         description="Any of `bagOfWords`, `context`, `dep`, `contextVec`, `depVec`, "
@@ -38,7 +38,7 @@ class SdwlSettings(Section):
         "trained on the corpus.",
     )
     dimensions: int = Field(100, ge=2, le=1000, description="The size of vectors that are trained.")
-    scores: Annotated[list[Score], Words] = Field(
+    scores: Annotated[list[SdwlScore], CommaSeparated] = Field(
         ["absolute", "relative", "probability", "rank"],
         min_length=1,
         description="The sentence scores that the reranking feature `sdwl` adds.",

@@ -4,12 +4,12 @@ from typing import Literal
 
 from pydantic import Field
 
-from phrasemill.workspace.sections.rerank import Reranking
+from phrasemill.workspace.sections.rerank import CommonRerankSettings
 
 Integration = Literal["best", "distribution", "multi_path"]
 
 
-class SubsystemSettings(Reranking):
+class SubsystemSettings(CommonRerankSettings):
     enabled: bool = Field(
         False, description="Translate the NP/PPs of a line by a system of their own."
     )

@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from phrasemill.workspace.filters import DECLARATIONS
+from phrasemill.workspace.filters import FILTER_DECLARATIONS
 from phrasemill.workspace.table import Column, Migration, Table
 
 _ID = Column("id", pa.int64(), "The pair's position among all input pairs, from 0.")
@@ -55,7 +55,7 @@ TRUECASE = Table(
     sorted_by=("side", "word"),
 )
 
-_SCORES = [score for declaration in DECLARATIONS for score in declaration.scores]
+_SCORES = [score for declaration in FILTER_DECLARATIONS for score in declaration.scores]
 
 SCORES = Table(
     "scores",

@@ -5,15 +5,15 @@ from pyspark.sql import functions as F
 
 from phrasemill.stages.alignment.links import align_pairs
 from phrasemill.stages.corpus.filters.base import SHARE, Filter
-from phrasemill.stages.engine.context import Context
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.stages.engine.context import StageContext
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS
 
 MAX_TOKENS = 200
 """Longer pairs get no score: the HMM's time grows with the cube of the length."""
 
 
-def _score(context: Context, pairs: DataFrame) -> DataFrame:
+def _score(context: StageContext, pairs: DataFrame) -> DataFrame:
     short = pairs.where(F.greatest("source_length", "target_length") <= MAX_TOKENS)
     texts = short.select(
         "id", F.col("source_cased").alias("source"), F.col("target_cased").alias("target")
@@ -26,21 +26,21 @@ def _score(context: Context, pairs: DataFrame) -> DataFrame:
     return scores.withColumn("relative_alignment", F.col("alignment") / max(quartile or 0, 0.001))
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="alignment",
     meaning="Too few words translate each other.",
     scores=[
-        Score(
+        ScoreColumn(
             name="alignment",
             description="The word aligner's score; null for pairs too long to train on.",
         ),
-        Score(
+        ScoreColumn(
             name="relative_alignment",
             description="That score over the upper quartile of all pairs' scores.",
         ),
     ],
     options=[
-        Option(
+        FilterSetting(
             name="min_alignment",
             default=0.5,
             description="the word aligner's score of the pair, over the corpus's upper quartile.",

@@ -11,9 +11,9 @@ import pyarrow.compute as pc
 from pyspark.sql import Column, DataFrame
 
 from phrasemill.kernels.ragged import Ragged
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.tokens import encode
-from phrasemill.workspace.filters import Declaration
+from phrasemill.workspace.filters import FilterDeclaration
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 from phrasemill.workspace.settings import Settings
 
@@ -55,12 +55,12 @@ Scorer = Callable[[SideBatch, SideBatch], Scores]
 class Filter:
     """A cleaning filter. It has a `scorer` if it scores each pair alone, else `score_corpus`."""
 
-    declaration: Declaration
+    declaration: FilterDeclaration
     rejects: Callable[[CleaningSettings], Column]
     """The condition on the columns of `scores`; null keeps the pair."""
-    scorer: Callable[[Context], Scorer] | None = None
+    scorer: Callable[[StageContext], Scorer] | None = None
     """This is called on the driver. The function that it returns runs on the executors."""
-    score_corpus: Callable[[Context, DataFrame], DataFrame] | None = None
+    score_corpus: Callable[[StageContext, DataFrame], DataFrame] | None = None
     """Takes rows of `pairs`, and returns `id` and score columns for some or all of them."""
     settings: tuple[str, ...] = ()
     """The settings that decide its scores. Thresholds are not among them."""

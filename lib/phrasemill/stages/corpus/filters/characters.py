@@ -8,7 +8,7 @@ from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
 from phrasemill.text.characters import weighted_count
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 _SMOOTHING = 10
 """Added to both lengths, since short sentences differ more by chance."""
@@ -19,17 +19,17 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"character_ratio": np.maximum(*lengths) / np.minimum(*lengths)}
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="characters",
     meaning="One side has many times the characters of the other.",
     scores=[
-        Score(
+        ScoreColumn(
             name="character_ratio",
             description="The longer side over the shorter, in weighted characters.",
         )
     ],
     options=[
-        Option(
+        FilterSetting(
             name="max_character_ratio",
             default=2.5,
             description="the longer side over the shorter, where a Han character counts as "

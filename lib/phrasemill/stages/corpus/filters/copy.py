@@ -8,7 +8,7 @@ from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import SHARE, Filter, LowercasedIds, Scores, SideBatch
 from phrasemill.text.tokens import look_up
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 
 def score(source: SideBatch, target: SideBatch) -> Scores:
@@ -53,12 +53,14 @@ def _dice_coefficients(
         dice[row] = 2 * shared / max(1, distinct)
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="copy",
     meaning="The target repeats the source.",
-    scores=[Score(name="copy", description="The share of words that are the same on both sides.")],
+    scores=[
+        ScoreColumn(name="copy", description="The share of words that are the same on both sides.")
+    ],
     options=[
-        Option(
+        FilterSetting(
             name="max_copy",
             default=0.8,
             description="the share of words that are the same on both sides.",

@@ -4,7 +4,7 @@ from pyspark.sql import DataFrame, Window
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter
-from phrasemill.workspace.filters import Declaration, Score
+from phrasemill.workspace.filters import FilterDeclaration, ScoreColumn
 
 
 def find_duplicates(pairs: DataFrame) -> DataFrame:
@@ -15,11 +15,11 @@ def find_duplicates(pairs: DataFrame) -> DataFrame:
     return keyed.select("id", first.alias("duplicate_of")).where("duplicate_of < id")
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="duplicate",
     meaning="An earlier pair has the same tokens.",
     scores=[
-        Score(
+        ScoreColumn(
             name="duplicate_of",
             description="The first pair with the same tokens, if it is another.",
             type="int64",

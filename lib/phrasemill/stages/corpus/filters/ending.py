@@ -4,7 +4,7 @@ import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
-from phrasemill.workspace.filters import Declaration, Score
+from phrasemill.workspace.filters import FilterDeclaration, ScoreColumn
 
 # Any punctuation but a comma will do, since languages differ in where they put quotes and colons.
 _OPEN_END = r"[\pL\pM\pN,，、][\s\pZ]*$"
@@ -18,11 +18,11 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"ending": pc.xor(*ends)}
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="ending",
     meaning="One side ends with punctuation, and the other breaks off.",
     scores=[
-        Score(
+        ScoreColumn(
             name="ending",
             description="1 if one side ends with punctuation and the other does not, else 0.",
         )

@@ -8,9 +8,9 @@ from pyspark.sql import functions as F
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import load_languages
 from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scorer, Scores, SideBatch
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.languageid import can_identify, relative_probability
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +23,7 @@ def score(languages: list[str | None], *sides: SideBatch) -> Scores:
     }
 
 
-def _scorer(context: Context) -> Scorer:
+def _scorer(context: StageContext) -> Scorer:
     languages: list[str | None] = []
     for code in map(primary_language, load_languages(context.workspace)):
         languages.append(code if can_identify(code) else None)
@@ -32,18 +32,18 @@ def _scorer(context: Context) -> Scorer:
     return partial(score, languages)
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="language",
     meaning="A side seems to be in another language.",
     scores=[
-        Score(
+        ScoreColumn(
             name="source_language",
             description="The source language's probability over the likeliest one's.",
         ),
-        Score(name="target_language", description="The same for the target."),
+        ScoreColumn(name="target_language", description="The same for the target."),
     ],
     options=[
-        Option(
+        FilterSetting(
             name="min_language",
             default=0.1,
             description="the probability of a side's own language, over that of the likeliest one.",

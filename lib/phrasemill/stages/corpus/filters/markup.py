@@ -4,7 +4,7 @@ import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 _MARKUP = (
     r"""</?[A-Za-z][\w:-]*(\s+[\w:-]+\s*=\s*("[^"]*"|'[^']*'|[^\s<>]+))*\s*/?>"""
@@ -17,12 +17,12 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"markup": pc.add(*counts)}
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="markup",
     meaning="HTML or XML tags and entities.",
-    scores=[Score(name="markup", description="The number of HTML or XML tags and entities.")],
+    scores=[ScoreColumn(name="markup", description="The number of HTML or XML tags and entities.")],
     options=[
-        Option(
+        FilterSetting(
             name="max_markup",
             default=0,
             description="HTML or XML tags and entities.",

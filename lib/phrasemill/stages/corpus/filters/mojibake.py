@@ -5,7 +5,7 @@ import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 # Wrong decoding turns one character into several non-ASCII ones. Only such text is passed to ftfy.
 _SUSPECT = r"[\x{80}-\x{4ff}][^\x00-\x7f]|[^\x00-\x7f][\x{80}-\x{4ff}]|[ÂÃâ]"
@@ -22,16 +22,16 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"mojibake": signs}
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="mojibake",
     meaning="Signs of wrong decoding.",
     scores=[
-        Score(
+        ScoreColumn(
             name="mojibake", description="The number of signs of wrong decoding, after any repair."
         )
     ],
     options=[
-        Option(
+        FilterSetting(
             name="max_mojibake",
             default=0,
             description="signs of wrong decoding.",

@@ -15,7 +15,7 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter
 from phrasemill.text.minhash import BANDS, band_keys, shingle_sets, signatures
 from phrasemill.text.tokens import to_lists
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 NEIGHBOURS = 8
 
@@ -81,18 +81,18 @@ def _sketch(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         )
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="near_duplicate",
     meaning="An earlier pair is much the same.",
     scores=[
-        Score(
+        ScoreColumn(
             name="similarity",
             description="The highest Jaccard similarity found to an earlier pair.",
         ),
-        Score(name="similar_to", description="That earlier pair.", type="int64"),
+        ScoreColumn(name="similar_to", description="That earlier pair.", type="int64"),
     ],
     options=[
-        Option(
+        FilterSetting(
             name="near_duplicate_similarity",
             default=0.8,
             description="from this Jaccard similarity to an earlier pair on, a pair is "

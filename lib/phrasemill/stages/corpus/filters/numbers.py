@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 from pyspark.sql import functions as F
 
 from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scores, SideBatch
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 _NUMBER = re.compile(r"\d+(?:[.,'’ \u00a0\u202f\u2009]\d{3}(?!\d))*")
 _SCALE = re.compile(
@@ -51,17 +51,17 @@ def score(source: SideBatch, target: SideBatch) -> Scores:
     return {"numbers": scores}
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="numbers",
     meaning="The sides have different numbers.",
     scores=[
-        Score(
+        ScoreColumn(
             name="numbers",
             description="The share of numbers that are on both sides; 1 if there are none.",
         )
     ],
     options=[
-        Option(
+        FilterSetting(
             name="min_numbers",
             default=0.5,
             description="the share of numbers that are on both sides.",

@@ -11,16 +11,16 @@ from pyspark.sql import functions as F
 from phrasemill.formats.corpus import registry
 from phrasemill.formats.corpus.base import ReadOptions
 from phrasemill.formats.corpus.batches import BATCH_ROWS, read_pairs
-from phrasemill.formats.corpus.inputs import Input
+from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.encodings import escape_undecodable
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.stages.corpus.filters.base import Filter
-from phrasemill.stages.corpus.sources import named_files
+from phrasemill.stages.corpus.sources import expand_locations
 from phrasemill.stages.corpus.split import text_key
 from phrasemill.stages.corpus.spool import map_chunks, spool
-from phrasemill.stages.engine.context import Context
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.stages.engine.context import StageContext
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 from phrasemill.workspace.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -43,7 +43,7 @@ def count_overlap(pairs: DataFrame, held_out: DataFrame) -> DataFrame:
     return counted.select("id", "overlap")
 
 
-def _score(context: Context, pairs: DataFrame) -> DataFrame:
+def _score(context: StageContext, pairs: DataFrame) -> DataFrame:
     if not _held_out_files(context.settings):
         log.warning("The overlap filter has no files. Name them in cleaning.overlap_files.")
     options = ReadOptions(load_languages(context.workspace), (context.settings.input.encoding,) * 2)
@@ -59,7 +59,7 @@ def _score(context: Context, pairs: DataFrame) -> DataFrame:
 
 def _texts(path: str, options: ReadOptions) -> Iterator[str]:
     if registry.has_corpus_suffix(path):
-        for pair in read_pairs(Input(path), options):
+        for pair in read_pairs(CorpusInput(path), options):
             yield from (pair.source, pair.target)
     else:
         segments = registry.side_format(path, None).read(
@@ -70,24 +70,26 @@ def _texts(path: str, options: ReadOptions) -> Iterator[str]:
 
 def _held_out_files(settings: Settings) -> list[str]:
     dev = [path for path in (settings.tuning.dev_source, settings.tuning.dev_target) if path]
-    return named_files([*settings.cleaning.overlap_files, *dev])
+    return expand_locations([*settings.cleaning.overlap_files, *dev])
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="overlap",
     meaning="A side is in a dev or test file.",
     scores=[
-        Score(name="overlap", description="How many of the two sides are in the dev and test sets.")
+        ScoreColumn(
+            name="overlap", description="How many of the two sides are in the dev and test sets."
+        )
     ],
     options=[
-        Option(
+        FilterSetting(
             name="overlap_files",
             default=[],
             description="test sets in any input format, of one language or both. The dev set of"
             " `--dev-source` and `--dev-target` is always included.",
             type="files",
         ),
-        Option(
+        FilterSetting(
             name="max_overlap",
             default=0,
             description="how many of a pair's sides may be in those files.",

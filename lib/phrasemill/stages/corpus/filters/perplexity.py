@@ -13,9 +13,9 @@ from phrasemill.formats.compression import read_blocks
 from phrasemill.lm.markers import escape_token
 from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.pipeline import TextPipeline
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 from phrasemill.workspace.settings import Settings
 
 _CASINGS = {
@@ -51,7 +51,7 @@ def _load_model(location: str, name: str) -> Any:
         ) from None
 
 
-def _scorer(context: Context) -> Scorer:
+def _scorer(context: StageContext) -> Scorer:
     cleaning = context.settings.cleaning
     models: dict[str, tuple[str, str, TextPipeline | None]] = {}
     for side in SIDES:
@@ -71,7 +71,7 @@ def _scorer(context: Context) -> Scorer:
     return score
 
 
-def _shared_copy(context: Context, location: str) -> str:
+def _shared_copy(context: StageContext, location: str) -> str:
     """Decompress the model to a location that the executors can read, and return that location."""
     shared = f"{context.scratch()}/model"
     with files.open_output(shared) as copy:
@@ -92,31 +92,35 @@ def _check(settings: Settings) -> None:
         )
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="perplexity",
     meaning="A side is unlikely under its language model.",
     scores=[
-        Score(name="source_perplexity", description="Of the source, under `cleaning.source_lm`."),
-        Score(name="target_perplexity", description="Of the target, under `cleaning.target_lm`."),
+        ScoreColumn(
+            name="source_perplexity", description="Of the source, under `cleaning.source_lm`."
+        ),
+        ScoreColumn(
+            name="target_perplexity", description="Of the target, under `cleaning.target_lm`."
+        ),
     ],
     options=[
-        Option(
+        FilterSetting(
             name="source_lm",
             default=None,
             description="a KenLM model (ARPA or binary) of the source language.",
             type="file",
         ),
-        Option(
+        FilterSetting(
             name="target_lm", default=None, description="one of the target language.", type="file"
         ),
-        Option(
+        FilterSetting(
             name="lm_text",
             default="prepared",
             description="what those models were trained on: tokens as in `corpus`, in lower "
             "case or in their original case, or untokenised text.",
             type=["prepared", "lower", "cased", "raw"],
         ),
-        Option(
+        FilterSetting(
             name="max_perplexity", default=5000, description="of either side.", limits={"gt": 1}
         ),
     ],

@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 from phrasemill.stages.corpus.filters.base import Filter
-from phrasemill.workspace.filters import Declarations
+from phrasemill.workspace.filters import FilterDeclarations
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 
 _MODULES = (
@@ -38,7 +38,7 @@ def active_filters(settings: CleaningSettings) -> list[Filter]:
 
 
 def declarations_json() -> str:
-    declarations = Declarations(filters=[filter_.declaration for filter_ in FILTERS])
+    declarations = FilterDeclarations(filters=[filter_.declaration for filter_ in FILTERS])
     return declarations.model_dump_json(indent=2, exclude_defaults=True) + "\n"
 
 

@@ -6,7 +6,7 @@ from pyspark.sql import functions as F
 from phrasemill.kernels.compiled import kernel
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.stages.corpus.filters.base import Filter, Scores, SideBatch
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 
 _MAX_PHRASE_LENGTH = 20
 
@@ -39,16 +39,16 @@ def _update_max_repeats(sentences: Ragged, has_letter: np.ndarray, max_repeats: 
                     max_repeats[row] = max(max_repeats[row], 1 + run // size)
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="repetition",
     meaning="A word or phrase stands many times in a row.",
     scores=[
-        Score(
+        ScoreColumn(
             name="repetition", description="The most times in a row that a word or phrase stands."
         )
     ],
     options=[
-        Option(
+        FilterSetting(
             name="max_repetition",
             default=3,
             description="how often in a row a word or phrase may stand.",

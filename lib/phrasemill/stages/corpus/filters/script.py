@@ -10,9 +10,9 @@ from phrasemill.errors import UserError
 from phrasemill.formats.languages import primary_language
 from phrasemill.loaders.text import load_languages
 from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scorer, Scores, SideBatch
-from phrasemill.stages.engine.context import Context
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.characters import weighted_count
-from phrasemill.workspace.filters import Declaration, Option, Score
+from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 from phrasemill.workspace.settings import Settings
 
 _LANGUAGES_BY_SCRIPT = {
@@ -71,7 +71,7 @@ def _letters_of(names: list[str]) -> str:
     return r"[\p{L}&&[" + "".join(rf"\p{{scx={name}}}" for name in names) + "]]"
 
 
-def _scorer(context: Context) -> Scorer:
+def _scorer(context: StageContext) -> Scorer:
     cleaning = context.settings.cleaning
     source, target = map(scripts_of, load_languages(context.workspace))
     return partial(score, [cleaning.source_scripts or source, cleaning.target_scripts or target])
@@ -87,30 +87,30 @@ def _check(settings: Settings) -> None:
             ) from None
 
 
-DECLARATION = Declaration(
+DECLARATION = FilterDeclaration(
     name="script",
     meaning="A side is not in its language's script.",
     scores=[
-        Score(
+        ScoreColumn(
             name="source_script",
             description="The share of the source's letters in its language's script.",
         ),
-        Score(name="target_script", description="The same for the target."),
+        ScoreColumn(name="target_script", description="The same for the target."),
     ],
     options=[
-        Option(
+        FilterSetting(
             name="min_script",
             default=0.5,
             description="the share of a side's letters that are in its language's script.",
             limits=SHARE,
         ),
-        Option(
+        FilterSetting(
             name="source_scripts",
             default=[],
             description="the source's Unicode scripts. Unset: those of its language.",
             type="words",
         ),
-        Option(name="target_scripts", default=[], description="the target's.", type="words"),
+        FilterSetting(name="target_scripts", default=[], description="the target's.", type="words"),
     ],
 )
 

@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
-from phrasemill.decoder.sentence import Supplied
-from phrasemill.formats.glossary_file import Term
+from phrasemill.decoder.sentence import SuppliedOption
+from phrasemill.formats.glossary_file import GlossaryEntry
 from phrasemill.formats.markup import MarkupError, parse_markup
 from phrasemill.formats.moses_text import unescape
 from phrasemill.text.pipeline import TextPipeline
@@ -20,17 +20,17 @@ class SuppliedOptionReader:
         target: TextPipeline,
         *,
         markup: bool = False,
-        terms: Iterable[Term] = (),
+        terms: Iterable[GlossaryEntry] = (),
         exclusive: bool = True,
     ) -> None:
         self._source, self._target = source, target
         self._markup, self._exclusive = markup, exclusive
-        self._terms: dict[tuple[str, ...], list[Term]] = {}
+        self._terms: dict[tuple[str, ...], list[GlossaryEntry]] = {}
         for term in terms:
             self._terms.setdefault(_casefolded(source.tokenize(term.source)), []).append(term)
         self._longest = max(map(len, self._terms), default=0)
 
-    def read(self, line: str, number: int) -> tuple[list[str], list[Supplied]]:
+    def read(self, line: str, number: int) -> tuple[list[str], list[SuppliedOption]]:
         """Return the line's tokens in their original case, and the supplied translations."""
         if self._markup:
             tokens, supplied = self._read_marked(line, number)
@@ -38,11 +38,11 @@ class SuppliedOptionReader:
             tokens, supplied = self._source.tokenize(line), []
         return tokens, [*supplied, *self._find_terms(tokens, supplied)]
 
-    def _read_marked(self, line: str, number: int) -> tuple[list[str], list[Supplied]]:
+    def _read_marked(self, line: str, number: int) -> tuple[list[str], list[SuppliedOption]]:
         # In tokenised text an escape is a token like any other, as it was in training.
         pieces, elements = parse_markup(line, number, str if self._source.tokenized else unescape)
         tokens, starts = self._tokenize_pieces(pieces)
-        supplied: list[Supplied] = []
+        supplied: list[SuppliedOption] = []
         for first, last, translations, column in elements:
             start, end = starts[first], starts[last]
             if start == end:
@@ -76,7 +76,9 @@ class SuppliedOptionReader:
         tokens = [characters[start:end] for start, end in pairwise(cuts)]
         return tokens, [bisect_left(cuts, offset) for offset in tags]
 
-    def _find_terms(self, tokens: list[str], marked: list[Supplied]) -> Iterator[Supplied]:
+    def _find_terms(
+        self, tokens: list[str], marked: list[SuppliedOption]
+    ) -> Iterator[SuppliedOption]:
         """Match glossary terms outside markup, left to right and longest first, ignoring case."""
         if not self._terms:
             return
@@ -94,8 +96,8 @@ class SuppliedOptionReader:
             )
             start = max(end, start + 1)
 
-    def _option(self, start: int, end: int, text: str, probability: float) -> Supplied:
-        return Supplied(start, end, self._target.tokenize(text), probability, self._exclusive)
+    def _option(self, start: int, end: int, text: str, probability: float) -> SuppliedOption:
+        return SuppliedOption(start, end, self._target.tokenize(text), probability, self._exclusive)
 
 
 def _casefolded(tokens: Iterable[str]) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ import pyarrow as pa
 import pytest
 
 from decoder.toy_models import ngram_table, random_ngrams, random_phrases
-from phrasemill.decoder.sentence import Sentence, Supplied
+from phrasemill.decoder.sentence import InputSentence, SuppliedOption
 from phrasemill.translate.loading import decoder_from_arrow
 
 
@@ -14,8 +14,8 @@ def test_short_sentences_decoded_together_get_the_lists_they_get_alone(seed):
     rng = random.Random(seed)
     phrases = pa.Table.from_pylist(random_phrases(rng, "abc", "xyzw"))
     decoder = decoder_from_arrow(phrases, ngram_table(random_ngrams(rng, "xyz", 3)))
-    sentences = [Sentence(rng.choices("aabbccqr", k=rng.randint(1, 5))) for _ in range(70)]
-    sentences += [Sentence([]), Sentence(["a", "b"], [Supplied(0, 1, ["given"])])]
+    sentences = [InputSentence(rng.choices("aabbccqr", k=rng.randint(1, 5))) for _ in range(70)]
+    sentences += [InputSentence([]), InputSentence(["a", "b"], [SuppliedOption(0, 1, ["given"])])]
     together = decoder.decode_short(sentences, 20, threads=2)
     for sentence, batched in zip(sentences, together, strict=True):
         alone = decoder.decode(sentence, 20)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from phrasemill.loaders.syntax import Parse, load_side_parser
+from phrasemill.loaders.syntax import ParseFunction, load_side_parser
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.reranker import needs_tree
@@ -13,16 +13,16 @@ from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import Settings
 
 
-class PhraseTranslator(NamedTuple):
+class NpppTranslator(NamedTuple):
     source: TextPipeline
     model: SubsystemModel
-    parse: Parse | None
+    parse: ParseFunction | None
     threads: int | None
 
     @classmethod
     def load(
         cls, workspace: Workspace, settings: Settings, threads: int | None
-    ) -> "PhraseTranslator":
+    ) -> "NpppTranslator":
         parses = settings.subsystem.model == "phrases" and needs_tree(settings, settings.subsystem)
         model = load_model(workspace, settings)
         parse = load_side_parser(settings, "source") if parses else None

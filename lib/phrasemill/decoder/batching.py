@@ -17,16 +17,18 @@ from phrasemill.decoder.options import (
     TranslationOptions,
     collect_options,
 )
-from phrasemill.decoder.sentence import Sentence
+from phrasemill.decoder.sentence import InputSentence
 from phrasemill.kernels import ragged
 from phrasemill.kernels.ragged import Ragged
 
 
 def batch_options(
-    sentences: Sequence[Sentence], inventory: PhraseInventory, features: FeatureSet
+    sentences: Sequence[InputSentence], inventory: PhraseInventory, features: FeatureSet
 ) -> tuple[TranslationOptions, SentenceVocabulary, list[int]]:
     """Return the options of all sentences, their vocabulary, and each sentence's row offset."""
-    concatenated = Sentence(list(chain.from_iterable(sentence.tokens for sentence in sentences)))
+    concatenated = InputSentence(
+        list(chain.from_iterable(sentence.tokens for sentence in sentences))
+    )
     options, vocabulary = collect_options(concatenated, inventory, features)
     token_offsets = ragged.offsets_of([len(sentence.tokens) for sentence in sentences])
     sentence_ids = token_offsets.searchsorted(options.starts, "right") - 1

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
 from phrasemill.kernels.jit import njit
-from phrasemill.kernels.prefetch import AHEAD, prefetch
+from phrasemill.kernels.prefetch import PREFETCH_DISTANCE, prefetch
 
 Ids = NDArray[np.int32]
 Integers = NDArray[np.int64]
@@ -102,9 +102,9 @@ def _assign_numbers(words: Ids, slots: Ids, numbers: Ids, firsts: Ids) -> int:
         numbers[ngram] = slot_of(digest, len(slots))
     distinct = 0
     for ngram in range(size):
-        if ngram + 2 * AHEAD < size:
-            prefetch(slots, numbers[ngram + 2 * AHEAD])
-            candidate = slots[numbers[ngram + AHEAD]]
+        if ngram + 2 * PREFETCH_DISTANCE < size:
+            prefetch(slots, numbers[ngram + 2 * PREFETCH_DISTANCE])
+            candidate = slots[numbers[ngram + PREFETCH_DISTANCE]]
             prefetch(numbers, candidate)
             for position in range(order):
                 prefetch(words, position * size + candidate)

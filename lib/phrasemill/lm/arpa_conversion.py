@@ -22,7 +22,7 @@ MISSING_UNKNOWN_LOG10 = -100.0
 _SEPARATORS = {"\t": "&#9;", "\r": "&#13;", "\n": "&#10;"}
 
 
-def spell_for_file(ngrams: pa.Array) -> pa.Array:
+def escape_for_arpa(ngrams: pa.Array) -> pa.Array:
     """Convert n-grams from the table's escapes to those of an ARPA file."""
 
     def convert(token: str) -> str:
