@@ -28,7 +28,7 @@ from phrasemill.workspace.sections.subsystem import SubsystemSettings
 from phrasemill.workspace.sections.text import TextSettings
 from phrasemill.workspace.sections.tuning import TuningSettings
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 """The format version of the workspace. A release that adds a setting must increase it."""
 
 
