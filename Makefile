@@ -30,9 +30,9 @@ demo: java
 	@paste -d '\n' examples/test.de $(DEMO).en /dev/null
 	@$(BIN)/phrasemill evaluate $(DEMO).en --reference examples/test.en
 
-# With no Java to be found, a test that starts Spark and is not marked as slow fails here.
+# With no Spark to be found, a test that starts it and is not marked as slow fails here.
 quick: install
-	JAVA_HOME=/nonexistent $(BIN)/python -m pytest -m "not slow"
+	SPARK_HOME=/nonexistent $(BIN)/python -m pytest -m "not slow"
 
 test: java
 	$(BIN)/python -m pytest

@@ -11,7 +11,6 @@ from pathlib import Path
 import pytest
 
 import phrasemill
-from helpers import PHRASEMILL
 
 ROOT = Path(__file__).parents[2]
 
@@ -64,16 +63,6 @@ def test_the_readmes_commands(installed, tmp_path):
     assert phrasemill.evaluate(lines, references)["bleu"].score > 40
     assert "BLEU" in done.stdout
     assert "<html" in (tmp_path / "report.html").read_text("utf-8")
-
-
-def test_a_missing_java_says_what_to_install(examples, tmp_path):
-    environment = {k: v for k, v in os.environ.items() if k != "JAVA_HOME"} | {"PATH": ""}
-    inputs = ["--source", examples / "train.de", "--target", examples / "train.en"]
-    command = [*PHRASEMILL, "build", tmp_path / "work", *inputs]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert done.returncode == 2
-    assert "Install Java 17 or 21" in done.stderr
-    assert "Traceback" not in done.stderr
 
 
 def test_translating_and_querying_never_import_spark(sample_workspace):

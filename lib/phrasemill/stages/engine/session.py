@@ -13,12 +13,11 @@ from pathlib import Path
 
 import psutil
 from pyspark import SparkConf, SparkContext
-from pyspark.errors import PySparkRuntimeError
-from pyspark.java_gateway import launch_gateway
 from pyspark.sql import SparkSession
 
 from phrasemill.errors import UserError
 from phrasemill.stages.engine.java import INSTALL_JAVA, require_java
+from phrasemill.stages.engine.launcher import start_jvm
 from phrasemill.stages.engine.properties import LOCAL_PROPERTIES, SQL_PROPERTIES
 from phrasemill.stages.engine.shipping import is_local, ship_package
 from phrasemill.workspace.sections.spark import SparkSettings
@@ -90,7 +89,7 @@ def _configured(spark: SparkSession, settings: SparkSettings) -> Iterator[None]:
 @contextmanager
 def _own_session(settings: SparkSettings, small_input: bool) -> Iterator[SparkSession]:
     """Start a JVM that logs to a file. On exit, stop it and all its workers."""
-    require_java()
+    java = require_java()
     master = settings.master or "local[*]"
     defaults = {"spark.master": master, "spark.driver.memory": settings.memory}
     if is_local(master):
@@ -106,16 +105,14 @@ def _own_session(settings: SparkSettings, small_input: bool) -> Iterator[SparkSe
     with open(descriptor, "wb") as output:
         earlier = psutil.Process().children(recursive=True)
         try:
-            gateway = launch_gateway(conf, {"stdout": output, "stderr": output})
-        except PySparkRuntimeError:
-            log_tail = Path(log_path).read_text(errors="replace").strip()[-600:]
-            raise UserError(
-                f"Spark's JVM did not start. {INSTALL_JAVA} It said: {log_tail}"
-            ) from None
+            gateway = start_jvm(java, conf, output)
         except (KeyboardInterrupt, SystemExit):  # the launcher ignores Ctrl-C
             _kill(set(psutil.Process().children(recursive=True)) - set(earlier))
             os.unlink(log_path)
             raise
+    if gateway is None:
+        log_tail = Path(log_path).read_text(errors="replace").strip()[-600:]
+        raise UserError(f"Spark's JVM did not start. {INSTALL_JAVA} It said: {log_tail}")
     context, keep_log, on_interrupt = None, False, signal.getsignal(signal.SIGINT)
     try:
         context = _connect(conf, gateway, master)
