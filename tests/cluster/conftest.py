@@ -16,6 +16,7 @@ import pyspark
 import pytest
 
 from helpers import free_port, listening, s3_server, started, wait_for
+from phrasemill.stages.engine.java import require_java
 
 SPARK_HOME = Path(pyspark.__file__).parent
 ROOT = Path(__file__).parents[2]
@@ -60,6 +61,8 @@ def hiding(folder):
 
 @pytest.fixture(scope="session")
 def cluster(tmp_path_factory):
+    if require_java().bundled:
+        pytest.skip("Spark's own scripts need an installed Java")
     home = tmp_path_factory.mktemp("cluster")
     private = home / "driver"
     private.mkdir()
