@@ -10,10 +10,11 @@ from functools import partial
 import pyarrow.compute as pc
 
 from phrasemill.errors import UserError
-from phrasemill.exports.base import Destination, Export
+from phrasemill.exports.base import Destination, Export, table_rows
 from phrasemill.formats.compression import without_suffix
 from phrasemill.formats.corpus.plain import one_line
 from phrasemill.formats.corpus.registry import CORPUS_FORMATS
+from phrasemill.formats.xlsx import note_formulas, write_xlsx
 from phrasemill.loaders.text import SIDES, load_languages, load_pipeline
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.corpus import CORPUS, DEV_SET, REJECTS, TEST_SET
@@ -100,19 +101,27 @@ def _write_paired(pairs: _Pairs, languages: tuple[str, str], destination: Destin
 
 
 def _export_rejects(workspace: Workspace, destination: Destination) -> None:
-    batches = workspace.batches(REJECTS)
+    names = REJECTS.schema.names
+    rows = (list(row.values()) for row in table_rows(workspace, REJECTS, names))
     with destination.open() as file:
-        for row in (row for batch in batches for row in batch.to_pylist()):
-            if destination.format == "jsonl":
-                line = json.dumps(row, ensure_ascii=False)
-            else:
-                line = "\t".join(re.sub("[\t\r\n]", " ", str(value)) for value in row.values())
-            file.write(f"{line}\n".encode())
+        if destination.format == "xlsx":
+            write_xlsx(file, names, rows, "rejects")
+        elif destination.format == "jsonl":
+            for row in rows:
+                line = json.dumps(dict(zip(names, row, strict=True)), ensure_ascii=False)
+                file.write(f"{line}\n".encode())
+        else:
+            for cells in note_formulas(rows):
+                line = "\t".join(re.sub("[\t\r\n]", " ", str(value)) for value in cells)
+                file.write(f"{line}\n".encode())
 
 
 KEPT = Export("corpus", "The kept pairs, untokenised.", partial(_export_pairs, None), _FORMATS)
 DEV = Export("dev-set", "The held-out dev set.", partial(_export_pairs, DEV_SET), _FORMATS)
 TEST = Export("test-set", "The held-out test set.", partial(_export_pairs, TEST_SET), _FORMATS)
 REJECTED = Export(
-    "rejects", "Id, file, line, reason and text of the others.", _export_rejects, ("tsv", "jsonl")
+    "rejects",
+    "Id, file, line, reason and text of the others.",
+    _export_rejects,
+    ("tsv", "jsonl", "xlsx"),
 )

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from phrasemill.errors import UserError
 from phrasemill.formats.compression import without_suffix
 from phrasemill.formats.markup import parse_probability
+from phrasemill.formats.termbases import from_spreadsheet_text
 from phrasemill.formats.text import display_name, read_lines
 
 _QUOTED = re.compile('"(?:[^"]|"")*"')
@@ -23,7 +24,8 @@ class GlossaryEntry(NamedTuple):
 def read_glossary_entries(path: str) -> list[GlossaryEntry]:
     """Read the entries. A first row with `source` and `target` is a header.
 
-    With a header, columns other than these two and the probability are ignored.
+    With a header, columns other than these two and the probability are ignored, and the apostrophe
+    that our export puts before `1. Mai` or `=A1` is removed.
     """
     name, terms = display_name(path), []
     columns: list[int] | None = None
@@ -41,6 +43,7 @@ def read_glossary_entries(path: str) -> list[GlossaryEntry]:
             continue
         if columns:
             fields = [fields[column] if column < len(fields) else "" for column in columns]
+            fields = [from_spreadsheet_text(field).strip() for field in fields]
         if len(fields) < 2 or not (fields[0] and fields[1]) or any(fields[3:]):
             raise UserError(
                 f"{name}, line {number}: this is not a glossary entry. Write the source, its "

@@ -32,10 +32,16 @@ def spreadsheet_text(text: str) -> str:
     """Make text safe for a spreadsheet cell.
 
     It is put on one line, and gets a leading apostrophe if a spreadsheet would read it as a
-    formula, a number or a date.
+    formula, a number or a date. So does such text with apostrophes of its own, like `'90`, so that
+    `from_spreadsheet_text` can tell the two apart.
     """
     text = _CONTROL.sub(" ", text)
-    return f"'{text}" if _NOT_READ_AS_TEXT.match(text) else text
+    return f"'{text}" if _NOT_READ_AS_TEXT.match(text.lstrip("'")) else text
+
+
+def from_spreadsheet_text(cell: str) -> str:
+    """Remove the apostrophe that `spreadsheet_text` added, if it added one."""
+    return cell.removeprefix("'") if _NOT_READ_AS_TEXT.match(cell.lstrip("'")) else cell
 
 
 def delimited_lines(rows: Iterable[Iterable[object]], tabs: bool) -> Iterator[str]:

@@ -14,10 +14,13 @@ class Format(StrEnum):
     json = "json"
     csv = "csv"
     tsv = "tsv"
+    xlsx = "xlsx"
 
 
 PhraseArgument = Annotated[list[str], Argument(metavar="PHRASE", help="One word or several.")]
-FormatOption = Annotated[Format, Option(help="How to print the rows.")]
+FormatOption = Annotated[
+    Format, Option(help="How to print the rows. For a spreadsheet: xlsx > FILE.xlsx.")
+]
 SideOption = Annotated[
     str | None,
     Option(help="source, target or a language code. Default: where the words are more frequent."),

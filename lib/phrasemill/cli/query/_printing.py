@@ -1,4 +1,4 @@
-"""Prints a Polars frame to standard output as a table, JSON, CSV or TSV."""
+"""Prints a Polars frame to standard output as a table, JSON, CSV, TSV or XLSX."""
 
 import csv
 import json
@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from phrasemill.cli._shared import print_table
 from phrasemill.cli.query._options import Format
+from phrasemill.formats.xlsx import note_formulas, write_xlsx
 from phrasemill.text.printable import escape_controls
 
 if TYPE_CHECKING:
@@ -31,16 +32,19 @@ def print_frame(frame: "pl.DataFrame", format: Format, limit: int | None = 0) ->
     """Print up to `limit` rows. 0 means all; None means 20 in a table and all in other formats."""
     limit = _rows_shown(format, limit)
     shown = frame.head(limit) if limit else frame
+    rows = ([_flat(value) for value in row] for row in shown.iter_rows())
     if format == Format.json:
         _print_json(shown)
+    elif format == Format.xlsx:
+        write_xlsx(sys.stdout.buffer, shown.columns, rows, "query")
     elif format == Format.csv:
         writer = csv.writer(sys.stdout, lineterminator="\n")
         writer.writerow(shown.columns)
-        writer.writerows(map(_flat, row) for row in shown.iter_rows())
+        writer.writerows(note_formulas(rows))
     elif format == Format.tsv:
         print("\t".join(shown.columns))
-        for row in shown.iter_rows():
-            cells = ("" if value is None else str(_flat(value)) for value in row)
+        for row in note_formulas(rows):
+            cells = ("" if value is None else str(value) for value in row)
             print("\t".join(_TSV_SEPARATORS.sub(" ", cell) for cell in cells))
     elif len(shown):
         print_table(shown.columns, ([_readable(item) for item in row] for row in shown.iter_rows()))
