@@ -27,7 +27,7 @@ ROOT = Path(__file__).parent.parent
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     for item in items:
-        if {"spark", "shared"} & set(item.fixturenames):
+        if {"spark", "shared", "tiny_encoder"} & set(item.fixturenames):
             item.add_marker(pytest.mark.slow)
 
 
@@ -98,3 +98,26 @@ def cli(capfd, monkeypatch):
         return Outcome(exit.value.code, *capfd.readouterr())
 
     return run
+
+
+@pytest.fixture(scope="session")
+def tiny_encoder(tmp_path_factory):
+    """The folder of a random BERT with 3 layers and a window of 28 subwords, which are letters."""
+    torch, transformers = pytest.importorskip("torch"), pytest.importorskip("transformers")
+    characters = "abcdefghijklmnopqrstuvwxyz0123456789.,"
+    names = ["[PAD]", "[UNK]", "[CLS]", "[SEP]", "[MASK]", *characters]
+    names += [f"##{character}" for character in characters]
+    config = transformers.BertConfig(
+        vocab_size=len(names),
+        hidden_size=32,
+        num_hidden_layers=3,
+        num_attention_heads=2,
+        intermediate_size=64,
+        max_position_embeddings=32,
+        initializer_range=0.1,
+    )
+    folder = tmp_path_factory.mktemp("encoder")
+    torch.manual_seed(0)
+    transformers.BertModel(config).save_pretrained(folder)
+    transformers.BertTokenizer({name: i for i, name in enumerate(names)}).save_pretrained(folder)
+    return folder

@@ -6,8 +6,9 @@ import pytest
 import phrasemill
 from helpers import rows_of
 from phrasemill.errors import UserError
+from phrasemill.stages.engine import shipping
 from phrasemill.stages.engine.context import StageContext
-from phrasemill.stages.syntax import parses, running, shipping
+from phrasemill.stages.syntax import parses, running
 from phrasemill.syntax.columns import read_trees
 from phrasemill.syntax.parsers import load_parser
 from phrasemill.syntax.treebanks import read_tree_file
@@ -59,7 +60,7 @@ def test_an_interrupted_job_keeps_its_finished_chunks(sample_copy, pipeline, mon
         raise KeyboardInterrupt
 
     monkeypatch.setattr(running, "CHUNK_ROWS", 200)
-    monkeypatch.setattr(shipping, "_is_local_master", lambda master: False)
+    monkeypatch.setattr(shipping, "is_local", lambda master: False)
     settings = {"parsing.max_tokens": 10, "spark.partitions": 1}
     with monkeypatch.context() as patch, pytest.raises(KeyboardInterrupt):
         patch.setattr(StageContext, "write_mapped", interrupt)

@@ -29,6 +29,7 @@ def build(
     links: Paths | None = None,
     source_parser: Path | None = None,
     target_parser: Path | None = None,
+    encoder: Path | None = None,
     config: Paths | None = None,
     settings: Mapping[str, Any] | None = None,
     master: str | None = None,
@@ -54,6 +55,7 @@ def build(
         "alignment.links": links,
         "parsing.source_parser": source_parser,
         "parsing.target_parser": target_parser,
+        "encoder.model": encoder,
         "spark.master": master,
     }
     given = {name: value for name, value in options.items() if value is not None}

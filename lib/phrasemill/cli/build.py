@@ -44,6 +44,10 @@ def command(
     ] = None,
     source_parser: Annotated[File, Option(metavar="PARSER", help=_PARSER)] = None,
     target_parser: Annotated[File, Option(metavar="PARSER", help=_PARSER)] = None,
+    encoder: Annotated[
+        File,
+        Option(metavar="MODEL", help="A multilingual encoder: a Hugging Face name or a folder."),
+    ] = None,
     config: Annotated[Files, Option(metavar="FILE", help="A YAML recipe. Repeatable.")] = None,
     assignments: Annotated[
         list[str] | None, Option("--set", metavar="KEY=VALUE", help="One setting. Repeatable.")
@@ -72,6 +76,7 @@ def command(
         links=links or None,
         source_parser=source_parser,
         target_parser=target_parser,
+        encoder=encoder,
         config=config,
         settings=dict(map(parse_assignment, assignments or ())),
         master=master,

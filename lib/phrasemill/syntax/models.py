@@ -1,18 +1,15 @@
 """Resolves a parser setting to a model folder, and checks the model without loading it."""
 
-import atexit
 import importlib.util
 import json
 import os
-import shutil
-import tempfile
-from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
 from phrasemill.errors import UserError
 from phrasemill.formats import conllu, files, penn
 from phrasemill.formats.compression import without_suffix
+from phrasemill.formats.model_folders import local_folder
 from phrasemill.syntax.schemes import detect_scheme
 
 
@@ -72,13 +69,6 @@ def find_model(setting: str) -> ParserModel:
     return ParserModel("spacy", str(folder), language)
 
 
-def temporary_folder() -> Path:
-    """Create a folder that is removed when this process ends."""
-    folder = tempfile.mkdtemp(prefix="phrasemill-parser-")
-    atexit.register(shutil.rmtree, folder, ignore_errors=True)
-    return Path(folder)
-
-
 def _package_folder(name: str) -> Path:
     package = importlib.util.find_spec(name) if name.isidentifier() else None
     if package is None or not package.submodule_search_locations:
@@ -92,16 +82,7 @@ def _package_folder(name: str) -> Path:
 def _local_folder(location: str) -> Path:
     if not files.exists(location):
         raise UserError(f"{location}: no such parser or file of trees. Check the path.")
-    return Path(location) if files.is_local(location) else _download(location)
-
-
-@cache
-def _download(location: str) -> Path:
-    folder = temporary_folder()
-    for path, entry in files.listing(location, recursive=True).items():
-        if entry.is_file:
-            files.write_atomically(f"{folder}{path.removeprefix(location)}", files.read_bytes(path))
-    return folder
+    return local_folder(location)
 
 
 def _stanza_model(language: str) -> ParserModel:

@@ -12,6 +12,7 @@ from phrasemill.workspace.sections.alignment import AlignmentSettings
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 from phrasemill.workspace.sections.compounds import CompoundsSettings
 from phrasemill.workspace.sections.decoder import DecoderSettings
+from phrasemill.workspace.sections.encoder import EncoderSettings
 from phrasemill.workspace.sections.glossary import GlossarySettings
 from phrasemill.workspace.sections.input import InputSettings
 from phrasemill.workspace.sections.lm import LmSettings
@@ -36,6 +37,7 @@ class Settings(Section):
     input: InputSettings = InputSettings()
     text: TextSettings = TextSettings()
     cleaning: CleaningSettings = CleaningSettings()
+    encoder: EncoderSettings = EncoderSettings()
     alignment: AlignmentSettings = AlignmentSettings()
     phrases: PhrasesSettings = PhrasesSettings()
     ngrams: NgramsSettings = NgramsSettings()

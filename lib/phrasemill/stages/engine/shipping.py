@@ -1,18 +1,22 @@
-"""Ships the driver's code to a cluster's executors, and checks that they can see the workspace."""
+"""Ships code and models to a cluster's executors, and checks that they can see the workspace."""
 
 import atexit
+import gc
 import os
 import shutil
 import tempfile
 import zipfile
+from collections.abc import Sequence
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
-from pyspark import SparkContext
+from pyspark import SparkContext, SparkFiles
 
 import phrasemill
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.formats.model_folders import temporary_folder
 from phrasemill.workspace import Workspace
 
 
@@ -22,6 +26,42 @@ def is_local(master: str | None) -> bool:
 
 def ship_package(context: SparkContext) -> None:
     context.addPyFile(_archive())
+
+
+class ShippedFolder(NamedTuple):
+    folder: str
+    archive: str | None
+    """The name under which Spark unpacks the folder; None in local mode."""
+
+    def path(self) -> str:
+        """Where an executor finds the folder."""
+        return SparkFiles.get(self.archive) if self.archive else self.folder
+
+
+def ship_folder(context: SparkContext, folder: str, contents: Sequence[Path]) -> ShippedFolder:
+    """Send these files of a model's folder to the executors, once for all stages."""
+    if is_local(context.master):
+        return ShippedFolder(folder, None)
+    versions = tuple((path, path.stat().st_mtime_ns) for path in contents)
+    return ShippedFolder(folder, _add_archive(context, folder, versions))
+
+
+@cache
+def _add_archive(context: SparkContext, folder: str, versions: tuple[tuple[Path, int], ...]) -> str:
+    temporary = temporary_folder()
+    archive = temporary / f"{temporary.name}.zip"
+    with zipfile.ZipFile(archive, "w", strict_timestamps=False) as packed:
+        for path, _ in versions:
+            packed.write(path, path.relative_to(folder))
+    context.addArchive(str(archive))
+    return archive.name
+
+
+@cache
+def freeze_gc() -> None:
+    """Exempt spaCy's and PyTorch's objects from pyspark's garbage collection after each task."""
+    gc.collect()
+    gc.freeze()
 
 
 def require_shared(context: SparkContext, workspace: Workspace) -> None:

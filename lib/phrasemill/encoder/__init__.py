@@ -1,0 +1,1 @@
+"""A multilingual Transformer encoder: vectors for subwords and for sentences."""
