@@ -1,4 +1,5 @@
 from importlib import resources
+from types import SimpleNamespace
 
 import numpy as np
 import pyarrow as pa
@@ -13,6 +14,7 @@ from phrasemill.stages.corpus.filters import registry
 from phrasemill.stages.corpus.filters.base import SideBatch
 from phrasemill.text import languageid, minhash
 from phrasemill.workspace.sections.cleaning import FilterName
+from phrasemill.workspace.settings import Settings
 
 
 def sides(*pairs):
@@ -20,8 +22,8 @@ def sides(*pairs):
     return SideBatch("source", columns[0], columns[0]), SideBatch("target", columns[1], columns[1])
 
 
-def score(module, source, target):
-    (values,) = module.score(*sides((source, target))).values()
+def score(module, source, target, *options):
+    (values,) = module.score(*options, *sides((source, target))).values()
     return float(np.array(values)[0])
 
 
@@ -56,6 +58,50 @@ def test_script_shares():
     assert list(scores["target_script"]) == [1, 0, 0.5]
 
 
+@pytest.mark.parametrize(
+    ("code", "own", "foreign"),
+    [
+        ("arb_Arab", "مرحبا", "hello"),
+        ("arb_Latn", "marhaban", "مرحبا"),
+        ("sr", "Zdravo Здраво", "γεια"),
+        ("sr-Latn", "Zdravo", "Здраво"),
+        ("zho_Hant", "車站", "えき"),
+        ("kor", "역 驛", "station"),
+        ("dv", "ދިވެހި", "Dhivehi"),
+        ("Amharic", "ሰላም", "selam"),
+        ("yo", "Ẹ̀kọ́", "урок"),
+        ("uz", "Oʻzbek", "ئۇيغۇر"),
+    ],
+)
+def test_the_code_decides_the_script(code, own, foreign):
+    scripts = [filters.script.scripts_of(code)] * 2
+    scores = filters.script.score(scripts, *sides((own, foreign)))
+    assert (scores["source_script"][0], scores["target_script"][0]) == (1, 0)
+
+
+def test_vowel_signs_count_as_letters():
+    scores = filters.script.score([["Latin"], ["Deva"]], *sides(("Open Word", "Word खोलें")))
+    assert scores["target_script"][0] == 5 / 9
+
+
+@pytest.mark.parametrize(
+    ("name", "code", "pair"),
+    [
+        ("script", "tgt", ("Hello.", "Привет.")),
+        ("ending", "tha_Thai", ("It costs 5 baht.", "ราคา 5 THB")),
+        ("ending", "lo", ("Hello.", "ສະບາຍດີ")),
+        ("numbers", "yo", ("5 days", "ọjọ́ márùn-ún")),
+    ],
+)
+def test_a_filter_says_what_it_cannot_judge(name, code, pair, monkeypatch, caplog):
+    module = getattr(filters, name)
+    monkeypatch.setattr(module, "load_languages", lambda workspace: ("en", code))
+    scorer = module.FILTER.scorer(SimpleNamespace(workspace=None, settings=Settings()))
+    scores = {column: pa.array(x).to_pylist() for column, x in scorer(*sides(pair)).items()}
+    assert scores in ({"source_script": [1]}, {"ending": [None]}, {"numbers": [1]})
+    assert f"The {name} filter" in caplog.text and f"'{code}'" in caplog.text
+
+
 def test_language_probabilities_match_py3langid():
     lines = ["Das ist ein Haus.", "THIS IS A HOUSE", "これは家です。", "Ceci est une maison.", "1"]
     original = LanguageIdentifier.from_model_file(MODEL_FILE, norm_probs=True)
@@ -87,7 +133,7 @@ def test_a_japanese_title_without_kana_is_not_taken_for_chinese():
     ],
 )
 def test_numbers(source, target, expected):
-    assert score(filters.numbers, source, target) == expected
+    assert score(filters.numbers, source, target, ("de", "en")) == expected
 
 
 @pytest.mark.parametrize(
@@ -116,6 +162,9 @@ def test_ending():
     assert score(filters.ending, "Er sagte: „Ja.“", 'He said "yes". ') == 0
     assert score(filters.ending, "Titel", "題名") == 0
     assert score(filters.ending, "Er sagte,", "He said yes.") == 1
+    assert score(filters.ending, "قال،", "He said yes.") == 1
+    assert score(filters.ending, "قال نعم\u200f", "He said yes.") == 1
+    assert score(filters.ending, "उसने हाँ कहा।\u200b", "He said yes.") == 0
 
 
 def test_shingles_are_the_words_and_bigrams_of_each_side():

@@ -111,7 +111,27 @@ def test_unspaced_text_is_segmented_or_warned_of(language, text, caplog):
     assert evaluate([text], [text + "。"], metrics=["bleu"], tokenize=language)["bleu"].score > 80
     assert not caplog.text
     assert evaluate([text], [text + "。"], metrics=["bleu"])["bleu"].score == 0
-    assert "--tokenize" in caplog.text
+    assert f"--tokenize {language}" in caplog.text
+
+
+@pytest.mark.parametrize("text", ["วันนี้อากาศดีมากเลยนะครับ", "ខ្ញុំចង់ទៅផ្សារថ្ងៃនេះ", "ຂ້ອຍຢາກໄປຕະຫຼາດມື້ນີ້"])
+def test_other_scripts_without_spaces_need_characters(text, caplog):
+    scores = evaluate([text], [text], metrics=["bleu", "wer"], tokenize="char")
+    assert scores["bleu"].score == pytest.approx(100) and not caplog.text
+    for tokenize in ("13a", "none", "zh"):
+        evaluate([text], [text], metrics=["bleu"], tokenize=tokenize)
+        assert "Use --tokenize char" in caplog.text
+        caplog.clear()
+    evaluate([text], [text], tokenize="char")
+    assert "TER cannot judge" in caplog.text
+
+
+def test_segmented_text_draws_a_warning_only_beside_an_unsegmented_output(caplog):
+    text = "วันนี้ อากาศ ดี มาก เลย นะ ครับ"
+    evaluate([text], [text])
+    assert not caplog.text
+    evaluate([text.replace(" ", "")], [text])
+    assert "--tokenize char" in caplog.text
 
 
 @pytest.mark.parametrize(

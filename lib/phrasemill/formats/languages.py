@@ -58,9 +58,9 @@ def script_of(code: str) -> str | None:
 
     Some codes stand for several Unicode scripts or for a variant: `Jpan`, `Kore`, `Hans`, `Hant`.
     """
-    language, *rest = _subtags(code)
-    if script := _script_subtag(rest):
+    if script := script_subtag(code):
         return script
+    language, *rest = _subtags(code)
     if language in _NO_LANGUAGE:
         return None
     likely = _cldr("likely_subtags")
@@ -70,13 +70,18 @@ def script_of(code: str) -> str | None:
     return None
 
 
+def script_subtag(code: str) -> str | None:
+    """Return the ISO 15924 code of the script if the code names one."""
+    return next((tag.title() for tag in _subtags(code)[1:] if _is_script(tag)), None)
+
+
 def is_language(code: str) -> bool:
     """Tell whether a column name, or a part of a file name, can be taken for a language.
 
     Nearly any three letters are some language's code, as in `train.tok` and `a.bak`. So a rare code
     counts only with a script or a region: `khm_Khmr`, `my-MM`.
     """
-    primary, *rest = _split(code)
+    primary = _split(code)[0]
     if primary in _COMMON_CODES:
         return True
     language = primary_language(code)
@@ -84,7 +89,7 @@ def is_language(code: str) -> bool:
         return False
     if len(primary) > 3:
         return len(language) == 2
-    if _script_subtag(rest) or re.fullmatch(r"[a-z]{2}[-_][A-Z]{2}", code.strip()):
+    if script_subtag(code) or re.fullmatch(r"[a-z]{2}[-_][A-Z]{2}", code.strip()):
         return True
     return len(primary) == 2 and not _WORDS.fullmatch(primary)
 
@@ -105,7 +110,7 @@ def pick_language(wanted: str, available: Iterable[str]) -> str | None:
         if _nested(tags, wanted_tags):
             compatible = compatible or code
         elif script_of(code) == script_of(wanted):
-            others = ([tag for tag in t if not _script_subtag([tag])] for t in (tags, wanted_tags))
+            others = ([tag for tag in t if not _is_script(tag)] for t in (tags, wanted_tags))
             same_script = same_script or (code if _nested(*others) else None)
     return compatible or same_script
 
@@ -148,11 +153,8 @@ def _subtags(code: str) -> tuple[str, ...]:
     return primary, *rest, *(tag for tag in implied if len(tag) not in map(len, rest))
 
 
-def _script_subtag(subtags: Iterable[str]) -> str | None:
-    for tag in subtags:
-        if len(tag) == 4 and tag.title() in _english().scripts:
-            return tag.title()
-    return None
+def _is_script(subtag: str) -> bool:
+    return len(subtag) == 4 and subtag.title() in _english().scripts
 
 
 @cache

@@ -1,7 +1,5 @@
 """Score one or several systems' translations, with intervals and paired tests."""
 
-import logging
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,11 +7,9 @@ from typing import Any
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.metrics.bootstrap import interval, p_value, resample_scores
 from phrasemill.metrics.translation import METRICS, TOKENIZERS, Metric, ScoringTask
-
-logger = logging.getLogger(__name__)
+from phrasemill.metrics.unspaced import warn_if_unspaced
 
 DEFAULT_METRICS = ("bleu", "chrf", "ter")
-_UNSPACED = re.compile("[\u3040-\u30ff\u3400-\u9fff]")
 
 
 @dataclass(frozen=True)
@@ -75,8 +71,7 @@ def compare(
         if name not in METRICS:
             raise unknown_name("metric", name, METRICS)
     task = ScoringTask(_checked_references(systems, references), tokenize, lowercase)
-    if tokenize in ("13a", "intl") and set(metrics) != {"chrf"}:
-        _warn_if_unspaced(task.references[0])
+    warn_if_unspaced([*task.references, *systems], metrics, TOKENIZERS[tokenize])
     columns = {
         name: _score_systems(METRICS[name](task), systems, samples, seed) for name in metrics
     }
@@ -129,12 +124,3 @@ def _checked_references(
     if not lengths[0]:
         raise UserError("There is nothing to score: the references have no lines.")
     return streams
-
-
-def _warn_if_unspaced(lines: Sequence[str]) -> None:
-    text = " ".join(lines[:200])
-    if len(_UNSPACED.findall(text)) > 4 * len(text.split()):
-        logger.warning(
-            "The reference looks like Chinese or Japanese without spaces, where word-based scores "
-            "mean little. Use --tokenize zh or --tokenize ja."
-        )

@@ -1,5 +1,6 @@
 """Rejects pairs with a side whose letters are not in the script of its language."""
 
+import logging
 from functools import partial
 
 import numpy as np
@@ -7,55 +8,58 @@ import regex
 from pyspark.sql import functions as F
 
 from phrasemill.errors import UserError
-from phrasemill.formats.languages import primary_language
-from phrasemill.loaders.text import load_languages
+from phrasemill.formats.languages import primary_language, script_of, script_subtag
+from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.stages.corpus.filters.base import SHARE, Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.characters import weighted_count
 from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 from phrasemill.workspace.settings import Settings
 
-_LANGUAGES_BY_SCRIPT = {
-    "Arabic": "ar ckb fa ps sd ug ur",
-    "Armenian": "hy",
-    "Bengali": "as bn",
-    "Cyrillic": "ba be bg kk ky mk mn ru tg tt uk",
-    "Cyrillic Latin": "sr uz",
-    "Devanagari": "hi mr ne sa",
-    "Ethiopic": "am ti",
-    "Georgian": "ka",
-    "Greek": "el grc",
-    "Gujarati": "gu",
-    "Gurmukhi": "pa",
-    "Han": "yue zh",
-    "Han Hangul": "ko",
-    "Han Hiragana Katakana": "ja",
-    "Hebrew": "he yi",
-    "Kannada": "kn",
-    "Khmer": "km",
-    "Lao": "lo",
-    "Malayalam": "ml",
-    "Myanmar": "my",
-    "Oriya": "or",
-    "Sinhala": "si",
-    "Tamil": "ta",
-    "Telugu": "te",
-    "Thai": "th",
-    "Tibetan": "bo dz",
+log = logging.getLogger(__name__)
+
+# The ISO 15924 codes that are no Unicode script, but a mix or a variant.
+_UNICODE_SCRIPTS = {
+    "Aran": ["Arab"],
+    "Cyrs": ["Cyrl"],
+    "Hanb": ["Hani", "Bopo"],
+    "Hans": ["Hani"],
+    "Hant": ["Hani"],
+    "Hrkt": ["Hira", "Kana"],
+    "Jpan": ["Hani", "Hira", "Kana"],
+    "Kore": ["Hang", "Hani"],
+    "Latf": ["Latn"],
+    "Latg": ["Latn"],
 }
-_SCRIPTS = {
-    code: names.split() for names, codes in _LANGUAGES_BY_SCRIPT.items() for code in codes.split()
+# The languages in which a second script is common. A script subtag chooses one.
+_BOTH_SCRIPTS = {
+    "bs": ["Latn", "Cyrl"],
+    "ks": ["Arab", "Deva"],
+    "ku": ["Latn", "Arab"],
+    "mni": ["Beng", "Mtei"],
+    "sd": ["Arab", "Deva"],
+    "sr": ["Cyrl", "Latn"],
+    "uz": ["Latn", "Cyrl"],
 }
+# The vowels of Indic scripts and Thai are marks. Accents and modifier letters that all scripts
+# share count for none.
+_LETTER = r"[[\p{L}\p{M}]--[\p{sc=Inherited}\p{scx=Common}\u02b0-\u02ff]]"
 
 
-def scripts_of(language: str) -> list[str]:
-    return _SCRIPTS.get(primary_language(language), ["Latin"])
+def scripts_of(code: str) -> list[str]:
+    """Return the Unicode scripts of a language, or none if they are unknown."""
+    if not script_subtag(code) and primary_language(code) in _BOTH_SCRIPTS:
+        return _BOTH_SCRIPTS[primary_language(code)]
+    script = script_of(code) or ""
+    return [name for name in _UNICODE_SCRIPTS.get(script, [script]) if _is_script(name)]
 
 
 def score(scripts: list[list[str]], *sides: SideBatch) -> Scores:
     scores: Scores = {}
     for side, names in zip(sides, scripts, strict=True):
-        letters = weighted_count(side.text, r"\p{L}")
+        if not names:
+            continue
+        letters = weighted_count(side.text, _LETTER)
         in_script = weighted_count(side.text, _letters_of(names))
         scores[f"{side.name}_script"] = np.where(
             letters > 0, in_script / np.maximum(letters, 1), 1.0
@@ -68,23 +72,36 @@ def _letters_of(names: list[str]) -> str:
 
     It uses Unicode script extensions, so that the long-vowel mark counts as kana.
     """
-    return r"[\p{L}&&[" + "".join(rf"\p{{scx={name}}}" for name in names) + "]]"
+    return f"[{_LETTER}&&[" + "".join(rf"\p{{scx={name}}}" for name in names) + "]]"
+
+
+def _is_script(name: str) -> bool:
+    try:
+        regex.compile(_letters_of([name]), regex.V1)
+    except regex.error:
+        return False
+    return bool(name)
 
 
 def _scorer(context: StageContext) -> Scorer:
-    cleaning = context.settings.cleaning
-    source, target = map(scripts_of, load_languages(context.workspace))
-    return partial(score, [cleaning.source_scripts or source, cleaning.target_scripts or target])
+    cleaning, scripts = context.settings.cleaning, []
+    given = (cleaning.source_scripts, cleaning.target_scripts)
+    for side, code, names in zip(SIDES, load_languages(context.workspace), given, strict=True):
+        scripts.append(names or scripts_of(code))
+        if not scripts[-1]:
+            log.warning(
+                "The script filter does not know the script of '%s', and passes that side. "
+                "Name it: --set cleaning.%s_scripts=Latin, for example.",
+                code,
+                side,
+            )
+    return partial(score, scripts)
 
 
 def _check(settings: Settings) -> None:
     for name in (*settings.cleaning.source_scripts, *settings.cleaning.target_scripts):
-        try:
-            regex.compile(_letters_of([name]), regex.V1)
-        except regex.error:
-            raise UserError(
-                f"'{name}' is no Unicode script. Give one such as Latin or Han."
-            ) from None
+        if not _is_script(name):
+            raise UserError(f"'{name}' is no Unicode script. Give one such as Latin or Han.")
 
 
 DECLARATION = FilterDeclaration(
