@@ -49,7 +49,7 @@ def test_encodings_and_line_ends_are_detected(read, lines, encoding, end, final)
 
 
 @pytest.mark.parametrize(
-    "pack", [gzip.compress, bz2.compress, lzma.compress, lambda b: pa.compress(b, "zstd", True)]
+    "compress", [gzip.compress, bz2.compress, lzma.compress, lambda b: pa.compress(b, "zstd", True)]
 )
 def test_compression_is_detected_from_the_content(read, compress):
     assert read(compress(b"one\n") + compress(b"two\n")) == ["one", "two"]

@@ -12,6 +12,8 @@ from phrasemill.errors import UserError
 from phrasemill.formats.text import compose, display_name, read_lines
 from phrasemill.loaders.alignment import load_aligner
 from phrasemill.loaders.text import load_pipeline
+from phrasemill.text.offsets import Span
+from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.cleaning import MAX_TOKENS
 from phrasemill.workspace.tables.alignment import ALIGNMENT_MODEL, ALIGNMENTS
@@ -31,13 +33,33 @@ class Alignment(NamedTuple):
     score: float
 
 
+class DetailedAlignment(Alignment):
+    """What `align` yields. It unpacks as an `Alignment`, and has the rest as attributes."""
+
+    lines: tuple[str, str]
+    pipelines: tuple[TextPipeline, TextPipeline]
+
+    @property
+    def source_offsets(self) -> list[Span]:
+        """Each token's start and end in the raw line, in characters."""
+        return self._offsets(0)
+
+    @property
+    def target_offsets(self) -> list[Span]:
+        return self._offsets(1)
+
+    def _offsets(self, side: int) -> list[Span]:
+        line, pipeline = self.lines[side], self.pipelines[side]
+        return pipeline.locate(pipeline.tokenize(line), line)
+
+
 def align(
     workspace: str | os.PathLike[str],
     source: TextInput,
     target: TextInput,
     *,
     encoding: str | None = None,
-) -> Iterator[Alignment]:
+) -> Iterator[DetailedAlignment]:
     """Align raw text with the workspace's model, without Spark: one result for each pair of lines.
 
     A side is a file's path, or the lines themselves. A training pair gets the same links again.
@@ -51,7 +73,7 @@ def align(
     pipelines = load_pipeline(opened, "source"), load_pipeline(opened, "target")
     pairs = _pairs(source, target, encoding, [pipeline.language for pipeline in pipelines])
 
-    def results() -> Iterator[Alignment]:
+    def results() -> Iterator[DetailedAlignment]:
         while batch := list(islice(pairs, _PAIRS_PER_BATCH)):
             numbers, *sides = zip(*batch, strict=True)
             sources, targets = (
@@ -60,7 +82,10 @@ def align(
             )
             links, scores = aligner.align(_column(sources, numbers), _column(targets, numbers))
             linked = (list(zip(flat[::2], flat[1::2], strict=True)) for flat in links.to_pylist())
-            yield from map(Alignment, sources, targets, linked, scores.to_pylist())
+            aligned = map(DetailedAlignment, sources, targets, linked, scores.to_pylist())
+            for result, (_, source_line, target_line) in zip(aligned, batch, strict=True):
+                result.lines, result.pipelines = (source_line, target_line), pipelines
+                yield result
 
     return results()
 

@@ -16,7 +16,8 @@ def command(
         str | None, Option("--output", "-o", metavar="FILE", help="Default: standard output.")
     ] = None,
     as_json: Annotated[
-        bool, Option("--json", help="Print JSON Lines with the tokens, the links and the score.")
+        bool,
+        Option("--json", help="Print JSON Lines with tokens, links, score and character offsets."),
     ] = False,
     encoding: EncodingOption = None,
 ) -> None:
@@ -29,6 +30,8 @@ def command(
         for result in results:
             if as_json:
                 fields = result._replace(score=round(result.score, 4))._asdict()
+                fields["source_offsets"] = result.source_offsets
+                fields["target_offsets"] = result.target_offsets
                 line = json.dumps(fields, ensure_ascii=False)
             else:
                 line = " ".join(f"{i}-{j}" for i, j in result.links)

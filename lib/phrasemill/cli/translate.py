@@ -4,7 +4,6 @@ import logging
 import sys
 import time
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
@@ -129,20 +128,21 @@ def _sentence_translator(translator: "Translator", nbest: int | None) -> _BatchT
 def _nppp_translator(
     opened: "Workspace", changes: dict[str, Any], threads: int | None, nbest: int | None
 ) -> _BatchTranslator:
-    from phrasemill.loaders.text import load_pipeline
+    from phrasemill.loaders.typography import load_output_pipeline
     from phrasemill.rerank.moses import entry_lines
     from phrasemill.translate.run_settings import run_settings
     from phrasemill.translate.subsystem.standalone import NpppTranslator
 
     settings = run_settings(opened, {**changes, "subsystem.enabled": True})
     translator = NpppTranslator.load(opened, settings, threads)
-    target = replace(load_pipeline(opened, "target"), casing="keep")  # no capital at the start
+    target = load_output_pipeline(opened)
 
     def translate_batch(lines: list[str], done: int) -> list[str]:
         lists = translator.lists(lines)
         if nbest is None:
             return [
-                target.restore(candidates.tokens(0)) if candidates else "" for candidates in lists
+                target.restore(candidates.tokens(0), capitalize=False) if candidates else ""
+                for candidates in lists
             ]
         numbered = (
             (number, candidates) for number, candidates in enumerate(lists, done) if candidates

@@ -24,6 +24,7 @@ from phrasemill.compounds.vocabulary import CompoundVocabulary
 from phrasemill.kernels.ragged import Ragged, offsets_of, positions
 from phrasemill.text import tokens
 from phrasemill.text.origins import RewrittenBatch
+from phrasemill.text.pipeline import TextPipeline
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,8 @@ class Splitter:
     """Whether the productivity of parts is used where there is no evidence."""
     knowledge: Mapping[str, Split] = field(default_factory=dict)
     """The splits of lowercased vocabulary words. All other vocabulary words stay whole."""
+    pipeline: TextPipeline | None = None
+    """It tells the protected spans, which are never split."""
 
     def split(self, word: str) -> Split:
         """Split a lowercased word."""
@@ -47,6 +50,8 @@ class Splitter:
         return self.back_off(word, options) if options else self.guess(word)
 
     def split_token(self, token: str) -> list[str]:
+        if self.pipeline and self.pipeline.mask_of(token) != token:
+            return [token]
         return self.parts_to_tokens(token, self.split(token.lower()))
 
     def parts_to_tokens(self, token: str, split: Split) -> list[str]:

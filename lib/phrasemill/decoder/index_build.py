@@ -33,6 +33,7 @@ from phrasemill.kernels.ragged import Ragged
 from phrasemill.lm.lookup import NgramLookup
 from phrasemill.lm.lookup_build import GrowingVocabulary
 from phrasemill.text import tokens
+from phrasemill.text.masking import language_model_word
 
 _SPACE = ord(" ")
 _SLOTS_PER_SOURCE = 2
@@ -104,7 +105,7 @@ def build_index(
     if not _fill_slots(SourcePhrases(load_array(folder / "digests.npy"), slots)):
         raise UserError("The phrase table is not sorted by its source phrases. Build it again.")
     save_strings(folder / "vocabulary.arrow", list(vocabulary.ids))
-    np.save(folder / "lm_ids.npy", lm.word_ids(vocabulary.ids))
+    np.save(folder / "lm_ids.npy", lm.word_ids(map(language_model_word, vocabulary.ids)))
     np.save(folder / "longest_source.npy", np.array([longest]))
 
 

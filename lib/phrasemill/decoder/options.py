@@ -24,6 +24,7 @@ from phrasemill.kernels.ragged import (
     take,
 )
 from phrasemill.lm.lookup import NgramLookup
+from phrasemill.text.masking import unmatched_span
 
 
 class TranslationOptions(NamedTuple):
@@ -75,6 +76,12 @@ class TargetVocabulary:
     @cached_property
     def ids(self) -> dict[str, int]:
         return {word: number for number, word in enumerate(self.words)}
+
+    @cached_property
+    def unmatched_spans(self) -> np.ndarray:
+        """The ids of protected spans that only the target side of a training pair had."""
+        bracketed = (number for number, word in enumerate(self.words) if word >= "⟦")
+        return np.array([number for number in bracketed if unmatched_span(self.words[number])])
 
 
 class SentenceVocabulary:
@@ -131,6 +138,12 @@ def collect_options(
     """
     options = inventory.options(sentence.tokens, features)
     vocabulary = SentenceVocabulary(inventory.vocabulary)
+    if sentence.masked and len(unmatched := inventory.vocabulary.unmatched_spans):
+        # Only the stored translation of this very line may add a placeholder or an address.
+        words = options.words
+        adding = ragged.row_numbers(words.offsets)[np.isin(words.values, unmatched)]
+        partial = adding[options.sizes()[adding] < len(sentence.tokens)]
+        options = options.take(np.setdiff1d(np.arange(len(options.starts)), partial))
     reserved = np.zeros(len(sentence.tokens), bool)
     for start, end in sentence.exclusive_spans():
         reserved[start:end] = True

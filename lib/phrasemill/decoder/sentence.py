@@ -26,6 +26,8 @@ class SuppliedOption:
     probability: float = 1.0
     exclusive: bool = True
     links: Sequence[tuple[int, int]] | None = None
+    text: str | None = None
+    """The translation as the user wrote it."""
 
     def word_links(self) -> list[tuple[int, int]]:
         if self.links is not None:
@@ -37,6 +39,8 @@ class SuppliedOption:
 class InputSentence:
     tokens: Sequence[str]
     supplied: Sequence[SuppliedOption] = ()
+    masked: bool = False
+    """Whether the model was trained on masked text, and may hold spans that no source had."""
 
     def __post_init__(self) -> None:
         if isinstance(self.tokens, str):
@@ -85,7 +89,7 @@ class InputSentence:
             for option in self.supplied
             if start <= option.start < end
         ]
-        return InputSentence(self.tokens[start:end], supplied)
+        return InputSentence(self.tokens[start:end], supplied, self.masked)
 
 
 def _check(option: SuppliedOption, length: int) -> None:

@@ -1,6 +1,17 @@
 """All exports, in the order in which the help lists them."""
 
-from phrasemill.exports import compounds, conllu, corpus, glossary, links, lm, moses, nppp, phrases
+from phrasemill.exports import (
+    compounds,
+    conllu,
+    corpus,
+    glossary,
+    links,
+    lm,
+    moses,
+    nppp,
+    offsets,
+    phrases,
+)
 from phrasemill.names import index_by_name
 
 _EXPORTS = (
@@ -11,6 +22,7 @@ _EXPORTS = (
     links.LINKS,
     links.SOURCE_TOKENS,
     links.TARGET_TOKENS,
+    offsets.OFFSETS,
     phrases.PHRASE_TABLE,
     phrases.REORDERING_TABLE,
     phrases.LEX_F2E,

@@ -11,7 +11,7 @@ from phrasemill.compounds.options import OptionFinder
 from phrasemill.compounds.scoring import SplitScore, score_splits
 from phrasemill.compounds.splitter import Splitter
 from phrasemill.compounds.vocabulary import CompoundVocabulary
-from phrasemill.loaders.text import load_languages
+from phrasemill.loaders.text import load_languages, new_pipeline
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.compounds import PARALLEL_METHODS, CompoundsSettings
 from phrasemill.workspace.tables.compounds import COMPOUND_VOCABULARY, COMPOUNDS
@@ -20,8 +20,9 @@ from phrasemill.workspace.tables.compounds import COMPOUND_VOCABULARY, COMPOUNDS
 def load_splitter(workspace: Workspace) -> Splitter:
     settings = workspace.settings_of(COMPOUNDS).compounds
     words, language = workspace.read(COMPOUND_VOCABULARY), load_languages(workspace)[0]
+    pipeline = new_pipeline(language, workspace.settings_of(COMPOUNDS))
     knowledge = read_knowledge(workspace.read(COMPOUNDS))
-    return replace(make_splitter(words, language, settings), knowledge=knowledge)
+    return replace(make_splitter(words, language, settings), knowledge=knowledge, pipeline=pipeline)
 
 
 def score_methods(workspace: Workspace, gold: GoldSplits) -> dict[str, SplitScore]:

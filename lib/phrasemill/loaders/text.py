@@ -1,9 +1,12 @@
 """Loads the text processing that a workspace was built with, from the workspace alone."""
 
+from collections.abc import Sequence
 from typing import Literal
 
+from phrasemill.text.moses.pipeline import MosesPipeline
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import LANGUAGES, TRUECASE
 
 Side = Literal["source", "target"]
@@ -17,15 +20,32 @@ def load_languages(workspace: Workspace) -> tuple[str, str]:
     return source, target
 
 
-def load_pipeline(workspace: Workspace, side: Side) -> TextPipeline:
-    settings = workspace.settings_of(TRUECASE)
-    # Arrow's filter would import pandas, which takes longer than a look-up.
-    model = workspace.read(TRUECASE, ["side", "word"]).to_pydict()
-    rows = zip(model["side"], model["word"], strict=True)
-    return TextPipeline(
-        language=load_languages(workspace)[SIDES.index(side)],
-        tokenized=settings.input.tokenized,
-        casing=settings.text.casing,
-        lowercase_words=frozenset(word for word_side, word in rows if word_side == side),
-        repair_mojibake=settings.text.repair_mojibake,
+def new_pipeline(language: str, settings: Settings, forms: Sequence[str] = ()) -> TextPipeline:
+    """The pipeline that these settings ask for, with this truecasing model."""
+    text = settings.text
+    kind = MosesPipeline if text.tokenizer == "moses" else TextPipeline
+    return kind(
+        language,
+        settings.input.tokenized,
+        text.casing,
+        forms,
+        text.repair_mojibake,
+        tuple(text.protect),
     )
+
+
+def load_pipeline(workspace: Workspace, side: Side) -> TextPipeline:
+    """It joins tokens by default rules; `loaders.typography` adds what the corpus teaches."""
+    settings = workspace.settings_of(TRUECASE)
+    language = load_languages(workspace)[SIDES.index(side)]
+    return new_pipeline(language, settings, _load_forms(workspace, side, settings))
+
+
+def _load_forms(workspace: Workspace, side: Side, settings: Settings) -> list[str]:
+    # In format version 1 each word is its own form, and reading it spares a migration.
+    column = "word" if settings.text.tokenizer == "moses" else "form"
+    # Arrow's filter would import pandas, which takes longer than a look-up.
+    names = ["side", column, "lowercase_count", "capitalized_count"]
+    sides, forms, lower, capitalized = workspace.read(TRUECASE, names).to_pydict().values()
+    rows = [row for row, name in enumerate(sides) if name == side]
+    return [forms[row] for row in sorted(rows, key=lambda row: -lower[row] - capitalized[row])]

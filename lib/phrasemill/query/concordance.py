@@ -13,11 +13,11 @@ import numpy as np
 import polars as pl
 
 from phrasemill.kernels import ragged
-from phrasemill.loaders.text import Side
+from phrasemill.loaders.text import SIDES, Side
 from phrasemill.query.link_index import LinkIndex
 from phrasemill.query.session import QuerySession
 from phrasemill.query.token_index import FIRST_WORD, TokenIndex, release_pages
-from phrasemill.query.typed_text import TokenPattern, other_side
+from phrasemill.query.typed_text import TokenPattern, other_side, pipeline
 from phrasemill.workspace.frames import first_rows
 from phrasemill.workspace.tables.alignment import ALIGNMENTS
 
@@ -35,6 +35,10 @@ SCHEMA = pl.Schema(
         "target": pl.String(),
         "source_positions": pl.List(pl.Int16),
         "target_positions": pl.List(pl.Int16),
+        "source_text": pl.String(),
+        "target_text": pl.String(),
+        "source_offsets": pl.List(pl.List(pl.Int32)),
+        "target_offsets": pl.List(pl.List(pl.Int32)),
     }
 )
 
@@ -60,8 +64,28 @@ class Concordancer:
         for count, starts in first_rows(self._groups(pattern, examples), limit).iter_rows():
             rows += [{"count": count} | self._describe(start, len(pattern)) for start in starts]
             self._release()
-        frame = pl.DataFrame(rows, SCHEMA).drop("file", "line")
-        return self._session.with_file_and_line(frame, ALIGNMENTS).select(SCHEMA.names())
+        stored = ["file", "line", "source_text", "target_text"]
+        frame = pl.DataFrame(rows, SCHEMA).drop(stored)
+        frame = self._session.with_corpus_columns(
+            frame, ALIGNMENTS, [*stored, "source_cased", "target_cased"]
+        )
+        located = (column for side in SIDES for column in self._locate(frame, side))
+        return frame.with_columns(located).select(SCHEMA.names())
+
+    def _locate(self, frame: pl.DataFrame, side: Side) -> list[pl.Series]:
+        """The raw sentences, and the character offsets of the marked tokens in them."""
+        steps = pipeline(self._session, side)
+        texts: list[str | None] = []
+        offsets: list[list[list[int]] | None] = []
+        columns = (f"{side}_text", f"{side}_cased", f"{side}_positions")
+        for raw, cased, positions in frame.select(columns).iter_rows():
+            spans = steps.locate(cased.split(" "), raw) if raw else None
+            texts.append(raw and steps.repair(raw))
+            offsets.append([list(spans[position]) for position in positions] if spans else None)
+        return [
+            pl.Series(name, values, SCHEMA[name])
+            for name, values in ((f"{side}_text", texts), (f"{side}_offsets", offsets))
+        ]
 
     def _occurrences(self, pattern: TokenPattern) -> Iterator[np.ndarray]:
         for starts in self._index.occurrences(pattern):

@@ -4,9 +4,9 @@ import polars as pl
 
 from phrasemill.lm.markers import END
 from phrasemill.loaders.text import Side
-from phrasemill.query.ngram_sources import NO_COUNTS, choose_ngram_source
+from phrasemill.query.ngram_sources import NO_COUNTS, TableCounts, choose_ngram_source
 from phrasemill.query.session import QuerySession
-from phrasemill.query.typed_text import TokenPattern
+from phrasemill.query.typed_text import TokenPattern, masked_pattern
 from phrasemill.workspace.frames import first_rows
 
 
@@ -19,7 +19,10 @@ def matching_ngrams(
 ) -> pl.DataFrame:
     """The n-grams that match the pattern, with their counts, the most frequent first."""
     scanning = pattern[0] is None and any(pattern)
-    blocks = choose_ngram_source(session, side, len(pattern), scanning).blocks(pattern)
+    # The corpus has the protected spans themselves, and `ngrams` only their masks.
+    masked = masked_pattern(session, side, pattern)
+    source = choose_ngram_source(session, side, len(pattern), scanning or masked != pattern)
+    blocks = source.blocks(masked if isinstance(source, TableCounts) else pattern)
     frames = [NO_COUNTS]
     for block in sorted(blocks, key=lambda block: -block.max_count):
         if block.max_count < min_count:

@@ -124,9 +124,10 @@ class TextCoverage:
     def _tokenize(self, lines: Sequence[str], side: Side) -> pl.DataFrame:
         split_only = TextPipeline("und", tokenized=True)
         pipeline = split_only if self._tokenized else typed_text.pipeline(self._session, side)
-        marked = (
-            " ".join([BEGIN, *map(escape_token, pipeline.prepare(line)), END]) for line in lines
-        )
+        prepared = map(pipeline.prepare, lines)
+        # The target side is compared with `ngrams` and `lm`, which have masks.
+        prepared = map(pipeline.mask, prepared) if side == "target" else prepared
+        marked = (" ".join([BEGIN, *map(escape_token, tokens), END]) for tokens in prepared)
         sentences = pl.Series("word", marked, pl.String).str.split(" ")
         return sentences.to_frame().with_row_index("line").explode("word")
 

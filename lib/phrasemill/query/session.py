@@ -1,5 +1,6 @@
 """The state that queries share: the open tables, and the token and link indexes."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
@@ -26,9 +27,11 @@ class QuerySession(OpenTables):
         manifest, needed = self.workspace.manifest(table), self.workspace.manifest(need)
         return bool(manifest and needed and manifest.needs.get(need.name) == needed.fingerprint)
 
-    def with_file_and_line(self, rows: pl.DataFrame, table: Table) -> pl.DataFrame:
-        """Add `file` and `line` to rows of this table. They are null if `corpus` has changed."""
-        columns, ids = ["id", "file", "line"], rows["id"].unique()
+    def with_corpus_columns(
+        self, rows: pl.DataFrame, table: Table, names: Sequence[str] = ("file", "line")
+    ) -> pl.DataFrame:
+        """Add columns of `corpus` to rows of this table. They are null if `corpus` has changed."""
+        columns, ids = ["id", *names], rows["id"].unique()
         origins = [empty_frame(CORPUS, columns)]
         if self.made_from_corpus(table):
             corpus = self.sorted(CORPUS)

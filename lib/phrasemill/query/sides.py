@@ -6,12 +6,11 @@ from collections.abc import Sequence
 
 import polars as pl
 
-from phrasemill.formats.languages import primary_language
 from phrasemill.lm.markers import BEGIN, END, unescape_token
 from phrasemill.loaders.text import SIDES, Side, load_languages
 from phrasemill.query.session import QuerySession
 from phrasemill.query.typed_text import TokenPattern, case_variants, named_side, other_side
-from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
+from phrasemill.text.segmenters import CJK_SEGMENTERS, segmenter_for
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES
 from phrasemill.workspace.tables.lm import NGRAMS
 from phrasemill.workspace.tables.phrases import LEXICON
@@ -81,7 +80,7 @@ def _side_by_script(session: QuerySession, text: str) -> Side | None:
     if _LATIN.search(text) or not _HAN_OR_KANA.search(text):
         return None
     languages = session.memoize("languages", LANGUAGES, lambda: load_languages(session.workspace))
-    unspaced = [primary_language(code) in SEGMENTED_LANGUAGES for code in languages]
+    unspaced = [segmenter_for(code) in CJK_SEGMENTERS for code in languages]
     return SIDES[unspaced.index(True)] if sum(unspaced) == 1 else None
 
 

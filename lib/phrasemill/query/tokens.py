@@ -7,12 +7,15 @@ from phrasemill.query.session import QuerySession
 from phrasemill.workspace import Workspace
 
 
-def line_preparer(workspace: Workspace, side: str) -> Callable[[Sequence[str]], list[str]]:
+def line_preparer(
+    workspace: Workspace, side: str, mask: bool
+) -> Callable[[Sequence[str]], list[str]]:
     session = QuerySession(workspace)
     if typed_text.named_side(session, side) == "target":
         pipeline = typed_text.pipeline(session, "target")
-        return lambda lines: [" ".join(pipeline.prepare(line)) for line in lines]
+        masked = pipeline.mask if mask else list
+        return lambda lines: [" ".join(masked(pipeline.prepare(line))) for line in lines]
     from phrasemill.translate.source import load_source_preparer
 
-    prepare = load_source_preparer(workspace)
+    prepare = load_source_preparer(workspace, mask=mask)
     return lambda lines: [" ".join(sentence.tokens) for sentence in prepare(lines)]

@@ -4,7 +4,7 @@ import polars as pl
 
 from phrasemill.loaders.text import Side
 from phrasemill.query.session import QuerySession
-from phrasemill.query.typed_text import TokenPattern, other_side, pattern_to_text
+from phrasemill.query.typed_text import TokenPattern, masked_pattern, other_side, pattern_to_text
 from phrasemill.workspace.tables.phrases import PHRASES
 from phrasemill.workspace.tables.training import TRAINING_PAIRS
 
@@ -21,6 +21,7 @@ COLUMNS = (
 
 def translations(session: QuerySession, side: Side, variants: list[TokenPattern]) -> pl.DataFrame:
     """The translations of the most frequent case variant, the likeliest first."""
+    variants = [masked_pattern(session, side, pattern) for pattern in variants]
     frames = [
         session.find(PHRASES, side, pattern_to_text(pattern), COLUMNS) for pattern in variants
     ]

@@ -4,13 +4,12 @@ import re
 from dataclasses import replace
 
 from phrasemill.errors import UserError, unknown_name
-from phrasemill.formats.languages import pick_language, primary_language
+from phrasemill.formats.languages import pick_language
 from phrasemill.formats.text import compose
 from phrasemill.lm.markers import BEGIN, END, escape_token, unescape_token
-from phrasemill.loaders.text import SIDES, Side, load_languages, load_pipeline
+from phrasemill.loaders.text import SIDES, Side, load_languages, load_pipeline, new_pipeline
 from phrasemill.query.session import QuerySession
 from phrasemill.text.pipeline import TextPipeline
-from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
 from phrasemill.workspace.tables.corpus import LANGUAGES, TRUECASE
 from phrasemill.workspace.tables.lm import NGRAMS
 
@@ -38,14 +37,14 @@ def _monolingual_pipeline(session: QuerySession) -> TextPipeline:
     settings = session.workspace.settings_of(NGRAMS)
     named = map(language_in_name, session.workspace.require(NGRAMS).inputs)
     language = settings.input.langs[1] if settings.input.langs else next(named, None)
-    return TextPipeline(language or "und", settings.input.tokenized, settings.text.casing)
+    return new_pipeline(language or "und", settings)
 
 
 def tokenize(text: str, preprocessor: TextPipeline) -> list[str]:
-    """Tokenise the text. Plain Latin words skip the tokeniser, whose import takes half a second."""
-    if _PLAIN_WORDS.fullmatch(text) and not preprocessor.repair_mojibake:
-        segmented = primary_language(preprocessor.language) in SEGMENTED_LANGUAGES
-        preprocessor = preprocessor if segmented else replace(preprocessor, tokenized=True)
+    """Tokenise the text. Plain Latin words skip Moses' tokeniser, which is slow to import."""
+    plain = _PLAIN_WORDS.fullmatch(text) and not preprocessor.repair_mojibake
+    if plain and not (preprocessor.protected or preprocessor.segmenter):
+        preprocessor = replace(preprocessor, tokenized=True)
     return preprocessor.tokenize(text)
 
 
@@ -72,6 +71,15 @@ def case_variants(
     return list(
         dict.fromkeys([pattern] if preprocessor.casing == "lower" else [pattern, tuple(tokens)])
     )
+
+
+def masked_pattern(session: QuerySession, side: Side, pattern: TokenPattern) -> TokenPattern:
+    """The pattern as the models' tables have it: with masks for its protected spans."""
+    words = [token for token in pattern if token not in (None, BEGIN, END)]
+    if all(word and word.isalpha() for word in words):
+        return pattern
+    mask_of = pipeline(session, side).mask_of
+    return tuple(mask_of(token) if token and token in words else token for token in pattern)
 
 
 def pattern_to_text(pattern: TokenPattern) -> str:

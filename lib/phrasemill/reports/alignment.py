@@ -29,7 +29,7 @@ def samples(session: QuerySession) -> dict[str, Any]:
         imported |= frame["score"].has_nulls()
         counts += np.histogram(_scored(frame)["score"].clip(0, 1), _BINS, (0, 1))[0]
     chosen = best_rows(workspace, ALIGNMENTS, ALIGNMENTS.schema.names, _choose)
-    pairs = [_matrix(row) for row in session.with_file_and_line(chosen, ALIGNMENTS).to_dicts()]
+    pairs = [_matrix(row) for row in session.with_corpus_columns(chosen, ALIGNMENTS).to_dicts()]
     labels = [f"{index / _BINS:.2f} to {(index + 1) / _BINS:.2f}" for index in range(_BINS)]
     ticks = {fifth * _BINS / 5: f"{fifth / 5:g}" for fifth in range(6)}
     return {

@@ -43,7 +43,7 @@ def noun_phrases(session: QuerySession) -> dict[str, Any]:
     columns = ["id", "source_start", *SIDES]
     pairs = best_rows(workspace, NPPP, columns, lambda rows: one_per_sentence(rows)[:_SAMPLE_PAIRS])
     if session.made_from(NPPP, ALIGNMENTS):  # or else the ids may be those of another corpus
-        pairs = session.with_file_and_line(pairs, ALIGNMENTS)
+        pairs = session.with_corpus_columns(pairs, ALIGNMENTS)
     sentences = workspace.require(ALIGNMENTS).rows
     return {
         "classes": ("aligned", *_UNPAIRED),

@@ -7,7 +7,7 @@ from phrasemill.stages import glossary, preorder, training_pairs, tuning
 from phrasemill.stages.alignment import links
 from phrasemill.stages.alignment import model as alignment_model
 from phrasemill.stages.compounds import splits
-from phrasemill.stages.corpus import read, score, select, truecase
+from phrasemill.stages.corpus import read, score, select, truecase, typography
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm import model as language_model
 from phrasemill.stages.lm import ngrams
@@ -29,6 +29,7 @@ STAGES = (
     truecase.STAGE,
     score.STAGE,
     select.STAGE,
+    typography.STAGE,
     alignment_model.STAGE,
     links.STAGE,
     parses.SOURCE_STAGE,

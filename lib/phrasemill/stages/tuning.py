@@ -99,7 +99,7 @@ def run(context: StageContext) -> None:
 
     history = tune(
         decode,
-        [" ".join(pipeline.prepare(line)) for line in targets],
+        [" ".join(pipeline.mask(pipeline.prepare(line))) for line in targets],
         np.array(decoder.weights),
         decoder.features.tunable,
         rounds=settings.tuning.rounds,

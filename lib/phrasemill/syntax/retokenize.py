@@ -8,7 +8,8 @@ from difflib import SequenceMatcher
 
 from phrasemill.syntax.schemes import ROOT
 from phrasemill.syntax.tree import NO_HEAD, Constituent, Tree
-from phrasemill.text.normalize import normalize, normalize_cjk
+from phrasemill.text.normalize import normalizer
+from phrasemill.text.scripts import SPACE
 
 _MIN_SIMILARITY = 0.8
 _MAX_COMPARED_CHARACTERS = 5_000
@@ -66,9 +67,11 @@ def fit_tree(tree: Tree, tokens: Sequence[str]) -> Tree | None:
 def _normalized_characters(tokens: Sequence[str]) -> tuple[str, list[int]]:
     """Return the normalised, case-folded text without spaces, and each character's token."""
     plain = []
+    normalize, unify_widths = (normalizer("und", cjk, for_moses=True) for cjk in (False, True))
     for token in tokens:
         token = '"' if token in ("``", "''") else html.unescape(token).replace("`", "'")
-        plain.append("".join(normalize_cjk(normalize(token)).casefold().split()))
+        token = token.replace(SPACE, " ")
+        plain.append("".join(unify_widths(normalize(token)).casefold().split()))
     return "".join(plain), [position for position, token in enumerate(plain) for _ in token]
 
 

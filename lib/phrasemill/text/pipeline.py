@@ -3,22 +3,24 @@
 Training, tuning, aligning and translating all use `TextPipeline`.
 """
 
-from dataclasses import dataclass
-from functools import cache
-from typing import Literal, Protocol
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
+from functools import cache, cached_property
+from typing import Any, Literal
 
-from phrasemill.formats.languages import primary_language
-from phrasemill.text.normalize import normalize, normalize_cjk
-from phrasemill.text.segmenters import SEGMENTED_LANGUAGES, Segmenter
-from phrasemill.text.truecase import capitalize_starts, truecase
+from phrasemill.formats.languages import primary_language, script_of
+from phrasemill.text import masking
+from phrasemill.text.casing import CaseRules
+from phrasemill.text.normalize import normalizer
+from phrasemill.text.offsets import Span, locate
+from phrasemill.text.protected import ProtectedSpans
+from phrasemill.text.segmenters import CJK_SEGMENTERS, segmenter_for
+from phrasemill.text.tokenizer import Tokenizer
+from phrasemill.text.typography import Count, Typography
 
 Casing = Literal["truecase", "lower", "keep"]
 
-
-class _Splitter(Protocol):
-    def split(self, line: str) -> list[str]: ...
-
-    def join(self, tokens: list[str]) -> str: ...
+_CASED_SCRIPTS = (None, "Latn", "Cyrl", "Grek", "Armn", "Adlm", "Copt", "Cher", "Osge")
 
 
 @dataclass(frozen=True)
@@ -26,19 +28,49 @@ class TextPipeline:
     """The text processing of one language. It is plain data, so it can be sent to executors.
 
     With `tokenized`, text is split on ASCII spaces and joined with them, and nothing else is done.
-    `lowercase_words` is the truecasing model.
     """
 
     language: str
     tokenized: bool = False
     casing: Casing = "truecase"
-    lowercase_words: frozenset[str] = frozenset()
+    forms: Sequence[str] = ()
+    """The truecasing model: each word's usual spelling, the most frequent first."""
     repair_mojibake: bool = False
+    patterns: tuple[str, ...] = ()
+    """The user's patterns of protected spans."""
+    typography_counts: Sequence[Count] = ()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without the cached properties."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
 
     @property
     def keeps_case(self) -> bool:
-        truecasing = self.casing == "truecase" and bool(self.lowercase_words)
+        truecasing = self.casing == "truecase" and bool(self.forms)
         return self.tokenized or not (truecasing or self.casing == "lower")
+
+    @property
+    def has_case(self) -> bool:
+        """Whether the language's own script has capitals."""
+        return script_of(self.language) in _CASED_SCRIPTS
+
+    @property
+    def protected(self) -> ProtectedSpans | None:
+        """None where no token is protected."""
+        return None if self.tokenized else _protected_spans(self._primary, self.patterns)
+
+    @cached_property
+    def segmenter(self) -> str | None:
+        return segmenter_for(self.language)
+
+    @cached_property
+    def case_rules(self) -> CaseRules:
+        spans = self.protected
+        return CaseRules(self._primary, spans.kind if spans else lambda token: False, self.forms)
+
+    @cached_property
+    def typography(self) -> Typography:
+        return Typography(self.typography_counts, self.mask_of)
 
     def repair(self, line: str) -> str:
         """Repair mojibake with ftfy, if `repair_mojibake` is set."""
@@ -52,38 +84,65 @@ class TextPipeline:
         """Normalise and split, keeping the case."""
         if self.tokenized:
             return [token for token in line.split(" ") if token]
-        splitter, line = _splitter(self.language), self.repair(line)
-        plain = normalize_cjk(line) if isinstance(splitter, Segmenter) else normalize(line)
-        return splitter.split(plain)
+        return self._split(self._normalize(self.repair(line)))
+
+    def locate(self, tokens: Sequence[str], line: str) -> list[Span]:
+        """The character span in `repair(line)` of each token that `tokenize` gave."""
+        return locate(tokens, self.repair(line), str if self.tokenized else self._normalize)
 
     def recase(self, tokens: list[str]) -> list[str]:
         """Truecase or lowercase the tokens, as `casing` says."""
         if self.keeps_case:
             return tokens
-        if self.casing == "lower":
-            return [token.lower() for token in tokens]
-        return truecase(tokens, self.lowercase_words)
+        return self._lowercase(tokens) if self.casing == "lower" else self._truecase(tokens)
 
     def prepare(self, line: str) -> list[str]:
-        """Normalise, tokenise and recase a raw line."""
+        """The tokens as `corpus` has them: normalised, split and recased."""
         return self.recase(self.tokenize(line))
 
-    def restore(self, tokens: list[str]) -> str:
-        """Capitalise the start of each sentence and detokenise."""
+    def mask(self, tokens: list[str]) -> list[str]:
+        """The tokens as the phrase table and the language model have them."""
+        spans = self.protected
+        return masking.mask_tokens(tokens, spans) if spans else tokens
+
+    def mask_of(self, token: str) -> str:
+        spans = self.protected
+        return masking.mask_of(token, spans) if spans else token
+
+    def restore(self, tokens: list[str], capitalize: bool = True) -> str:
+        """Capitalise the start of each sentence, and join the tokens as the corpus does."""
         if self.tokenized:
             return " ".join(tokens)
-        splitter = _splitter(self.language)
-        if self.casing != "keep" and not isinstance(splitter, Segmenter):
-            tokens = capitalize_starts(tokens)
-        return splitter.join(tokens)
+        tokens = [masking.unmatched_span(token) or token for token in tokens]
+        if capitalize and self.casing != "keep" and self.has_case:
+            tokens = self.case_rules.capitalize_starts(tokens)
+        return self.typography.join(tokens)
+
+    def _split(self, line: str) -> list[str]:
+        return self._tokenizer.split(line)
+
+    def _lowercase(self, tokens: Sequence[str]) -> list[str]:
+        return self.case_rules.lowercase(tokens)
+
+    def _truecase(self, tokens: list[str]) -> list[str]:
+        return self.case_rules.truecase(tokens)
+
+    @cached_property
+    def _primary(self) -> str:
+        return primary_language(self.language)
+
+    @cached_property
+    def _normalize(self) -> Callable[[str], str]:
+        return normalizer(self._primary, self.segmenter in CJK_SEGMENTERS)
+
+    @cached_property
+    def _tokenizer(self) -> Tokenizer:
+        return _tokenizer(self._primary, self.segmenter, self.patterns)
+
+
+_protected_spans = cache(ProtectedSpans)
 
 
 @cache
-def _splitter(code: str) -> _Splitter:
-    language = primary_language(code)
-    if language in SEGMENTED_LANGUAGES:
-        return Segmenter(language)
-    # Importing sacremoses takes most of a second, which tokenised input need not pay.
-    from phrasemill.text.moses import MosesSplitter
-
-    return MosesSplitter(language)
+def _tokenizer(language: str, segmenter: str | None, patterns: tuple[str, ...]) -> Tokenizer:
+    return Tokenizer(language, segmenter, _protected_spans(language, patterns))

@@ -1,44 +1,50 @@
-"""Segments Chinese (jieba) and Japanese (MeCab with UniDic) into words. Both are extras."""
+"""Word segmenters for scripts without spaces: jieba, MeCab with UniDic, and ICU's dictionaries.
+
+Each is named after the extra that installs it.
+"""
 
 import importlib.util
-import re
 from collections.abc import Callable
+from functools import cache
 
 from phrasemill.errors import UserError
+from phrasemill.formats.languages import script_of
 
+CJK_SEGMENTERS = ("zh", "ja")
+
+_BY_SCRIPT = {"Hans": "zh", "Hant": "zh", "Hani": "zh", "Jpan": "ja"}
+_BY_SCRIPT |= {"Thai": "th", "Khmr": "km", "Laoo": "lo", "Mymr": "my"}
 _PACKAGES = {"zh": ("rjieba",), "ja": ("fugashi", "unidic_lite")}
-SEGMENTED_LANGUAGES = frozenset(_PACKAGES)
-
-_WIDE = "\u2014\u2018-\u201d\u2026\u2e80-\u9fff\uf900-\ufaff\uff00-\uffef\U00020000-\U000323af"
-_NO_SPACE = re.compile(
-    rf"(?<=[{_WIDE}(\[/_-]) | (?=[{_WIDE},.;:!?%)\]/_-])|(?<=\d [.,:]) (?=\d)",
-)
+_ICU = ("icu4py",)
 
 
-def require_segmenter(language: str) -> None:
-    """Raise an error that says what to install, if the language needs a missing extra."""
-    missing = [name for name in _PACKAGES.get(language, ()) if not importlib.util.find_spec(name)]
-    if missing:
+def segmenter_for(code: str) -> str | None:
+    """The segmenter for the script that a language is written in, if it needs one."""
+    return _BY_SCRIPT.get(script_of(code) or "")
+
+
+def require_segmenter(segmenter: str | None) -> None:
+    """Raise an error that says what to install, if the segmenter's extra is missing."""
+    packages = _PACKAGES.get(segmenter, _ICU) if segmenter else ()
+    if missing := [name for name in packages if not importlib.util.find_spec(name)]:
         raise UserError(
-            f"Text in '{language}' needs a word segmenter, and {' and '.join(missing)} cannot be "
-            f"imported. Run: pip install 'phrasemill[{language}]' (on a cluster, on every "
+            f"Text in '{segmenter}' needs a word segmenter, and {' and '.join(missing)} cannot be "
+            f"imported. Run: pip install 'phrasemill[{segmenter}]' (on a cluster, on every "
             "machine), or segment the text yourself and give --tokenized."
         )
 
 
-class Segmenter:
-    """Splits text written without spaces into words, and joins it again."""
+@cache
+def load_segmenter(segmenter: str) -> Callable[[str], str]:
+    """A function that puts spaces between the words of a text."""
+    require_segmenter(segmenter)
+    return _jieba() if segmenter == "zh" else _mecab() if segmenter == "ja" else _icu(segmenter)
 
-    def __init__(self, language: str) -> None:
-        require_segmenter(language)
-        self._segment = _jieba() if language == "zh" else _mecab()
 
-    def split(self, line: str) -> list[str]:
-        return self._segment(line).split()
+def _icu(locale: str) -> Callable[[str], str]:
+    from icu4py.breakers import WordBreaker
 
-    def join(self, tokens: list[str]) -> str:
-        """Join the tokens, keeping spaces only between words of scripts that use them."""
-        return _NO_SPACE.sub("", " ".join(tokens))
+    return lambda line: " ".join(WordBreaker(line, locale))
 
 
 def _jieba() -> Callable[[str], str]:

@@ -10,6 +10,7 @@ from phrasemill.errors import UserError, unknown_name
 from phrasemill.formats.text import display_name, read_lines
 from phrasemill.loaders.syntax import load_side_parser
 from phrasemill.loaders.text import load_pipeline
+from phrasemill.loaders.typography import load_output_pipeline
 from phrasemill.rerank.features.registry import features_named
 from phrasemill.rerank.lists import DECODER_SCORE, CandidateList
 from phrasemill.rerank.moses import entry_lines, read_candidates
@@ -73,7 +74,7 @@ def rerank_file(
         workspace, settings, settings.rerank, None if weights else RERANK_WEIGHTS
     )
     reranker = replace(reranker, weights=weights or reranker.weights)
-    target, next_number, feature_names = load_pipeline(workspace, "target"), 0, {DECODER_SCORE}
+    target, next_number, feature_names = load_output_pipeline(workspace), 0, {DECODER_SCORE}
     lines = _source_lines(source, path, encoding, load_pipeline(workspace, "source").language)
     for batch in read_for_features(workspace, settings, path, lines, encoding):
         reranked = reranker.rerank([nbest for _, nbest in batch])

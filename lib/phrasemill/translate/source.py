@@ -37,16 +37,16 @@ TokenPreparer = Callable[[Sequence[list[str]]], list[SourceSentence]]
 
 
 def load_source_preparer(
-    workspace: Workspace, settings: Settings | None = None, parse: bool = False
+    workspace: Workspace, settings: Settings | None = None, parse: bool = False, mask: bool = True
 ) -> SourcePreparer:
     """Load the preparer for a decoder with these `settings`."""
     pipeline = load_pipeline(workspace, "source")
-    prepare = load_token_preparer(workspace, settings, parse)
+    prepare = load_token_preparer(workspace, settings, parse, mask)
     return lambda lines: prepare([pipeline.tokenize(line) for line in lines])
 
 
 def load_token_preparer(
-    workspace: Workspace, settings: Settings | None = None, parse: bool = False
+    workspace: Workspace, settings: Settings | None = None, parse: bool = False, mask: bool = True
 ) -> TokenPreparer:
     """Load a preparer that parses each line once, if `parse` or a step asks for it.
 
@@ -72,12 +72,14 @@ def load_token_preparer(
             result = apply_rewrites(rewrites, pa.record_batch(columns))
             rewritten = [text.split(" ") if text else [] for text in result.source.to_pylist()]
             origins = tokens.to_lists(result.origins).to_pylist()
-        return [
+        sentences = [
             SourceSentence(new, original=old, cased=as_read, origins=positions, tree=tree)
             for new, old, as_read, positions, tree in zip(
                 rewritten, originals, cased, origins, trees, strict=True
             )
         ]
+        spans = pipeline.protected
+        return [each.with_masks(spans) for each in sentences] if spans and mask else sentences
 
     return prepare
 

@@ -13,7 +13,9 @@ from phrasemill.decoder.sentence import InputSentence, SuppliedOption
 from phrasemill.kernels.ragged import Ragged, row_numbers
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.syntax.tree import Tree
+from phrasemill.text.masking import MASKS, mask_of, outside_tags
 from phrasemill.text.origins import INSERTED, map_span
+from phrasemill.text.protected import ProtectedSpans
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +33,23 @@ class SourceSentence(InputSentence):
     def span(self, start: int, end: int) -> tuple[int, int] | None:
         """Return the span of `original[start:end]` in `tokens`, or None if it is not contiguous."""
         return map_span(start, end, self.origins)
+
+    def with_masks(self, protected: ProtectedSpans) -> "SourceSentence":
+        """Return a copy with masks for the protected spans, and without paired tags."""
+        outside = {INSERTED, *outside_tags(self.original, protected)}
+        kept = [position for position, origin in enumerate(self.origins) if origin in outside]
+        return replace(
+            self,
+            tokens=[mask_of(self.tokens[position], protected) for position in kept],
+            origins=[self.origins[position] for position in kept],
+            masked=True,
+        )
+
+    def has_protected(self, start: int, end: int) -> bool:
+        """Whether `original[start:end]` holds a protected span or a paired tag."""
+        tokens = zip(self.tokens, self.origins, strict=True)
+        plain = {origin for token, origin in tokens if token not in MASKS}
+        return not plain.issuperset(range(start, end))
 
     def with_supplied(self, added: Sequence[SuppliedOption]) -> "SourceSentence":
         """Return a copy with these translations added. Their spans and links refer to `original`.
@@ -71,7 +90,7 @@ class SourceSentence(InputSentence):
     def _make_contiguous(self, start: int, end: int) -> "SourceSentence":
         """Move the tokens that come from `original[start:end]` together, up to the last of them."""
         inside = [start <= origin < end for origin in self.origins]
-        last = max(position for position, within in enumerate(inside) if within)
+        last = max((position for position, within in enumerate(inside) if within), default=0)
         order = sorted(
             range(len(inside)), key=lambda position: last if inside[position] else position
         )

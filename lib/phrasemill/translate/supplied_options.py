@@ -3,12 +3,21 @@
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from phrasemill.decoder.sentence import SuppliedOption
 from phrasemill.formats.glossary_file import GlossaryEntry
 from phrasemill.formats.markup import MarkupError, parse_markup
 from phrasemill.formats.moses_text import unescape
 from phrasemill.text.pipeline import TextPipeline
+
+
+class InputLine(NamedTuple):
+    text: str
+    """Without the markup that supplies translations."""
+    tokens: list[str]
+    """In their original case."""
+    supplied: list[SuppliedOption]
 
 
 class SuppliedOptionReader:
@@ -27,18 +36,17 @@ class SuppliedOptionReader:
         self._markup, self._exclusive = markup, exclusive
         self._terms: dict[tuple[str, ...], list[GlossaryEntry]] = {}
         for term in terms:
-            self._terms.setdefault(_casefolded(source.tokenize(term.source)), []).append(term)
+            self._terms.setdefault(self._folded(source.tokenize(term.source)), []).append(term)
         self._longest = max(map(len, self._terms), default=0)
 
-    def read(self, line: str, number: int) -> tuple[list[str], list[SuppliedOption]]:
-        """Return the line's tokens in their original case, and the supplied translations."""
+    def read(self, line: str, number: int) -> InputLine:
         if self._markup:
-            tokens, supplied = self._read_marked(line, number)
+            line, tokens, supplied = self._read_marked(line, number)
         else:
             tokens, supplied = self._source.tokenize(line), []
-        return tokens, [*supplied, *self._find_terms(tokens, supplied)]
+        return InputLine(line, tokens, [*supplied, *self._find_terms(tokens, supplied)])
 
-    def _read_marked(self, line: str, number: int) -> tuple[list[str], list[SuppliedOption]]:
+    def _read_marked(self, line: str, number: int) -> InputLine:
         # In tokenised text an escape is a token like any other, as it was in training.
         pieces, elements = parse_markup(line, number, str if self._source.tokenized else unescape)
         tokens, starts = self._tokenize_pieces(pieces)
@@ -54,7 +62,7 @@ class SuppliedOptionReader:
                 cause = "this element has another inside it. Remove one, or use --inclusive."
                 raise MarkupError(number, column, cause)
             supplied += [self._option(start, end, *choice) for choice in translations]
-        return tokens, supplied
+        return InputLine("".join(pieces), tokens, supplied)
 
     def _tokenize_pieces(self, pieces: Sequence[str]) -> tuple[list[str], list[int]]:
         """Tokenise the text between the tags as one line, with a token boundary at each tag.
@@ -66,9 +74,8 @@ class SuppliedOptionReader:
             return whole, [0]
         piece_tokens = [self._source.tokenize(piece) for piece in pieces]
         characters = "".join(whole)
-        if characters != "".join(
-            map("".join, piece_tokens)
-        ):  # normalisation has acted across a tag
+        # Normalisation may have acted across a tag.
+        if characters != "".join(map("".join, piece_tokens)):
             whole = [token for piece in piece_tokens for token in piece]
             characters = "".join(whole)
         tags = [0, *accumulate(len("".join(piece)) for piece in piece_tokens)]
@@ -82,14 +89,14 @@ class SuppliedOptionReader:
         """Match glossary terms outside markup, left to right and longest first, ignoring case."""
         if not self._terms:
             return
-        words: list[str | None] = list(_casefolded(tokens))
+        words: list[str | None] = list(self._folded(tokens))
         for option in marked:
             words[option.start : option.end] = [None] * (option.end - option.start)
         start = 0
         while start < len(words):
             ends = range(min(start + self._longest, len(words)), start, -1)
             end = next((end for end in ends if tuple(words[start:end]) in self._terms), start)
-            terms = self._terms[_casefolded(tokens[start:end])] if end > start else []
+            terms = self._terms[self._folded(tokens[start:end])] if end > start else []
             same_case = [t for t in terms if self._source.tokenize(t.source) == tokens[start:end]]
             yield from (
                 self._option(start, end, t.target, t.probability) for t in same_case or terms
@@ -97,8 +104,9 @@ class SuppliedOptionReader:
             start = max(end, start + 1)
 
     def _option(self, start: int, end: int, text: str, probability: float) -> SuppliedOption:
-        return SuppliedOption(start, end, self._target.tokenize(text), probability, self._exclusive)
+        tokens = self._target.tokenize(text)
+        return SuppliedOption(start, end, tokens, probability, self._exclusive, text=text)
 
-
-def _casefolded(tokens: Iterable[str]) -> tuple[str, ...]:
-    return tuple(token.casefold() for token in tokens)
+    def _folded(self, tokens: Iterable[str]) -> tuple[str, ...]:
+        fold = self._source.case_rules.fold if self._source.protected else str.casefold
+        return tuple(map(fold, tokens))

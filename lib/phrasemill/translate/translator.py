@@ -14,10 +14,12 @@ from phrasemill.formats.glossary_file import read_glossary_entries
 from phrasemill.formats.text import compose
 from phrasemill.kernels.threads import thread_count
 from phrasemill.loaders.text import load_pipeline
+from phrasemill.loaders.typography import load_output_pipeline
 from phrasemill.rerank.lists import CandidateList
 from phrasemill.rerank.reranker import load_reranker
+from phrasemill.translate.output import OutputWriter
 from phrasemill.translate.run_settings import run_settings
-from phrasemill.translate.supplied_options import SuppliedOptionReader
+from phrasemill.translate.supplied_options import InputLine, SuppliedOptionReader
 from phrasemill.translate.system import load_system
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
@@ -65,10 +67,11 @@ class Translator:
         resolved = run_settings(opened, settings or {})
         terms = read_glossary_entries(os.fspath(glossary)) if glossary else ()
         self._system = load_system(opened, resolved, weights)
-        self._target = load_pipeline(opened, "target")
+        source, target = load_pipeline(opened, "source"), load_output_pipeline(opened)
+        self._writer = OutputWriter(source, target, self._system.decoder.inventory.vocabulary)
         self._reader = SuppliedOptionReader(
-            load_pipeline(opened, "source"),
-            self._target,
+            source,
+            target,
             markup=markup,
             terms=terms,
             exclusive=not inclusive,
@@ -80,18 +83,18 @@ class Translator:
 
     def translate(self, lines: Iterable[str]) -> list[str]:
         """Return the best translation of each line."""
-        return [self._target.restore(best.tokens(0)) for best in self._lists(lines, 1)]
+        return [self._writer.write(line, best, 0).text for line, best in self._lists(lines, 1)]
 
     def nbest(self, lines: Iterable[str], count: int) -> list[list[Translation]]:
         """Return up to `count` translations of each line, distinct in their tokens, best first."""
         if count < 1:
             raise UserError(f"An n-best list cannot have {count} entries. Ask for 1 or more.")
         return [
-            [self._to_translation(nbest, rank) for rank in range(min(count, len(nbest)))]
-            for nbest in self._lists(lines, count)
+            [self._to_translation(line, nbest, rank) for rank in range(min(count, len(nbest)))]
+            for line, nbest in self._lists(lines, count)
         ]
 
-    def _lists(self, lines: Iterable[str], count: int) -> Iterator[CandidateList]:
+    def _lists(self, lines: Iterable[str], count: int) -> Iterator[tuple[InputLine, CandidateList]]:
         if isinstance(lines, str):
             raise TypeError("Give a list of lines, not one string.")
         read = (
@@ -99,17 +102,18 @@ class Translator:
             for number, line in enumerate(lines, 1)
         )
         while batch := list(islice(read, _BATCH_LINES)):
-            cased, supplied = zip(*batch, strict=True)
+            _, cased, supplied = zip(*batch, strict=True)
             lists = self._system.lists(cased, max(count, self._min_nbest), self._threads, supplied)
-            yield from self._reranker.rerank(lists) if self._reranker else lists
+            lists = self._reranker.rerank(lists) if self._reranker else lists
+            yield from zip(batch, lists, strict=True)
 
-    def _to_translation(self, nbest: CandidateList, rank: int) -> Translation:
-        tokens = nbest.tokens(rank)
+    def _to_translation(self, line: InputLine, nbest: CandidateList, rank: int) -> Translation:
+        text, tokens, links = self._writer.write(line, nbest, rank)
         return Translation(
-            text=self._target.restore(tokens),
+            text=text,
             tokens=tokens,
             source_tokens=list(nbest.source),
-            links=nbest.word_links(rank),
+            links=links,
             score=float(nbest.scores[rank]),
             features=nbest.values(rank),
         )

@@ -1,10 +1,11 @@
 """phrasemill query WORKSPACE concordance"""
 
 import os
+import re
 import sys
 from itertools import groupby
 from operator import itemgetter
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Context, Option
 
@@ -49,13 +50,19 @@ def command(
             file = escape_controls(os.path.basename(row["file"] or ""))
             print(f"  {file}:{row['line']}" if file else f"  pair {row['id']}")
             for name in ("source", "target"):
-                print(f"    {_highlighted(row[name], row[f'{name}_positions'], *marks)}")
+                print(f"    {_highlighted(row, name, *marks)}")
 
 
-def _highlighted(sentence: str, positions: list[int], start: str, end: str) -> str:
-    tokens = escape_controls(sentence).split(" ")
-    for position in positions:
-        before = "" if position - 1 in positions else start
-        after = "" if position + 1 in positions else end
-        tokens[position] = before + tokens[position] + after
-    return " ".join(tokens)
+def _highlighted(row: dict[str, Any], side: str, opening: str, closing: str) -> str:
+    """The raw sentence, or its tokens if `corpus` has been rebuilt since, with the marks."""
+    text, positions, offsets = (row[f"{side}_{name}"] for name in ("text", "positions", "offsets"))
+    if text is None:
+        text = row[side]
+        spans = [match.span() for match in re.finditer("[^ ]+", text)]
+        offsets = [spans[position] for position in positions]
+    pieces, done = [], 0
+    for position, (start, end) in zip(positions, offsets, strict=True):
+        pieces.append(escape_controls(text[done:start]) + opening * (position - 1 not in positions))
+        pieces.append(escape_controls(text[start:end]) + closing * (position + 1 not in positions))
+        done = end
+    return "".join(pieces) + escape_controls(text[done:])

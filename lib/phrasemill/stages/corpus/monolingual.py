@@ -45,7 +45,8 @@ def prepared_lines(
     broadcast = context.spark.sparkContext.broadcast(pipeline)
 
     def prepare(batch: pa.RecordBatch) -> pa.RecordBatch:
-        lines = [" ".join(broadcast.value.prepare(line)) for line in batch["text"].to_pylist()]
+        steps = broadcast.value
+        lines = [" ".join(steps.mask(steps.prepare(line))) for line in batch["text"].to_pylist()]
         return pa.record_batch([batch["id"], lines], schema=_SCHEMA)
 
     tasks = context.partitions(sum(chunk.rows for chunk in chunks), 2 * PAIRS_PER_TASK)

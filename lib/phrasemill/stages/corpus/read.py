@@ -21,7 +21,7 @@ from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.corpus.registry import corpus_format
 from phrasemill.formats.languages import primary_language
-from phrasemill.loaders.text import SIDES
+from phrasemill.loaders.text import SIDES, new_pipeline
 from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_values
 from phrasemill.stages.corpus.sources import (
     UNDETERMINED,
@@ -31,8 +31,12 @@ from phrasemill.stages.corpus.sources import (
 )
 from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers, with_ids
 from phrasemill.stages.engine.context import StageContext
+from phrasemill.stages.engine.parquet import read_part
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.pipeline import TextPipeline
+from phrasemill.text.scripts import is_unsegmented
+from phrasemill.text.segmenters import require_segmenter
+from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import LANGUAGES, PAIRS
 
 log = logging.getLogger(__name__)
@@ -40,6 +44,7 @@ log = logging.getLogger(__name__)
 MAX_CHARACTERS = 100_000
 """A longer side is `too_long` without being tokenised."""
 PAIRS_PER_TASK = 250_000
+_CHECKED_PAIRS = 1000
 
 
 def tokenize_pairs(batch: pa.RecordBatch, pipelines: list[TextPipeline]) -> pa.RecordBatch:
@@ -81,10 +86,7 @@ def _run(context: StageContext) -> None:
     resolved = resolve_inputs(settings.input)
     languages = resolved.options.languages
     _log_assumptions(resolved, languages_given=bool(settings.input.langs))
-    pipelines = [
-        TextPipeline(code, settings.input.tokenized, repair_mojibake=settings.text.repair_mojibake)
-        for code in languages
-    ]
+    pipelines = [new_pipeline(code, settings) for code in languages]
     tokenize = partial(tokenize_pairs, pipelines=pipelines)
     if settings.input.tokenized and not _executors_can_read(resolved):
         # Splitting on spaces costs less than handing the rows to Spark would.
@@ -97,6 +99,7 @@ def _run(context: StageContext) -> None:
             PAIRS, task_numbers(context.spark, tasks), reader, HIGH_CARDINALITY_COLUMNS
         )
     _require_languages(context, resolved)
+    _warn_of_unsegmented_text(context, languages)
     context.write_arrow(LANGUAGES, pa.table({"side": SIDES, "language": languages}))
     if settings.text.repair_mojibake:
         context.count(PAIRS, {"repaired": count_values(context, PAIRS, "repaired")[True]})
@@ -165,10 +168,36 @@ def _require_languages(context: StageContext, resolved: ResolvedInputs) -> None:
         )
 
 
+def _check(settings: Settings) -> None:
+    languages = resolve_inputs(settings.input).options.languages
+    if settings.text.protect and (settings.input.tokenized or settings.text.tokenizer == "moses"):
+        raise UserError(
+            "text.protect needs the tokeniser `unicode`. Give --set text.tokenizer=unicode without "
+            "--tokenized, or unset it."
+        )
+    for code in () if settings.input.tokenized else languages:
+        require_segmenter(new_pipeline(code, settings).segmenter)
+
+
+def _warn_of_unsegmented_text(context: StageContext, languages: tuple[str, str]) -> None:
+    """Look at the first pairs for whole clauses that have become one token."""
+    columns = [f"{side}_cased" for side in SIDES]
+    first = next(read_part(context.parts(PAIRS)[0], columns), None)
+    for side, language, column in zip(SIDES, languages, columns, strict=True):
+        if first and is_unsegmented(first[column][:_CHECKED_PAIRS].to_pylist()):
+            log.warning(
+                "The %s side is in a script without spaces, and was not split into words as '%s' "
+                "by the tokeniser `%s`. The tokeniser `unicode` splits Chinese, Japanese, Thai, "
+                "Khmer, Lao and Burmese if --langs names them; segment any other language "
+                "yourself, and give --tokenized.",
+                *(side, language, context.settings.text.tokenizer),
+            )
+
+
 STAGE = Stage(
     tables=(PAIRS, LANGUAGES),
-    settings=("input", "text.repair_mojibake"),
+    settings=("input", "text.repair_mojibake", "text.tokenizer", "text.protect"),
     inputs=lambda s: expand_locations([*s.input.source, *s.input.target, *s.input.corpus]),
-    check=lambda settings: resolve_inputs(settings.input),
+    check=_check,
     run=_run,
 )

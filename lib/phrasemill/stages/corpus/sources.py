@@ -13,8 +13,6 @@ from phrasemill.formats.corpus.inputs import (
 )
 from phrasemill.formats.corpus.registry import FORMAT_NAMES
 from phrasemill.formats.encodings import check_encoding
-from phrasemill.formats.languages import primary_language
-from phrasemill.text.segmenters import require_segmenter
 from phrasemill.workspace.sections.input import InputSettings
 
 UNDETERMINED = "und"
@@ -47,8 +45,6 @@ def resolve_inputs(settings: InputSettings) -> ResolvedInputs:
             "Give them with --langs SOURCE TARGET, for example --langs de en."
         )
     languages = languages or (UNDETERMINED, UNDETERMINED)
-    for language in () if settings.tokenized else languages:
-        require_segmenter(primary_language(language))
     options = ReadOptions(
         languages,
         (

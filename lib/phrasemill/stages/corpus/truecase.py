@@ -6,22 +6,56 @@ Input: `pairs`. Output: `truecase`.
 from collections.abc import Iterable, Iterator, Sequence
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, SparkSession, Window
+from pyspark.sql import Column, DataFrame, SparkSession, Window
 from pyspark.sql import functions as F
 
-from phrasemill.formats.languages import primary_language
-from phrasemill.loaders.text import SIDES, load_languages
+from phrasemill.loaders.text import SIDES, Side, load_languages, new_pipeline
 from phrasemill.stages.corpus.frames import usable_pairs
 from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.text.moses.truecase import count_cases
 from phrasemill.text.pipeline import TextPipeline
-from phrasemill.text.segmenters import SEGMENTED_LANGUAGES
-from phrasemill.text.truecase import count_cases
 from phrasemill.workspace.tables.corpus import LANGUAGES, PAIRS, TRUECASE
 
+_SPELLINGS = pa.schema(
+    {"side": pa.string(), "word": pa.string(), "form": pa.string(), "count": pa.int64()}
+)
 
-def truecase_model(pairs: DataFrame, sides: Sequence[str], max_words: int) -> DataFrame:
+
+def truecase_model(
+    pairs: DataFrame, pipelines: dict[Side, TextPipeline], max_words: int
+) -> DataFrame:
+    """Find, for each side, the usual spelling of the most frequent words."""
+
+    def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            for side, pipeline in pipelines.items():
+                sentences = (line.split(" ") for line in batch[f"{side}_cased"].to_pylist())
+                if rows := list(pipeline.case_rules.count_forms(sentences)):
+                    columns = [[side] * len(rows), *zip(*rows, strict=True)]
+                    yield pa.record_batch(columns, schema=_SPELLINGS)
+
+    total, is_lower = F.col("count"), F.col("form") == F.col("word")
+    return _most_frequent(
+        pairs.select([f"{side}_cased" for side in pipelines])
+        .mapInArrow(count, spark_schema(_SPELLINGS))
+        .repartition("side", "word")  # one shuffle serves both groupings
+        .groupBy("side", "word", "form")
+        .agg(F.sum("count").alias("count"))
+        .groupBy("side", "word")
+        .agg(
+            F.sum(F.when(is_lower, total).otherwise(0)).alias("lowercase_count"),
+            F.sum(F.when(is_lower, 0).otherwise(total)).alias("capitalized_count"),
+            # Lower case wins a tie.
+            F.max(F.struct(total, is_lower, "form")).getField("form").alias("form"),
+        ),
+        F.col("lowercase_count") + F.col("capitalized_count"),
+        max_words,
+    )
+
+
+def moses_truecase_model(pairs: DataFrame, sides: Sequence[str], max_words: int) -> DataFrame:
     """Find, for each side, the most frequent words that are usually in lower case."""
 
     def count(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -33,21 +67,26 @@ def truecase_model(pairs: DataFrame, sides: Sequence[str], max_words: int) -> Da
                         [side] * len(counts),
                         list(counts),
                         *zip(*counts.values(), strict=True),
+                        list(counts),
                     ]
                     yield pa.record_batch(columns, schema=TRUECASE.schema)
 
     lower, capitalized = F.col("lowercase_count"), F.col("capitalized_count")
-    rank = F.row_number().over(Window.partitionBy("side").orderBy(lower.desc(), "word"))
-    return (
+    return _most_frequent(
         pairs.select([f"{side}_cased" for side in sides])
         .mapInArrow(count, spark_schema(TRUECASE))
         .groupBy("side", "word")
         .agg(F.sum(lower).alias("lowercase_count"), F.sum(capitalized).alias("capitalized_count"))
         .where(lower >= capitalized)
-        .withColumn("rank", rank)
-        .where(F.col("rank") <= max_words)
-        .drop("rank")
+        .withColumn("form", F.col("word")),
+        lower,
+        max_words,
     )
+
+
+def _most_frequent(words: DataFrame, count: Column, limit: int) -> DataFrame:
+    rank = F.row_number().over(Window.partitionBy("side").orderBy(count.desc(), "word"))
+    return words.withColumn("rank", rank).where(F.col("rank") <= limit).drop("rank")
 
 
 def recaser(spark: SparkSession, pipelines: Sequence[TextPipeline]) -> Transform:
@@ -69,12 +108,17 @@ def recaser(spark: SparkSession, pipelines: Sequence[TextPipeline]) -> Transform
 
 def _run(context: StageContext) -> None:
     settings = context.settings
-    languages = map(primary_language, load_languages(context.workspace))
-    sides = [s for s, code in zip(SIDES, languages, strict=True) if code not in SEGMENTED_LANGUAGES]
+    languages = zip(SIDES, load_languages(context.workspace), strict=True)
+    pipelines = {side: new_pipeline(code, settings) for side, code in languages}
+    sides = {side: pipeline for side, pipeline in pipelines.items() if pipeline.has_case}
     if settings.input.tokenized or settings.text.casing != "truecase" or not sides:
         context.write_arrow(TRUECASE, TRUECASE.schema.empty_table())
         return
-    model = truecase_model(usable_pairs(context.read(PAIRS)), sides, settings.text.truecase_words)
+    pairs, max_words = usable_pairs(context.read(PAIRS)), settings.text.truecase_words
+    if settings.text.tokenizer == "moses":
+        model = moses_truecase_model(pairs, list(sides), max_words)
+    else:
+        model = truecase_model(pairs, sides, max_words)
     context.write_arrow(TRUECASE, model.toArrow())
 
 

@@ -7,11 +7,13 @@ from pyspark.sql import DataFrame
 
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus.names import language_in_name
+from phrasemill.loaders.text import new_pipeline
 from phrasemill.stages.corpus.monolingual import prepared_lines
 from phrasemill.stages.corpus.sources import UNDETERMINED, expand_locations
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.counting import count_ngram_blocks
+from phrasemill.stages.masking import masked_target_side
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
@@ -28,16 +30,12 @@ def run(context: StageContext) -> None:
 def _sentences(context: StageContext) -> DataFrame:
     settings = context.settings
     if not settings.ngrams.monolingual:
-        return _target_side(context)
+        return masked_target_side(context)
     pipeline = _monolingual_pipeline(settings)
     text = prepared_lines(context, settings.ngrams.monolingual, pipeline=pipeline).select("tokens")
     if not settings.input.tokenized:  # counting reads its input twice
         text = context.checkpoint(text)
-    return text if pipeline else text.union(_target_side(context))
-
-
-def _target_side(context: StageContext) -> DataFrame:
-    return context.read(CORPUS).selectExpr("target AS tokens")
+    return text if pipeline else text.union(masked_target_side(context))
 
 
 def _is_monolingual_only(settings: Settings) -> bool:
@@ -58,12 +56,7 @@ def _monolingual_pipeline(settings: Settings) -> TextPipeline | None:
             f"the language cannot be told from the name of {first}. Give it twice, as in "
             "--langs en en, or use --tokenized."
         )
-    return TextPipeline(
-        language=language or UNDETERMINED,
-        tokenized=inputs.tokenized,
-        casing=settings.text.casing,
-        repair_mojibake=settings.text.repair_mojibake,
-    )
+    return new_pipeline(language or UNDETERMINED, settings)
 
 
 STAGE = Stage(

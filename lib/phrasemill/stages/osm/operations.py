@@ -18,6 +18,7 @@ from phrasemill.osm import conversion, counts
 from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.masking import masked_pairs
 from phrasemill.stages.training_pairs import training_pairs
 from phrasemill.workspace.tables.osm import OPERATION_COUNTS, OPERATIONS
 
@@ -70,6 +71,7 @@ def converter(spark: SparkSession, word_counts: pa.Table) -> Transform:
 def _run(context: StageContext) -> None:
     table = training_pairs(context.settings)
     pairs = context.read(table, in_order=True).select("id", "source", "target", "links")
+    pairs = masked_pairs(context, pairs)
     word_counts = most_frequent(count_words(pairs), MAX_COUNTS)
     context.write_arrow(OPERATION_COUNTS, word_counts)
     context.write_mapped(OPERATIONS, pairs, converter(context.spark, word_counts))

@@ -18,7 +18,10 @@ from phrasemill.stages.engine.batches import (
 )
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.masking import masked_pairs
+from phrasemill.stages.phrases.syntactic import tree_tables
 from phrasemill.stages.training_pairs import training_pairs
+from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.phrases import LEXICON
 
 PAIRS_PER_TASK = 100_000
@@ -52,7 +55,19 @@ def temporary_lexicon(context: StageContext, pairs: DataFrame) -> DataFrame:
 def _run(context: StageContext) -> None:
     table = training_pairs(context.settings)
     tasks = context.partitions(context.rows(table), PAIRS_PER_TASK)
-    context.write_mapped(LEXICON, build_lexicon(context.scan(table, _COLUMNS), tasks), iter)
+    keep_tags = bool(tree_tables(context.settings))  # as the phrase stage does
+    pairs = masked_pairs(context, context.scan(table, _COLUMNS), keep_tags)
+    context.write_mapped(LEXICON, build_lexicon(pairs, tasks), iter)
 
 
-STAGE = Stage(tables=(LEXICON,), needs=lambda settings: [training_pairs(settings)], run=_run)
+def _settings(settings: Settings) -> list[str]:
+    masks = settings.text.tokenizer != "moses" and not settings.input.tokenized
+    return ["phrases.syntactic_only", "phrases.syntactic_weight"] if masks else []
+
+
+STAGE = Stage(
+    tables=(LEXICON,),
+    needs=lambda settings: [training_pairs(settings)],
+    settings=_settings,
+    run=_run,
+)

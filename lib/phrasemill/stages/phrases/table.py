@@ -27,6 +27,7 @@ from phrasemill.stages.engine.batches import (
 )
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.masking import masked_pairs
 from phrasemill.stages.phrases.syntactic import tree_tables, with_syntax
 from phrasemill.stages.training_pairs import training_pairs
 from phrasemill.text.tokens import contiguous
@@ -164,9 +165,11 @@ def _route_blocks(packed: pa.RecordBatch) -> Iterator[ShuffleBlock]:
 
 def _run(context: StageContext) -> None:
     table, weights = training_pairs(context.settings), None
-    pairs: DistributedRows = context.scan(table, _PAIR_COLUMNS)
+    pairs: DistributedRows = masked_pairs(context, context.scan(table, _PAIR_COLUMNS))
     if tree_tables(context.settings):
-        pairs, weights = with_syntax(context, context.read(table))
+        # The trees count the tags among their tokens.
+        masked = masked_pairs(context, context.read(table), keep_tags=True)
+        pairs, weights = with_syntax(context, masked)
     write_phrases(context, PHRASES, pairs, context.scan(LEXICON), context.settings.phrases, weights)
 
 

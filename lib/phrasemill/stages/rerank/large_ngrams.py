@@ -19,6 +19,7 @@ from phrasemill.stages.corpus.spool import map_chunks, spool
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.counting import count_ngram_blocks
+from phrasemill.stages.masking import masked_target_side
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
@@ -28,7 +29,7 @@ _COUNTS_PER_TASK = 5_000_000
 
 def _run(context: StageContext) -> None:
     settings = context.settings
-    text = context.read(CORPUS).selectExpr("target AS tokens")
+    text = masked_target_side(context)
     if settings.rerank.monolingual:
         text = text.union(prepared_lines(context, settings.rerank.monolingual).select("tokens"))
     text = context.checkpoint(text.mapInArrow(_lowercased, text.schema))

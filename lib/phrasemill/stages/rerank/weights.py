@@ -106,7 +106,7 @@ def _run(context: StageContext) -> None:
         cased = [source.tokenize(line) for line, _ in pairs.values()]
         decoded = load_system(workspace, settings).lists(cased, settings.rerank.nbest)
         lists = dict(zip(pairs, decoded, strict=True))
-    references = [" ".join(target.prepare(pairs[number][1])) for number in lists]
+    references = [" ".join(target.mask(target.prepare(pairs[number][1]))) for number in lists]
     write_trained(context, RERANK_WEIGHTS, settings.rerank, list(lists.values()), references)
 
 

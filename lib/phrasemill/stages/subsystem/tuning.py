@@ -75,7 +75,7 @@ def _run_scaling(context: StageContext) -> None:
     subsystem = load_subsystem(workspace, settings)
     offers = subsystem.offers(sentences)
     pipeline = load_pipeline(workspace, "target")
-    references = [" ".join(pipeline.prepare(line)) for line in targets]
+    references = [" ".join(pipeline.mask(pipeline.prepare(line))) for line in targets]
     decoder = load_decoder(workspace, settings)
     weights, history = tune_scaling(decoder, subsystem, sentences, offers, references, settings)
     context.write_arrow(SUBSYSTEM_WEIGHTS, weight_rows(weights))

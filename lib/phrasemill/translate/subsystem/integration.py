@@ -101,6 +101,7 @@ class Subsystem:
         span = sentence.span(start, end)
         return (
             span is not None
+            and not (sentence.masked and sentence.has_protected(start, end))
             and end - start <= self.settings.max_length
             and " ".join(sentence.original[start:end]) not in self.exceptions
             and not any(

@@ -20,6 +20,7 @@ from phrasemill.workspace.tables import (
     sdwl,
     subsystem,
     training,
+    typography,
     weights,
 )
 
@@ -30,6 +31,7 @@ _TABLES = (
     corpus.SCORES,
     corpus.CORPUS,
     corpus.REJECTS,
+    typography.TYPOGRAPHY,
     alignment.ALIGNMENTS,
     alignment.ALIGNMENT_MODEL,
     alignment.ALIGNMENT_STEMS,

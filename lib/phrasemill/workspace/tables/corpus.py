@@ -45,14 +45,17 @@ LANGUAGES = Table(
 
 TRUECASE = Table(
     "truecase",
-    "The truecasing model: words that lose their capital at the start of a sentence.",
+    "The truecasing model: each word's usual spelling. With the tokeniser `moses`, only the words "
+    "that are usually in lower case.",
     (
         _SIDE,
         Column("word", pa.string(), "The word in lower case."),
         Column("lowercase_count", pa.int64(), "How often it is in lower case inside a sentence."),
         Column("capitalized_count", pa.int64(), "How often it is capitalised there."),
+        Column("form", pa.string(), "Its most frequent spelling there."),
     ),
     sorted_by=("side", "word"),
+    migrations=(Migration(("form",), lambda rows: {"form": rows["word"]}),),
 )
 
 _SCORES = [score for declaration in FILTER_DECLARATIONS for score in declaration.scores]

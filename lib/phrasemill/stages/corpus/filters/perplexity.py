@@ -14,12 +14,13 @@ from phrasemill.lm.markers import escape_token
 from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.stages.corpus.filters.base import Filter, Scorer, Scores, SideBatch
 from phrasemill.stages.engine.context import StageContext
+from phrasemill.text.moses.pipeline import MosesPipeline
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
 from phrasemill.workspace.settings import Settings
 
 _CASINGS = {
-    "lower": TextPipeline("und", casing="lower"),
+    "lower": MosesPipeline("und", casing="lower"),
     "cased": TextPipeline("und", casing="keep"),
 }
 

@@ -8,10 +8,11 @@ from sacremoses import MosesTokenizer
 from phrasemill.errors import UserError
 from phrasemill.formats.text import read_lines
 from phrasemill.text import segmenters
-from phrasemill.text.normalize import normalize
-from phrasemill.text.pipeline import TextPipeline
-from phrasemill.text.truecase import count_cases
+from phrasemill.text.moses.pipeline import MosesPipeline
+from phrasemill.text.moses.truecase import count_cases
+from phrasemill.text.normalize import normalizer
 
+normalize = normalizer("und", cjk=False, for_moses=True)
 PIECES = [*"    ..,,''-`\"()?&|<asSé15", "Mr", "No", "z.B", "bzw", "...", "Haus", "n't"]
 SACREMOSES = {language: MosesTokenizer(language) for language in ("en", "de", "fr")}
 
@@ -20,25 +21,25 @@ SACREMOSES = {language: MosesTokenizer(language) for language in ("en", "de", "f
 @given(st.lists(st.sampled_from(PIECES), max_size=14).map("".join), st.sampled_from([*SACREMOSES]))
 def test_the_fast_path_gives_the_tokens_of_sacremoses(line, language):
     expected = SACREMOSES[language].tokenize(line, escape=False)
-    assert TextPipeline(language).tokenize(line) == expected
+    assert MosesPipeline(language).tokenize(line) == expected
 
 
 @pytest.mark.parametrize("language", ["de", "en"])
 def test_real_text_gets_the_tokens_of_sacremoses(shared, language):
     for line in read_lines(shared / f"data/de-en/dev.{language}"):
         expected = SACREMOSES[language].tokenize(normalize(line), escape=False)
-        assert TextPipeline(language).tokenize(line) == expected
+        assert MosesPipeline(language).tokenize(line) == expected
 
 
 def test_nothing_is_escaped_or_unescaped():
-    pipeline = TextPipeline("en", casing="keep")
+    pipeline = MosesPipeline("en", casing="keep")
     assert pipeline.tokenize("a & b | <s>") == ["a", "&", "b", "|", "<", "s", ">"]
     assert pipeline.restore(["write", "&amp;", "here"]) == "write &amp; here"
 
 
 @pytest.mark.parametrize("stray", "\r\u2028\x85\f\0\u00a0\t")
 def test_stray_characters_separate_words(stray):
-    assert TextPipeline("en").tokenize(f"one{stray}two") == ["one", "two"]
+    assert MosesPipeline("en").tokenize(f"one{stray}two") == ["one", "two"]
 
 
 @pytest.mark.parametrize(
@@ -51,16 +52,16 @@ def test_stray_characters_separate_words(stray):
     ],
 )
 def test_combining_marks_stay_in_their_word(language, line):
-    assert TextPipeline(language).tokenize(line) == normalize(line).split(" ")
+    assert MosesPipeline(language).tokenize(line) == normalize(line).split(" ")
 
 
 def test_quotes_and_accents_are_normalized():
-    assert TextPipeline("de").tokenize("„Ba\u0308\u00adren“") == ['"', "Bären", '"']
-    assert TextPipeline("en").tokenize("it’s") == ["it", "'s"]
+    assert MosesPipeline("de").tokenize("„Ba\u0308\u00adren“") == ['"', "Bären", '"']
+    assert MosesPipeline("en").tokenize("it’s") == ["it", "'s"]
 
 
 def test_truecasing_changes_only_a_capital_that_starts_a_sentence():
-    pipeline = TextPipeline("en", lowercase_words=frozenset({"the", "covid", "mcdonald"}))
+    pipeline = MosesPipeline("en", forms=["the", "covid", "mcdonald"])
     assert pipeline.prepare('"The cat. The Hague, The end') == (
         ['"', "the", "cat", ".", "the", "Hague", ",", "The", "end"]
     )
@@ -77,17 +78,17 @@ def test_cases_are_counted_inside_sentences_only():
     "line", ['The cat (a tabby) said "no". The dog didn\'t, at 5%.', "iPhone sales rose."]
 )
 def test_restore_undoes_prepare(line):
-    pipeline = TextPipeline("en-GB", lowercase_words=frozenset({"the"}))
+    pipeline = MosesPipeline("en-GB", forms=["the"])
     assert pipeline.restore(pipeline.prepare(line)) == line
 
 
 def test_other_casings():
-    assert TextPipeline("en", casing="lower").prepare("The EU") == ["the", "eu"]
-    assert TextPipeline("en", casing="keep").prepare("The EU") == ["The", "EU"]
+    assert MosesPipeline("en", casing="lower").prepare("The EU") == ["the", "eu"]
+    assert MosesPipeline("en", casing="keep").prepare("The EU") == ["The", "EU"]
 
 
 def test_tokenized_text_is_split_on_ascii_spaces_and_nothing_else():
-    pipeline = TextPipeline("ja", tokenized=True, casing="lower")
+    pipeline = MosesPipeline("ja", tokenized=True, casing="lower")
     assert pipeline.prepare(" The  a\u00a0b\tc, „d“ ") == ["The", "a\u00a0b\tc,", "„d“"]
     assert pipeline.restore(["the", "end", "."]) == "the end ."
 
@@ -101,7 +102,7 @@ def test_tokenized_text_is_split_on_ascii_spaces_and_nothing_else():
 )
 def test_segmenters_find_words_and_restore_the_line(language, package, line, word):
     pytest.importorskip(package)
-    pipeline = TextPipeline(language)
+    pipeline = MosesPipeline(language)
     assert word in pipeline.prepare(line)
     assert pipeline.restore(pipeline.prepare(line)) == line
 

@@ -1,0 +1,60 @@
+"""Masks the protected spans of the text that models are trained on (`text/masking.py`)."""
+
+from collections.abc import Iterator
+from typing import TypeVar
+
+import pyarrow as pa
+from pyspark import RDD
+from pyspark.sql import DataFrame
+
+from phrasemill.loaders.text import load_languages, new_pipeline
+from phrasemill.stages.engine.context import ROWS_PER_SCAN, StageContext
+from phrasemill.stages.engine.parquet import Batches, range_numbers
+from phrasemill.text.masked_columns import mask_column, mask_pairs
+from phrasemill.text.pipeline import TextPipeline
+from phrasemill.workspace.row_ranges import RowRanges
+from phrasemill.workspace.tables.corpus import CORPUS
+
+Rows = TypeVar("Rows", DataFrame, RDD[pa.RecordBatch])
+
+
+def masked_pairs(context: StageContext, pairs: Rows, keep_tags: bool = False) -> Rows:
+    """Rows with `source`, `target` and `links`, in the same partitions and order."""
+    pipelines = _pipelines(context)
+
+    def mask(batch: pa.RecordBatch) -> pa.RecordBatch:
+        sides = [spans for pipeline in pipelines if (spans := pipeline.protected)]
+        return mask_pairs(batch, sides, keep_tags)
+
+    if pipelines[0].protected is None:
+        return pairs
+    if isinstance(pairs, RDD):
+        return pairs.map(mask)
+    return pairs.mapInArrow(lambda batches: map(mask, batches), pairs.schema)
+
+
+def masked_target_side(context: StageContext) -> DataFrame:
+    """The corpus's target side, as the column `tokens`."""
+    pipeline = _pipelines(context)[1]
+
+    def mask(batches: Batches) -> Batches:
+        spans = pipeline.protected
+        assert spans is not None
+        return (pa.record_batch({"tokens": mask_column(x["target"], spans)}) for x in batches)
+
+    if pipeline.protected is None:
+        return context.read(CORPUS).selectExpr("target AS tokens")
+    tasks = context.partitions(context.rows(CORPUS), ROWS_PER_SCAN)
+    corpus = RowRanges.of(context.workspace, CORPUS)
+
+    def read(numbers: Batches) -> Iterator[pa.RecordBatch]:
+        for task in range_numbers(numbers):
+            start, end = corpus.size * task // tasks, corpus.size * (task + 1) // tasks
+            for rows in corpus.row_groups(start, end, ["target"]):
+                yield from mask(rows.to_batches())
+
+    return context.spark.range(tasks, numPartitions=tasks).mapInArrow(read, "tokens string")
+
+
+def _pipelines(context: StageContext) -> list[TextPipeline]:
+    return [new_pipeline(code, context.settings) for code in load_languages(context.workspace)]

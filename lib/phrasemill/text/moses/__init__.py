@@ -1,0 +1,1 @@
+"""Tokenising, truecasing and joining by Moses' rules: `text.tokenizer=moses`."""

@@ -1,0 +1,209 @@
+"""The tokeniser: one pattern for protected spans, words, numbers and punctuation.
+
+Words follow Unicode's rules (UAX #29), with hyphens kept inside them as in Moses, and with each
+language's own use of the apostrophe and the colon. Text in a script without spaces is matched in
+runs, which a segmenter then splits.
+
+A line is split at its spaces first, and each distinct piece is matched only once.
+"""
+
+from functools import cached_property
+
+import regex
+
+from phrasemill.text.protected import ProtectedSpans
+from phrasemill.text.scripts import (
+    ALPHANUMERIC,
+    EXTEND,
+    LETTER,
+    SOUTHEAST_ASIAN,
+    SPACE,
+    UNSPACED,
+    WORD_CHARACTER,
+)
+from phrasemill.text.segmenters import CJK_SEGMENTERS, load_segmenter
+
+_CACHED_PIECES = 1 << 18
+_LONGEST_ABBREVIATION = 4
+"""Of those that are not listed, and are told by the small letter after their full stop."""
+_END = rf"(?!{WORD_CHARACTER})"
+_APOSTROPHE = "['\u2019]"
+
+_ENGLISH_CLITIC = rf"{_APOSTROPHE}(?i:s|t|re|ve|ll|d|m){_END}"
+_JOINERS = {
+    "de": rf"[:*](?=in(?:nen)?{_END})",
+    "fi": rf":(?={LETTER}(?<=\p{{Ll}}))",
+    "sv": rf":(?={LETTER}(?<=\p{{Ll}}))",
+}
+"""What else stands inside a word: `Bürger:innen`, `EU:n`."""
+_ELISIONS = {
+    "fr": r"(?i:[cdjlmnst]|qu|jusqu|lorsqu|puisqu|quoiqu)'",
+    "ca": r"(?i:[dlmnst])'",
+    "it": r"\p{L}{1,12}'(?=(?i:[aeiouhàèéìòù\d\"]))|(?i:po|e)'",
+    "nl": rf"'[stn]{_END}",
+    "af": rf"'n{_END}",
+}
+"""Short words with an apostrophe that are tokens of their own."""
+_WORD_ENDINGS = {"el": r"(?<=\p{Greek})'"}
+
+_UNITS = (
+    r"(?:[kcmµ]?[gmlL]|mmol|mol|[kKMGT]?(?:[bB]|bit|iB)|k?Wh?|U|rad)[²³]?"
+    r"/(?:h|s|min|d|kg|[dm]?[lL]|k?m|cm)[²³]?"
+)
+_PLAIN_WORD = regex.compile("[A-Za-zÀ-ÖØ-öø-ſА-я]+")
+_WHITESPACE = regex.compile(r"\s")
+
+
+def _pattern(language: str, protected: str, keeps_spaces: bool) -> str:
+    apostrophe = rf"(?!{_ENGLISH_CLITIC}){_APOSTROPHE}" if language == "en" else _APOSTROPHE
+    joiners = [
+        "[-.&_\u00b7\u05f3\u05f4\u05be]",
+        apostrophe,
+        r"(?<=\d)[,/:\u2013\u066b\u066c](?=\d)",
+        r'(?<=\p{Hebrew})"(?=\p{Hebrew})',
+        *([_JOINERS[language]] if language in _JOINERS else []),
+    ]
+    endings = [r"-(?![-%{<$])", r"(?<=\p{Hebrew})['\u05f3]", r"""(?<=\d'\d\d?)\""""]
+    endings += [_WORD_ENDINGS[language]] if language in _WORD_ENDINGS else []
+    part = rf"{ALPHANUMERIC}[{ALPHANUMERIC}{EXTEND}]*+"
+    # These start a word only after a space or a bracket: `-5`, `Ein- und -ausfuhr`, `&Open`.
+    prefix = r"(?<![^\s(\[])(?:[-+\u2212\u00b1](?=\d)|-(?=\p{Ll})|[_&](?=\p{L}))"
+    # A word ends before a protected span that is joined to it: `Server-max_len`.
+    word = (
+        rf"(?:{prefix})?{part}(?:(?:{'|'.join(joiners)})(?!(?<=[-&])(?:{protected})){part})*+"
+        rf"(?:{'|'.join(endings)})?"
+    )
+    alternatives = [
+        rf"(?P<run>{UNSPACED}[{UNSPACED}{EXTEND}]*+)",
+        rf"(?P<protected>{protected})",
+        rf"(?<![{WORD_CHARACTER}'])(?:{_ELISIONS[language]})" if language in _ELISIONS else "",
+        rf"(?<={WORD_CHARACTER}|\.){_ENGLISH_CLITIC}" if language == "en" else "",
+        rf"(?:{_UNITS}|°[CF]){_END}",
+        rf"(?P<word>{word})(?P<stop>\.(?!\.))?",
+        rf"(?P<space>(?<={SOUTHEAST_ASIAN})\s++(?={SOUTHEAST_ASIAN}))" if keeps_spaces else "",
+        rf"(?:\.\.++|--++|__++|[^\s\u200b]){EXTEND}*+",
+    ]
+    return "|".join(filter(None, alternatives))
+
+
+class Tokenizer:
+    """Splits the normalised text of one language."""
+
+    def __init__(self, language: str, segmenter: str | None, protected: ProtectedSpans) -> None:
+        self.protected = protected
+        self._language = language
+        self._segment = load_segmenter(segmenter) if segmenter else None
+        # In Thai and its relatives a space ends a clause, so it is a token as a comma is.
+        keeps_spaces = segmenter not in (None, *CJK_SEGMENTERS)
+        self._source = _pattern(language, self.protected.pattern, keeps_spaces)
+        self._cache: dict[str, str] = {}
+        """The tokens of a piece between spaces. After a full stop, the key has what follows."""
+
+    def split(self, line: str) -> list[str]:
+        # Tags, placeholders in braces, code in backticks and Windows paths may hold spaces.
+        spaced_span = "<" in line or "{" in line or "`" in line or "\\" in line
+        if spaced_span or self._segment or self.protected.own:
+            return self.split_slowly(line)
+        keys = line.split()
+        if "." in line:
+            for position in range(len(keys) - 1):
+                if keys[position][-1] == ".":
+                    keys[position] += _stand_in(keys[position + 1][0])
+                elif "." in keys[position]:
+                    keys[position] += " X"
+        cache = self._cache
+        try:
+            return " ".join([cache[key] for key in keys]).split()
+        except KeyError:
+            return " ".join([cache.get(key) or self._split_piece(key) for key in keys]).split()
+
+    def split_slowly(self, line: str) -> list[str]:
+        """The definition that `split` must agree with."""
+        tokens: list[str] = []
+        runs: list[int] = []
+        done = 0
+        for start, end in self._own_spans(line):
+            self._match(line, done, start, tokens, runs)
+            tokens.append(_WHITESPACE.sub(SPACE, line[start:end]))
+            done = end
+        self._match(line, done, len(line), tokens, runs)
+        if self._segment and runs:
+            # One call for the whole line is quicker. No run holds the mark that parts them.
+            segmented = self._segment("\u3002".join(tokens[position] for position in runs))
+            for position, words in zip(runs, segmented.split("\u3002"), strict=True):
+                tokens[position] = words
+            return " ".join(tokens).split()
+        return tokens
+
+    def _split_piece(self, key: str) -> str:
+        piece, _, following = key.partition(" ")
+        if _PLAIN_WORD.fullmatch(piece):
+            tokens = piece
+        else:
+            split = self.split_slowly(key)
+            tokens = " ".join(split[:-1] if following else split)
+        if len(self._cache) >= _CACHED_PIECES:
+            self._cache = {}
+        self._cache[key] = tokens
+        return tokens
+
+    def _own_spans(self, line: str) -> list[tuple[int, int]]:
+        """The matches of the user's patterns; of overlapping ones the first, then the longest."""
+        spans: list[tuple[int, int]] = []
+        matches = (match.span() for own in self.protected.own for match in own.finditer(line))
+        for start, end in sorted(matches, key=lambda span: (span[0], -span[1])):
+            if line[start:end].strip() and (not spans or spans[-1][1] <= start):
+                spans.append((start, end))
+        return spans
+
+    def _match(self, line: str, start: int, end: int, tokens: list[str], runs: list[int]) -> None:
+        for match in self._pattern.finditer(line, start, end):
+            text, group = match[0], match.lastgroup
+            if group == "stop" and not self._is_abbreviation(match["word"], line, match.end()):
+                tokens += [match["word"], "."]
+                continue
+            if group == "run":
+                runs.append(len(tokens))
+            elif group == "space":
+                text = SPACE
+            elif group == "protected":
+                text = _WHITESPACE.sub(SPACE, text)
+            tokens.append(text)
+
+    def _is_abbreviation(self, word: str, line: str, end: int) -> bool:
+        """Whether the full stop after a word belongs to it, by the rules of Moses."""
+        if "." in word and not any(map(str.isdigit, word)):
+            return True
+        following = line[end : end + 64].lstrip()[:1]
+        if not following:
+            return False
+        always, before_digits = self._abbreviations
+        spaced = line[end].isspace()
+        return (
+            word in always
+            or (spaced and following.islower() and len(word) <= _LONGEST_ABBREVIATION)
+            or (spaced and following.isdigit() and word in before_digits)
+        )
+
+    @cached_property
+    def _pattern(self) -> regex.Pattern[str]:
+        """Compiled when it is first needed, which a query of plain words never does."""
+        return regex.compile(self._source, regex.V1)
+
+    @cached_property
+    def _abbreviations(self) -> tuple[set[str], set[str]]:
+        """Moses' non-breaking prefixes, and those that hold only before a number."""
+        from sacremoses.corpus import NonbreakingPrefixes  # takes most of a second
+
+        prefixes = NonbreakingPrefixes()
+        known = self._language in prefixes.available_langs and not self._segment
+        entries = [entry.split() for entry in prefixes.words(self._language)] if known else []
+        return (
+            {entry[0] for entry in entries if len(entry) == 1},
+            {entry[0] for entry in entries if len(entry) > 1},
+        )
+
+
+def _stand_in(character: str) -> str:
+    """A word that starts as the next one does, as far as an abbreviation depends on that."""
+    return " x" if character.islower() else " 0" if character.isdigit() else " X"
