@@ -151,7 +151,8 @@ def test_concordance_groups_all_occurrences(query, side, phrase):
     expected = list(slow_concordance(side, phrase))
     text = query_text(map(escape_token, phrase))
     actual = query.concordance(text, side=side, limit=None, examples=None)
-    assert expected and sorted(actual.drop("count", "file", "line").rows()) == sorted(expected)
+    columns = ["translation", "id", "source", "target", "source_positions", "target_positions"]
+    assert expected and sorted(actual[columns].rows()) == sorted(expected)
     assert dict(actual["translation", "count"].rows()) == Counter(row[0] for row in expected)
     assert (actual["line"] == actual["id"] + 1).all() and actual["count"].is_sorted(descending=True)
     first = actual.group_by("translation", maintain_order=True).head(2)

@@ -13,7 +13,7 @@ def read(line, **options):
     supplier = SuppliedOptionReader(
         TextPipeline("de"), TextPipeline("en"), **({"markup": True} | options)
     )
-    tokens, supplied = supplier.read(line, 7)
+    _, tokens, supplied = supplier.read(line, 7)
     options_as_text = [
         (" ".join(tokens[option.start : option.end]), " ".join(option.tokens), option.probability)
         for option in supplied

@@ -4,6 +4,7 @@ These are protected spans, which replace their masks, supplied translations, and
 through untranslated.
 """
 
+import re
 from collections.abc import Container, Sequence
 from dataclasses import dataclass, field
 
@@ -12,6 +13,9 @@ from phrasemill.text.offsets import gaps_between
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.text.protected import ADDRESS, PLACEHOLDER, TAG
 from phrasemill.translate.supplied_options import InputLine
+
+_CONTROLS = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029]")
+"""Written as spaces, so that a translation is one line for every reader."""
 
 
 @dataclass
@@ -32,7 +36,8 @@ class TypedLine:
 
     def __init__(self, line: InputLine, recased: Sequence[str], pipeline: TextPipeline) -> None:
         assert pipeline.protected is not None
-        raw, spans = pipeline.repair(line.text), pipeline.locate(line.tokens, line.text)
+        raw = _CONTROLS.sub(" ", pipeline.repair(line.text))
+        spans = pipeline.locate(line.tokens, line.text)
         self.cased, self.recased, self.supplied = line.tokens, recased, line.supplied
         self.texts = [raw[start:end] for start, end in spans]
         self.gaps = gaps_between(spans, raw)
@@ -77,7 +82,7 @@ def _copy_supplied(line: TypedLine, output: list[OutputToken], target: TextPipel
             if tokens[start : start + size] == option.tokens and all(
                 each.text is None and any(i in span for i in each.sources) for each in window
             ):
-                text = target.repair(option.text or "")
+                text = _CONTROLS.sub(" ", target.repair(option.text or ""))
                 spans = target.locate(option.tokens, text)
                 gaps = [None, *gaps_between(spans, text)[1:-1]]
                 for each, (first, last), gap in zip(window, spans, gaps, strict=True):
