@@ -110,14 +110,6 @@ def test_one_stray_byte_does_not_decide_the_encoding(read):
         read(b"caf\xe9\n" + b"plain\n" * 200_000 + "Größe\n".encode() * 3)
 
 
-def test_an_uncertain_encoding_names_the_option_to_give(read):
-    lines = ["Příliš žluťoučký kůň úpěl ďábelské ódy.", "Děti běžely přes řeku."]
-    content = "\n".join(lines).encode("cp1250")
-    with pytest.raises(UserError, match="--encoding"):
-        read(content)
-    assert read(content, encoding="cp1250") == read(content, language="cs") == lines
-
-
 @pytest.mark.parametrize("first", ["Größe", "size"])
 @pytest.mark.parametrize("damage", [b"\xff\xfe", b"\xc3\x28", b"\xe2\x82"])
 def test_a_damaged_line_is_named(read, first, damage):

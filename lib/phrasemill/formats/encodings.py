@@ -1,18 +1,16 @@
 """Detects a file's encoding from its byte-order mark, its NUL bytes, or its text.
 
-A legacy encoding is chosen only if it gives plausible text and no other does. The language, if it
-is known, decides which encodings are tried. Bytes that do not decode become lone surrogates, which
-no real text contains, so that a reader can reject only the row that they are in.
+A legacy encoding is chosen only if its reading is plausible, and much likelier than any other.
+Bytes that do not decode become lone surrogates, which no real text contains, so that a reader can
+reject only the row that they are in.
 """
 
 import codecs
 import logging
 import re
-import unicodedata
-from collections import Counter
 
 from phrasemill.errors import UserError
-from phrasemill.formats.languages import is_language, primary_language
+from phrasemill.formats.languages import primary_language
 
 logger = logging.getLogger(__name__)
 
@@ -32,61 +30,11 @@ _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16-be"),
     ("\ufeff".encode("gb18030"), "gb18030"),
 )
-_WESTERN_ALPHABETS = {
-    "de": "äöüßé",
-    "fr": "àâæçéèêëîïôœùûü",
-    "es": "áéíóúüñ",
-    "pt": "áâãàçéêíóôõúü",
-    "it": "àèéìíòóùú",
-    "ca": "àçèéíïòóúü",
-    "nl": "áéèëïóöü",
-    "sv": "åäöé",
-    "fi": "åäöšž",
-    "et": "äöõüšž",
-    "da": "åæøé",
-    "no": "åæøéô",
-    "nb": "åæøéô",
-    "is": "áðéíóúýþæö",
-    "fo": "áðíóúýæø",
-    "en": "éèïëñçöüá",
-}
-_PUNCTUATION = frozenset("\u00a0\u00ad‘’‚“”„«»‹›–—…•·´°§€£¥©®™¡¿ºª½¼¾²µ×±№")
-_BY_LANGUAGE = {
-    "ja": ("cp932", "euc_jp", "gb18030"),
-    "zh": ("gb18030", "big5", "cp932"),
-    "ko": ("cp949",),
-    **dict.fromkeys(("cs", "hr", "hu", "pl", "ro", "sk", "sl"), ("cp1250",)),
-    **dict.fromkeys(("be", "bg", "mk", "ru", "uk"), ("cp1251", "koi8_r")),
-    **dict.fromkeys(("lt", "lv"), ("cp1257",)),
-    "el": ("cp1253",),
-    "tr": ("cp1254",),
-}
-_ANY_LANGUAGE = ("cp1252", "cp932", "gb18030")
-# Without a language, these are scored but never chosen, so that their text is not misread as
-# another encoding.
-_COMPETING_ENCODINGS = ("euc_jp", "cp949", "big5")
-_COMMON_CHARACTERS = {
-    "gb2312": (b"\xa1", b"\xd8"),
-    "euc_jp": (b"\xa1", b"\xd0"),
-    "big5": (b"\xa1", b"\xc7"),
-    "euc_kr": (b"\xa1", b"\xc9"),
-}
-_REPERTOIRES = {
-    "cp932": ("euc_jp", "big5"),
-    "euc_jp": ("euc_jp",),
-    "gb18030": ("gb2312", "euc_jp", "big5"),
-    "big5": ("big5",),
-    "cp949": ("euc_kr",),
-}
 _SUPERSETS = {"iso8859-1": "cp1252", "shift_jis": "cp932", "gb2312": "gb18030", "gbk": "gb18030"}
-_MIN_PLAUSIBILITY = 0.85
-_MARGIN = 0.02
 _SAMPLE_BYTES = 1 << 16
 _NON_ASCII = re.compile("[^\x00-\x7f]+")
-_TRUNCATED_UTF8 = re.compile("[ÂÃ](?![A-Za-z])|â(?![a-z])")
-_HAN = re.compile("[\u4e00-\u9fff]")
-_KANA = re.compile("[\u3041-\u30ff]")
-_INSIDE_LATIN_WORD = re.compile("(?<=[A-Za-z])[\u3040-\ud7ff]|[\u3040-\ud7ff](?=[a-z])")
+# The start of a UTF-8 character, cut off, and bytes that UTF-8 never has.
+_DAMAGE = re.compile(rb"[\xc2\xc3](?![A-Za-z])|\xe2[\x80-\xbf]?(?![a-z])|\xff\xfe|\xfe\xff")
 
 
 def _mark_undecodable(error: UnicodeError) -> tuple[str, int]:
@@ -176,75 +124,41 @@ def detect_encoding(
         return "utf-8"
     if declared:
         return declared
-    languages = tuple(primary_language(code) for code in languages if is_language(code))
-    sample = "\n".join(broken).encode("utf-8", "surrogateescape")[:_SAMPLE_BYTES]
-    expected = [code for language in languages for code in _BY_LANGUAGE.get(language, ())]
-    allowed = list(dict.fromkeys([*expected, *_ANY_LANGUAGE]))
-    scores = {
-        code: _plausibility(sample, code, languages)
-        for code in (allowed if languages else [*allowed, *_COMPETING_ENCODINGS])
-    }
-    best = max(scores.values())
-    contenders = [
-        code for code, score in scores.items() if score >= max(best - _MARGIN, _MIN_PLAUSIBILITY)
-    ]
-    if (
-        contenders
-        and contenders[0] in allowed
-        and (len(contenders) == 1 or languages or contenders[0] == "cp1252")
-    ):
-        logger.warning("%s is not UTF-8; reading it as %s.", name, contenders[0])
-        return contenders[0]
-    if not contenders and len(broken) <= max(1, text.count("\n") // 2):
+    return _legacy_encoding(broken, text.count("\n"), name, languages)
+
+
+def _legacy_encoding(broken: list[str], lines: int, name: str, languages: tuple[str, ...]) -> str:
+    """Choose a code page for the lines that are not UTF-8, which are `broken` of all `lines`."""
+    from phrasemill.formats.code_pages import likely_encodings
+
+    sample = "\n".join(broken).encode("utf-8", "surrogateescape")
+    damaged = _DAMAGE.sub(b"", sample).isascii()
+    likely = [] if damaged else likely_encodings(sample, [*map(primary_language, languages)])
+    if len(likely) == 1:
+        logger.warning("%s is not UTF-8; reading it as %s.", name, likely[0])
+        return likely[0]
+    if not likely and len(broken) <= max(1, lines // 2):
         return "utf-8"  # The file is ASCII with a few damaged rows.
+    if likely:
+        choice = f": {_differences(sample, likely[:3])}"
+    else:
+        suggestions = " or ".join(_suggest(sample[:_SAMPLE_BYTES]))
+        choice = f" ('{escape_undecodable(broken[0][:60])}'); it may be {suggestions}"
     raise UserError(
-        f"{name} is not UTF-8, and its encoding cannot be told from its text "
-        f"('{escape_undecodable(broken[0][:60])}'); it may be "
-        f"{' or '.join(contenders or _suggest(sample))}. {REMEDY}"
+        f"{name} is not UTF-8, and its encoding cannot be told from its text{choice}. {REMEDY}"
     )
+
+
+def _differences(sample: bytes, encodings: list[str]) -> str:
+    """Show a word that the first two encodings read differently."""
+    readings = ([word.decode(name, "replace") for name in encodings] for word in sample.split())
+    words = next((words for words in readings if words[0] != words[1]), [""] * len(encodings))
+    first = next((i for i, (a, b) in enumerate(zip(*words[:2], strict=False)) if a != b), 0)
+    shown = (word[max(0, first - 15) : first + 15] for word in words)
+    return "it has " + " or ".join(map("{!r} in {}".format, shown, encodings))
 
 
 def _suggest(sample: bytes) -> list[str]:
     from charset_normalizer import from_bytes
 
     return [match.encoding for match in from_bytes(sample)][:2] or ["no text at all"]
-
-
-def _plausibility(sample: bytes, encoding: str, languages: tuple[str, ...]) -> float:
-    """Decode the sample, and return the share of non-ASCII characters that are likely in text."""
-    text = codecs.getincrementaldecoder(encoding)(MARK_UNDECODABLE).decode(sample + b"\n")
-    runs = _NON_ASCII.findall(text)
-    counts = Counter("".join(runs))
-    if encoding in _REPERTOIRES:
-        likely = sum(count for char, count in counts.items() if _is_common(char, encoding))
-        if not {"ja", "zh", "ko"}.intersection(languages):
-            likely -= len(_INSIDE_LATIN_WORD.findall(text)) // 2
-            han = len(_HAN.findall(text))
-            japanese = len(_KANA.findall(text)) > han // 10
-            if han and japanese != (encoding in ("cp932", "euc_jp")):
-                likely = likely * 9 // 10
-        return likely / max(1, counts.total())
-    likely = sum(counts[char] for char in _PUNCTUATION)
-    if encoding == "cp1252":
-        letters = Counter("".join(run for run in runs if len(run) < 5).lower())
-        likely -= len(_TRUNCATED_UTF8.findall(text))
-        alphabets = list(_WESTERN_ALPHABETS.values())
-        if languages and all(language in _WESTERN_ALPHABETS for language in languages):
-            own = "".join(_WESTERN_ALPHABETS[language] for language in languages)
-            alphabets = [own + "àáâãäåæçèéêëìíîïñòóôõöøùúûüßœšž"]
-        likely += max(sum(letters[char] for char in set(alphabet)) for alphabet in alphabets)
-    else:
-        likely += sum(count for char, count in counts.items() if char.isalpha())
-        likely -= sum(word[1:].isupper() and word[0].islower() for word in runs) * 4
-    return likely / max(1, counts.total())
-
-
-def _is_common(character: str, encoding: str) -> bool:
-    if encoding == "gb18030" and character < "\u2e80":
-        return unicodedata.category(character)[0] != "C"
-    for repertoire in _REPERTOIRES[encoding]:
-        low, high = _COMMON_CHARACTERS[repertoire]
-        code = character.encode(repertoire, "ignore")
-        if len(code) == 2 and low <= code < high:
-            return True
-    return False

@@ -20,6 +20,7 @@ from phrasemill.formats.mixed_encodings import decode_cp1252_or_utf8
 log = logging.getLogger(__name__)
 
 Line = TypeVar("Line")
+_Languages = str | tuple[str, ...] | None
 
 MAX_LINE_CHARACTERS = 1 << 24
 _LINE_END_WINDOW = 1 << 20
@@ -28,21 +29,22 @@ _ASCII = bytes(range(128))
 
 
 def read_lines(
-    path: str | PathLike[str], encoding: str | None = None, language: str | None = None
+    path: str | PathLike[str], encoding: str | None = None, language: _Languages = None
 ) -> Iterator[str]:
     """Yield each line of a file, a URI or standard input (`-`), without its line end.
 
-    A line that does not decode is an error. `language` helps to detect a legacy encoding.
+    A line that does not decode is an error. `language`, or several, help to detect a code page.
     """
     return chain.from_iterable(read_line_batches(path, encoding, language))
 
 
 def read_line_batches(
-    path: str | PathLike[str], encoding: str | None = None, language: str | None = None
+    path: str | PathLike[str], encoding: str | None = None, language: _Languages = None
 ) -> Iterator[list[str]]:
     """Yield the lines of `read_lines` in batches, each as soon as it has arrived."""
     name, count = display_name(path), 0
-    blocks = decode(read_blocks(str(path)), name, encoding, (language,) if language else ())
+    languages = (language,) if isinstance(language, str) else language or ()
+    blocks = decode(read_blocks(str(path)), name, encoding, languages)
     for lines in split_lines(blocks, name):
         for index, line in enumerate(lines):
             if not line.isascii() and encodings.UNDECODABLE.search(line):
