@@ -68,9 +68,11 @@ def ours(content, language):
 
 
 def charset_normalizer(content, language):
+    """It is told to try only the code pages that occur here."""
     from charset_normalizer import from_bytes
 
-    best = from_bytes(content).best()
+    pages = sorted({page for pages in CODE_PAGES.values() for page in pages})
+    best = from_bytes(content, cp_isolation=pages, steps=20).best()
     return None if best is None else str(best)
 
 
