@@ -31,8 +31,8 @@ SPANS = {
 }
 FRAMES = {"en": "See ({}), then go.", "zh": "请看{}，然后走。", "ja": "{}を見て。", "th": "ดู {} นี้"}
 PIECES = [
-    *"     ..,'’\"-_:/\\%{}<>`@$&#*()aZé19\t\u00a0\u200b\u200d\u2068\u0301\u00ad…京かกัｶﾞ😀",
-    *("Mr", "No", "z.B", "'s", "l'", "<b>", "%s", "http://", "1:30", "etc."),
+    *"     ..,'’\"-_:/\\%{}<>`@$&#*()aZé19\t\u00a0\u200b\u200d\u2068\u0301\u00ad…京都か。（=กัｶﾞ😀",
+    *("Mr", "No", "z.B", "'s", "l'", "<b>", "%s", "http://", "1:30", "etc.", "C:\\a", "<a b=c"),
 ]
 LINES = st.lists(st.sampled_from(PIECES), max_size=16).map("".join) | st.text(max_size=30)
 LANGUAGES = st.sampled_from(["en", "de", "fr", "it", "el", "uk", "zh", "ja", "th", "und"])

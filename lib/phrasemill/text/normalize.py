@@ -19,7 +19,7 @@ _WESTERN = (
 )
 # The same Shift-JIS bytes are decoded as the first character on Unix, and as the second on Windows.
 _CJK = {"\u301c": "\uff5e", "\u2212": "\uff0d", "\u2016": "\u2225"}
-_OTHER_WIDTH = re.compile("[\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff61-\uff9f]+")
+_OTHER_WIDTH = "\uff10-\uff19\uff21-\uff3a\uff41-\uff5a\uff61-\uff9f"
 _LETTER_APOSTROPHE = ("uk", "be")
 """These languages write their apostrophe as U+02BC too. In others, that is a letter."""
 
@@ -35,14 +35,15 @@ def normalizer(language: str, cjk: bool, for_moses: bool = False) -> Callable[[s
         table |= {"\u200b": " "}
     else:
         table |= _ISOLATES | ({"\u02bc": "'"} if language in _LETTER_APOSTROPHE else {})
-    pattern = re.compile(f"[{re.escape(''.join(table))}]")
+    pattern = re.compile(f"[{re.escape(''.join(table))}{_OTHER_WIDTH * cjk}]")
+
+    def replacement(match: re.Match[str]) -> str:
+        return table[match[0]] if match[0] in table else unicodedata.normalize("NFKC", match[0])
 
     def normalize(line: str) -> str:
         if line.isascii() and line.isprintable():
             return line
-        line = pattern.sub(lambda match: table[match[0]], line)
-        if cjk:
-            line = _OTHER_WIDTH.sub(lambda match: unicodedata.normalize("NFKC", match[0]), line)
+        line = pattern.sub(replacement, line)
         return unicodedata.normalize("NFC", line)
 
     return normalize

@@ -12,7 +12,8 @@ Span = tuple[int, int]
 
 _SPACES = re.compile(rf"[^\S ]|{SPACE}")
 _MAY_CHANGE_LENGTH = regex.compile(r"[\p{Cf}\u2026\uff61-\uff9f]")
-_CLUSTERS = regex.compile(r"\X")
+_CLUSTERS = regex.compile(r"\X(?:\p{Cf}++\p{M}++)*")
+"""An accent is composed with its letter across a dropped invisible character."""
 
 
 def locate(tokens: Sequence[str], raw: str, normalize: Callable[[str], str]) -> list[Span]:

@@ -78,7 +78,7 @@ _PATTERNS = {
         # snake_case, dotted.names and calls(); abbreviations such as `z.B.` have single letters.
         rf"{_START}(?=[A-Za-z0-9.:-]{{0,63}}_|[A-Za-z_][A-Za-z0-9.]{{0,63}}(?:\(\)|::[A-Za-z]))"
         rf"(?!{_MNEMONIC})(?=_*+[A-Za-z0-9])[A-Za-z0-9_]++(?:(?:\.|::)[A-Za-z_][A-Za-z0-9_]*+)*+"
-        rf"(?<=_.*|(?=\(\)).*|::.*)(?:\(\))?{_END}",
+        rf"(?:(?<=(?:_|::)[\w.]*)|(?=\(\)))(?:\(\))?{_END}",
         rf"{_START}[A-Za-z][A-Za-z0-9-]{{1,63}}+(?:\.[a-z][a-z0-9]++)++{_END}",
         rf"(?<![{WORD_CHARACTER}.)\]\"'])\*?\.(?:NET|[a-z]{{2,9}}+){_END}",
         # Versions, IP addresses and dates, but not a number with separators of thousands.

@@ -7,7 +7,9 @@ runs, which a segmenter then splits.
 A line is split at its spaces first, and each distinct piece is matched only once.
 """
 
+import re
 from functools import cached_property
+from itertools import repeat
 
 import regex
 
@@ -50,11 +52,28 @@ _UNITS = (
     r"(?:[kcmµ]?[gmlL]|mmol|mol|[kKMGT]?(?:[bB]|bit|iB)|k?Wh?|U|rad)[²³]?"
     r"/(?:h|s|min|d|kg|[dm]?[lL]|k?m|cm)[²³]?"
 )
-_PLAIN_WORD = regex.compile("[A-Za-zÀ-ÖØ-öø-ſА-я]+")
+_LETTERS = "A-Za-zÀ-ÖØ-öø-ſА-я"
+_PLAIN_WORD = re.compile(rf'([("]?)([{_LETTERS}]+(?:-[{_LETTERS}]+)*|[0-9]+)(?:([,;:!?)"])|(\.) )?')
+"""Most pieces are a word with at most a mark on each side, and need not try the whole pattern."""
+_OPENERS = frozenset("<{`")
+_NEEDS_LINE = "\0"
+"""In place of the tokens of a piece that cannot be split apart from its line."""
+
+_WIDE_PUNCTUATION = "、。「」『』（），：；！？"
+_RUN = rf"[{UNSPACED}{_WIDE_PUNCTUATION}][{UNSPACED}{_WIDE_PUNCTUATION}{EXTEND}]*+"
+_OUTSIDE_CJK = re.compile(
+    f"([^\u3005\u3041-\u3096\u30a1-\u30fa\u30fc\u4e00-\u9fff{_WIDE_PUNCTUATION}]+)"
+)
+_IN_RUN = regex.compile(rf"{UNSPACED}|^{EXTEND}", regex.V1)
+_BETWEEN_RUNS = "|"
 _WHITESPACE = regex.compile(r"\s")
 
 
-def _pattern(language: str, protected: str, keeps_spaces: bool) -> str:
+def _pattern(language: str, protected: str, segmenter: str | None) -> str:
+    # Wide punctuation helps the segmenter to find the words beside it.
+    run = _RUN if segmenter in CJK_SEGMENTERS else rf"{UNSPACED}[{UNSPACED}{EXTEND}]*+"
+    # In Thai and its relatives a space ends a clause, so it is a token as a comma is.
+    keeps_spaces = segmenter not in (None, *CJK_SEGMENTERS)
     apostrophe = rf"(?!{_ENGLISH_CLITIC}){_APOSTROPHE}" if language == "en" else _APOSTROPHE
     joiners = [
         "[-.&_\u00b7\u05f3\u05f4\u05be]",
@@ -67,14 +86,18 @@ def _pattern(language: str, protected: str, keeps_spaces: bool) -> str:
     endings += [_WORD_ENDINGS[language]] if language in _WORD_ENDINGS else []
     part = rf"{ALPHANUMERIC}[{ALPHANUMERIC}{EXTEND}]*+"
     # These start a word only after a space or a bracket: `-5`, `Ein- und -ausfuhr`, `&Open`.
-    prefix = r"(?<![^\s(\[])(?:[-+\u2212\u00b1](?=\d)|-(?=\p{Ll})|[_&](?=\p{L}))"
+    prefix = (
+        rf"(?<![^\s(\[{UNSPACED}{_WIDE_PUNCTUATION}])"
+        r"(?:[-+\u2212\u00b1](?=\d)|-(?=\p{Ll})|[_&](?=\p{L}))"
+    )
     # A word ends before a protected span that is joined to it: `Server-max_len`.
     word = (
         rf"(?:{prefix})?{part}(?:(?:{'|'.join(joiners)})(?!(?<=[-&])(?:{protected})){part})*+"
         rf"(?:{'|'.join(endings)})?"
     )
     alternatives = [
-        rf"(?P<run>{UNSPACED}[{UNSPACED}{EXTEND}]*+)",
+        rf"(?P<run>{run})",
+        r"[A-Za-z]++(?=[\s,;)]|$)",  # spares most words the protected patterns
         rf"(?P<protected>{protected})",
         rf"(?<![{WORD_CHARACTER}'])(?:{_ELISIONS[language]})" if language in _ELISIONS else "",
         rf"(?<={WORD_CHARACTER}|\.){_ENGLISH_CLITIC}" if language == "en" else "",
@@ -93,29 +116,18 @@ class Tokenizer:
         self.protected = protected
         self._language = language
         self._segment = load_segmenter(segmenter) if segmenter else None
-        # In Thai and its relatives a space ends a clause, so it is a token as a comma is.
-        keeps_spaces = segmenter not in (None, *CJK_SEGMENTERS)
-        self._source = _pattern(language, self.protected.pattern, keeps_spaces)
+        self._source = _pattern(language, self.protected.pattern, segmenter)
+        self._is_cjk = segmenter in CJK_SEGMENTERS
         self._cache: dict[str, str] = {}
         """The tokens of a piece between spaces. After a full stop, the key has what follows."""
+        self._cjk_cache: dict[str, str] = {}
+        """The tokens of a stretch between two runs of Chinese or Japanese."""
 
     def split(self, line: str) -> list[str]:
-        # Tags, placeholders in braces, code in backticks and Windows paths may hold spaces.
-        spaced_span = "<" in line or "{" in line or "`" in line or "\\" in line
-        if spaced_span or self._segment or self.protected.own:
+        if self.protected.own or (self._segment and not self._is_cjk):
             return self.split_slowly(line)
-        keys = line.split()
-        if "." in line:
-            for position in range(len(keys) - 1):
-                if keys[position][-1] == ".":
-                    keys[position] += _stand_in(keys[position + 1][0])
-                elif "." in keys[position]:
-                    keys[position] += " X"
-        cache = self._cache
-        try:
-            return " ".join([cache[key] for key in keys]).split()
-        except KeyError:
-            return " ".join([cache.get(key) or self._split_piece(key) for key in keys]).split()
+        tokens = self._split_cjk(line) if self._is_cjk else self._split_spaced(line)
+        return self.split_slowly(line) if _NEEDS_LINE in tokens else tokens.split()
 
     def split_slowly(self, line: str) -> list[str]:
         """The definition that `split` must agree with."""
@@ -128,20 +140,57 @@ class Tokenizer:
             done = end
         self._match(line, done, len(line), tokens, runs)
         if self._segment and runs:
-            # One call for the whole line is quicker. No run holds the mark that parts them.
-            segmented = self._segment("\u3002".join(tokens[position] for position in runs))
-            for position, words in zip(runs, segmented.split("\u3002"), strict=True):
+            # One call for the whole line is quicker than one for each run.
+            joined = _BETWEEN_RUNS.join(tokens[position] for position in runs)
+            first, last = runs[0] > 0, runs[-1] + 1 < len(tokens)
+            segmented = self._segment(_BETWEEN_RUNS * first + joined + _BETWEEN_RUNS * last)
+            for position, words in zip(runs, segmented.split(_BETWEEN_RUNS)[first:], strict=False):
                 tokens[position] = words
             return " ".join(tokens).split()
         return tokens
 
+    def _split_spaced(self, line: str) -> str:
+        pieces = line.split()
+        found = list(map(self._cache.get, pieces, repeat("")))
+        position = -1
+        for _ in range(found.count("")):
+            position = found.index("", position + 1)
+            key = pieces[position]
+            if key[-1] == ".":
+                key += _stand_in("".join(pieces[position + 1 : position + 2])[:1])
+            found[position] = self._cache.get(key) or self._split_piece(key)
+        return " ".join(found)
+
+    def _split_cjk(self, line: str) -> str:
+        assert self._segment is not None
+        parts = _OUTSIDE_CJK.split(line)
+        if len(parts) == 1:
+            return self._segment(line)
+        parts[::2] = self._segment(_BETWEEN_RUNS.join(parts[::2])).split(_BETWEEN_RUNS)
+        cached = self._cjk_cache.get
+        parts[1::2] = [cached(part) or self._split_outside_cjk(part) for part in parts[1::2]]
+        return " ".join(parts)
+
+    def _split_outside_cjk(self, text: str) -> str:
+        tokens = self._split_spaced(text)
+        if _NEEDS_LINE in tokens or text[-1] in "/=#" or not text.isascii():
+            split = self.split_slowly(text)
+            # A protected span or a run may go on in the text around this.
+            is_open = _may_go_on(split) or (text[-1] in "/=#" and "/" in text)
+            tokens = _NEEDS_LINE if is_open or _IN_RUN.search(text) else " ".join(split)
+        if len(self._cjk_cache) >= _CACHED_PIECES:
+            self._cjk_cache = {}
+        self._cjk_cache[text] = tokens = tokens or " "
+        return tokens
+
     def _split_piece(self, key: str) -> str:
-        piece, _, following = key.partition(" ")
-        if _PLAIN_WORD.fullmatch(piece):
-            tokens = piece
+        following = key.partition(" ")[2]
+        if plain := _PLAIN_WORD.fullmatch(key):
+            tokens = " ".join(filter(None, plain.groups()))
         else:
             split = self.split_slowly(key)
-            tokens = " ".join(split[:-1] if following else split)
+            split = split[:-1] if following else split
+            tokens = _NEEDS_LINE if _may_go_on(split) else " ".join(split) or " "
         if len(self._cache) >= _CACHED_PIECES:
             self._cache = {}
         self._cache[key] = tokens
@@ -193,10 +242,12 @@ class Tokenizer:
     @cached_property
     def _abbreviations(self) -> tuple[set[str], set[str]]:
         """Moses' non-breaking prefixes, and those that hold only before a number."""
+        if self._segment:
+            return set(), set()
         from sacremoses.corpus import NonbreakingPrefixes  # takes most of a second
 
         prefixes = NonbreakingPrefixes()
-        known = self._language in prefixes.available_langs and not self._segment
+        known = self._language in prefixes.available_langs
         entries = [entry.split() for entry in prefixes.words(self._language)] if known else []
         return (
             {entry[0] for entry in entries if len(entry) == 1},
@@ -206,4 +257,11 @@ class Tokenizer:
 
 def _stand_in(character: str) -> str:
     """A word that starts as the next one does, as far as an abbreviation depends on that."""
+    if not character:
+        return " "
     return " x" if character.islower() else " 0" if character.isdigit() else " X"
+
+
+def _may_go_on(tokens: list[str]) -> bool:
+    """Whether a piece may start a tag, a placeholder, code or a path that holds a space."""
+    return not _OPENERS.isdisjoint(tokens) or any("\\" in each and each != "\\n" for each in tokens)
