@@ -84,6 +84,15 @@ def test_inclusive_elements_may_nest():
     assert read(line, exclusive=False)[1] == [("z", "w", 1), ("y z", "x", 1)]
 
 
+def test_terms_match_by_the_case_rules_of_the_language():
+    terms = [GlossaryEntry("istasyon", "station", 1.0)]
+    reader = SuppliedOptionReader(TextPipeline("tr"), TextPipeline("en"), terms=terms)
+    assert [option.start for option in reader.read("İstasyon Istasyon İSTASYON", 1).supplied] == [
+        0,
+        2,
+    ]
+
+
 def test_the_longest_term_wins_outside_markup():
     entries = {"Haus": "house", "kleines Haus": "cottage", "Essen": "Essen", "essen": "eat"}
     terms = [GlossaryEntry(*entry, 1.0) for entry in entries.items()]
