@@ -1,11 +1,22 @@
 """`UserError`, the exception for mistakes that the user can correct, and its messages."""
 
+import re
 from collections.abc import Iterable
 from difflib import get_close_matches
+
+_CONTROL = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
 class UserError(Exception):
     """A mistake in the input or the settings. The message gives the place, cause and remedy."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
+
+def printable(text: str) -> str:
+    """Escape the control characters, other than tab and line feed, that a terminal would obey."""
+    return _CONTROL.sub(lambda match: f"\\x{ord(match[0]):02x}", text)
 
 
 def unknown_name(kind: str, name: str, known: Iterable[str]) -> UserError:

@@ -12,12 +12,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from corpus_files import ods, sdl_text, sdltm, xlsx
 from phrasemill.formats.corpus.base import ReadOptions
 from phrasemill.formats.corpus.batches import read_batches
 from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.registry import CORPUS_FORMATS, FORMAT_NAMES
 
 OPTIONS = ReadOptions(("de", "en"), ("utf-8", "utf-8"))
+HEADER = ("de", "en")
 BAD_BYTE = "\udcff"
 TEXT = st.text("aß語 ,;'\"<>&|\\\u2028\x85\u00a0", max_size=8).map(lambda text: f"w{text}.")
 ROWS = st.lists(
@@ -61,6 +63,13 @@ TWO_FILES = {
     "conllu": "# sent_id = s{}\n1\t{}\t_\t_\t_\t_\t0\troot\t_\t_\n\n".format,
 }
 
+# For each binary format: a function of the pairs, where None is a row that must be rejected.
+BINARY = {
+    "xlsx": lambda pairs: xlsx({"a": [HEADER, *(pair or HEADER for pair in pairs)]}),
+    "ods": lambda pairs: ods({"a": [HEADER, *(pair or HEADER for pair in pairs)]}),
+    "sdltm": lambda pairs: sdltm([map(sdl_text, pair) if pair else ("<", "") for pair in pairs]),
+}
+
 
 def save(path, text):
     path.write_bytes(text.encode("utf-8", "surrogateescape"))
@@ -76,6 +85,10 @@ def write_input(name, rows, folder):
             for row, pair in zip(rows, texts, strict=True)
         ]
         return CorpusInput(save(folder / f"corpus.{name}", start + "".join(body) + end))
+    if name in BINARY:
+        pairs = [row[1:] if row[0] == "good" else None for row in rows]
+        (folder / f"corpus.{name}").write_bytes(BINARY[name](pairs))
+        return CorpusInput(str(folder / f"corpus.{name}"))
     if name == "parquet":
         targets = [t.encode("utf-8", "surrogateescape") for _, t in texts]
         targets = [None if row[0] == "broken" else t for row, t in zip(rows, targets, strict=True)]

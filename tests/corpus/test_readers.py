@@ -15,18 +15,6 @@ from phrasemill.formats.corpus.paired import pair_segments
 PAIRS = [("Grüße, Welt", 'Say "hi"; go'), ("Bär", "bear")]
 
 
-@pytest.fixture
-def read(tmp_path):
-    """(source, target) of each good row, and (line, reason) of each bad one."""
-
-    def read(name, content, languages=("de", "en"), encoding="utf-8", **options):
-        (tmp_path / name).write_bytes(content.encode(encoding))
-        pairs = read_pairs(CorpusInput(str(tmp_path / name)), ReadOptions(languages, **options))
-        return [(p.line, p.problem) if p.problem else (p.source, p.target) for p in pairs]
-
-    return read
-
-
 @pytest.mark.parametrize(
     ("name", "content"),
     [
@@ -84,7 +72,7 @@ def test_a_mac_spreadsheet_with_a_line_feed_in_a_cell(read):
 
 def test_a_json_document_is_named_as_the_cause_but_a_bad_first_row_is_a_reject(read, tmp_path):
     assert read("a.jsonl", '{\n{"de": "a", "en": "b"}') == [(1, "malformed"), ("a", "b")]
-    (tmp_path / "a.json").write_text('[\n  {\n    "de": "a",\n    "en": "b"\n  }\n]')
+    (tmp_path / "a.json").write_text('{\n  "data": [\n    {"de": "a", "en": "b"}\n  ]\n}')
     with pytest.raises(UserError, match="one JSON document"):
         detect_languages([CorpusInput(str(tmp_path / "a.json"))], None, None)
 
@@ -285,7 +273,7 @@ def test_sgml_is_paired_by_document_and_segment(tmp_path):
     pairs = read_pairs(
         CorpusInput(str(tmp_path / "s.sgm"), str(tmp_path / "r.sgm")), ReadOptions(("de", "en"))
     )
-    assert [pair[1:] for pair in pairs] == [
+    assert [pair[1:5] for pair in pairs] == [
         (2, "A & <B", "a &", None),
         (5, "B", "b", None),
         (8, "C", "", "untranslated"),

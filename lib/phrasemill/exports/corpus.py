@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from phrasemill.errors import UserError
 from phrasemill.exports.base import Destination, Export, table_rows
+from phrasemill.exports.tmx import PairRow, as_tuples, tmx_text
 from phrasemill.formats.compression import without_suffix
 from phrasemill.formats.corpus.plain import one_line
 from phrasemill.formats.corpus.registry import CORPUS_FORMATS
@@ -36,22 +37,24 @@ _Pairs = Iterable[tuple[str, str]]
 
 
 def _export_pairs(held_out: str | None, workspace: Workspace, destination: Destination) -> None:
-    pairs = _pairs(workspace, held_out)
+    rows = _rows(workspace, held_out)
     languages = load_languages(workspace)
     name = destination.format or "tsv"
     if name in _UNWRITABLE:
-        pairs = _warn_of_unwritable(pairs, name)
+        rows = _warn_of_unwritable(rows, name)
+    repair = load_pipeline(workspace, SIDES[0]).repair
+    pairs = ((repair(source), repair(target)) for _, source, target in rows)
     if name == "text":
         _write_paired(pairs, languages, destination)
         return
+    pieces = tmx_text(workspace, rows) if name == "tmx" else _WRITERS[name](pairs, languages)
     with destination.open() as file:
-        for piece in _WRITERS[name](pairs, languages):
+        for piece in pieces:
             file.write(piece.encode())
 
 
-def _pairs(workspace: Workspace, held_out: str | None) -> _Pairs:
-    """The text as it was read, with mojibake repaired if the build did that."""
-    columns = ["source_text", "target_text"]
+def _rows(workspace: Workspace, held_out: str | None) -> Iterator[PairRow]:
+    columns = ["id", "source_text", "target_text"]
     if held_out is None:
         batches = workspace.batches(CORPUS, columns)
     elif held_out in workspace.require(REJECTS).counters:
@@ -62,20 +65,15 @@ def _pairs(workspace: Workspace, held_out: str | None) -> _Pairs:
             f"{workspace.location} holds no pairs out. Build its corpus with "
             "--set cleaning.dev_size=N --set cleaning.test_size=N."
         )
-    repair = load_pipeline(workspace, SIDES[0]).repair
-    return (
-        (repair(source), repair(target))
-        for batch in batches
-        for source, target in zip(*(batch[name].to_pylist() for name in columns), strict=True)
-    )
+    return as_tuples(batch.select(columns) for batch in batches)
 
 
-def _warn_of_unwritable(pairs: _Pairs, name: str) -> Iterator[tuple[str, str]]:
-    """Pass the pairs through, and warn at the end if the format cannot hold some characters."""
+def _warn_of_unwritable(rows: Iterable[PairRow], name: str) -> Iterator[PairRow]:
+    """Pass the rows through, and warn at the end if the format cannot hold some characters."""
     changed = 0
-    for pair in pairs:
-        changed += any(map(_UNWRITABLE[name].search, pair))
-        yield pair
+    for row in rows:
+        changed += any(map(_UNWRITABLE[name].search, row[1:]))
+        yield row
     if changed:
         log.warning(
             "%d pairs hold a character that the format '%s' cannot; it was written as a space. "

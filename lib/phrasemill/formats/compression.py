@@ -14,28 +14,27 @@ from typing import Any
 import pyarrow as pa
 
 from phrasemill.errors import UserError
-from phrasemill.formats import files
+from phrasemill.formats import archives, files
+from phrasemill.formats.binary import require_text
 
 SUFFIXES = (".gz", ".bz2", ".xz", ".zst", ".zstd")
 BLOCK_BYTES = 1 << 20
 
 _BZIP2 = re.compile(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)")
 _ZSTD = re.compile(rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18")
-_NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or an Office document. Unpack it, or save it as text",
-    b"\xd0\xcf\x11\xe0": "an Office document. Save it as text",
-    b"%PDF-": "a PDF. Save it as text",
-}
 
 
-def read_blocks(path: str) -> Iterator[bytes]:
-    """Yield blocks of a fixed size. From a pipe, yield the bytes as soon as they arrive."""
+def read_blocks(path: str, binary: bool = False) -> Iterator[bytes]:
+    """Yield blocks of a fixed size. From a pipe, yield the bytes as soon as they arrive.
+
+    The file must be text, unless `binary` is set. A zip archive of one file gives that file.
+    """
     with ExitStack() as stack:
         stream = _open(path, stack)
         start = stream.peek(16)
-        for magic, what in _NOT_TEXT.items():
-            if start.startswith(magic):
-                raise UserError(f"{path} is not text but {what}.")
+        if start.startswith(archives.MAGIC) and (member := _only_member(path)):
+            stream = _open(member, stack)
+            start = stream.peek(16)
         decompressed = _decompressor(stream, start)
         read = (
             decompressed.read
@@ -46,8 +45,8 @@ def read_blocks(path: str) -> Iterator[bytes]:
         )
         try:
             block = read(BLOCK_BYTES)
-            if block.startswith((b"ustar\0", b"ustar  \0"), 257):
-                raise UserError(f"{path} is not text but a tar archive. Unpack it.")
+            if not binary:
+                require_text("standard input" if path == "-" else path, block)
             while block:
                 yield block
                 block = read(BLOCK_BYTES)
@@ -60,10 +59,20 @@ def without_suffix(name: str) -> str:
     return name.rpartition(".")[0] if name.lower().endswith(SUFFIXES) else name
 
 
+def _only_member(path: str) -> str | None:
+    if path == "-" or not files.info(path).is_file:
+        return None
+    names = archives.open_archive(path).visible_names()
+    return f"{path}/{names[0]}" if len(names) == 1 else None
+
+
 def _open(path: str, stack: ExitStack) -> Any:
     if path == "-":
         stream = sys.stdin.buffer
         return stream if hasattr(stream, "peek") else io.BufferedReader(io.BytesIO(stream.read()))
+    if member := archives.split_member(path):
+        opened: Any = stack.enter_context(archives.open_archive(member[0]).open(member[1]))
+        return io.BufferedReader(opened)
     if not files.is_local(path):
         return io.BufferedReader(stack.enter_context(files.open_input(path)))
     try:  # Use Python's `open`, since Arrow's cannot read a pipe.

@@ -22,7 +22,7 @@ _LONGEST_WORD = 10_000
 
 def read_vectors(path: str, limit: int) -> tuple[list[str], np.ndarray]:
     """Return the first `limit` words, and a matrix with a row for each."""
-    with closing(read_blocks(path)) as blocks:  # type: ignore[type-var]
+    with closing(read_blocks(path, binary=True)) as blocks:  # type: ignore[type-var]
         start = next(blocks, b"")
         if start.startswith(_MODEL_MAGIC):
             raise UserError(

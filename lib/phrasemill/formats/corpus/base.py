@@ -29,6 +29,10 @@ class RawPair(NamedTuple):
     source: str
     target: str
     problem: str | None = None
+    tmx_unit: str | None = None
+    """The pair as a TMX `tu`, if it has more than its text: tags, properties or language codes."""
+    tmx_header: str | None = None
+    """The TMX `header` of a translation memory, on its first pair."""
 
 
 class Segment(NamedTuple):
@@ -54,7 +58,7 @@ class ReadOptions:
 
 def require_nonempty(path: str) -> None:
     """Raise if the file is empty, which is the likeliest reason why detection has failed."""
-    if not next(read_blocks(path), b"").strip():
+    if not next(read_blocks(path, binary=True), b"").strip():
         raise UserError(f"{path} is empty. Check the program that wrote it, or the path.")
 
 
@@ -64,16 +68,22 @@ def orient_pair(pair: RawPair, declared: tuple[str, str], wanted: tuple[str, str
     A declared language is "" where the file does not state it. If neither order matches, the pair
     is marked `MISSING_LANGUAGE`.
     """
-
-    def fits(codes: tuple[str, str]) -> bool:
-        sides = zip(codes, wanted, strict=True)
-        return all(not code or pick_language(language, [code]) for code, language in sides)
-
-    if fits(declared):
+    if _fits(declared, wanted):
         return pair
-    if fits((declared[1], declared[0])):
+    if _fits(declared[::-1], wanted):
         return pair._replace(source=pair.target, target=pair.source)
     return pair._replace(problem=MISSING_LANGUAGE)
+
+
+def complete_languages(declared: tuple[str, str], wanted: tuple[str, str]) -> tuple[str, str]:
+    """Return the languages in the file's order, with a wanted one for each that it leaves out."""
+    source, target = wanted if _fits(declared, wanted) else wanted[::-1]
+    return declared[0] or source, declared[1] or target
+
+
+def _fits(declared: tuple[str, str], wanted: tuple[str, str]) -> bool:
+    sides = zip(declared, wanted, strict=True)
+    return all(not code or pick_language(language, [code]) for code, language in sides)
 
 
 @dataclass(frozen=True)

@@ -18,6 +18,8 @@ SCHEMA = pa.schema(
         "source_text": pa.string(),
         "target_text": pa.string(),
         "problem": pa.string(),
+        "tmx_unit": pa.string(),
+        "tmx_header": pa.string(),
     }
 )
 BATCH_ROWS = 16_384
@@ -55,7 +57,7 @@ def read_batches(corpus_input: CorpusInput, options: ReadOptions) -> Iterator[pa
     characters = 0
     for pair in read_pairs(corpus_input, options):
         rows.append(pair)
-        characters += len(pair.source) + len(pair.target)
+        characters += len(pair.source) + len(pair.target) + len(pair.tmx_unit or "")
         if len(rows) == BATCH_ROWS or characters > _BATCH_CHARACTERS:
             yield _to_batch(rows)
             rows, characters = [], 0
@@ -72,7 +74,10 @@ def _to_batch(rows: list[RawPair]) -> pa.RecordBatch:
 
 def _compose_pair(pair: RawPair) -> RawPair:
     """Apply NFC again: escapes such as `&#x308;` hid their accents when the file was decoded."""
-    return RawPair(pair.file, pair.line, compose(pair.source), compose(pair.target), pair.problem)
+    source, target = compose(pair.source), compose(pair.target)
+    if source == pair.source and target == pair.target:
+        return pair
+    return pair._replace(source=source, target=target)
 
 
 def _escape_pair(pair: RawPair) -> RawPair:
@@ -82,4 +87,5 @@ def _escape_pair(pair: RawPair) -> RawPair:
         encodings.escape_undecodable(pair.target),
     )
     problem = pair.problem if (source, target) == (pair.source, pair.target) else UNDECODABLE
-    return RawPair(encodings.escape_undecodable(pair.file), pair.line, source, target, problem)
+    file = encodings.escape_undecodable(pair.file)
+    return pair._replace(file=file, source=source, target=target, problem=problem)

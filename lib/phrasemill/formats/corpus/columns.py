@@ -1,12 +1,19 @@
-"""Finds the two named columns, or JSON keys, that hold the source and the target."""
+"""Finds the two columns, or JSON keys, that hold the source and the target."""
 
+import logging
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus.base import ReadOptions
-from phrasemill.formats.languages import is_language, pick_language
+from phrasemill.formats.corpus.names import languages_in_name
+from phrasemill.formats.languages import is_language, pick_language, primary_language
 
+log = logging.getLogger(__name__)
+
+HEADER_ROWS = 10
+"""A header is looked for among this many rows."""
 _USUAL_NAMES = (
     ("source_text", "target_text"),
     ("source", "target"),
@@ -72,6 +79,35 @@ def unknown_columns_error(path: str, names: Sequence[str], options: ReadOptions)
         "or name the source and target columns: --set input.columns=NAME,NAME (or their numbers, "
         "from 1)."
     )
+
+
+def without_column_numbers(options: ReadOptions) -> ReadOptions:
+    """Drop the `columns` setting if it gives numbers, which cannot match a header."""
+    return replace(options, columns=None) if column_numbers(options) else options
+
+
+def column_numbers(options: ReadOptions) -> tuple[int, int] | None:
+    if options.columns and all(name.isdecimal() and int(name) for name in options.columns):
+        return int(options.columns[0]) - 1, int(options.columns[1]) - 1
+    return None
+
+
+def columns_by_file_name(path: str, options: ReadOptions) -> tuple[int, int]:
+    """Without a header, the source is the first column, unless the file name says the reverse."""
+    source, target = map(primary_language, options.languages)
+    if tuple(map(primary_language, languages_in_name(path) or ())) != (target, source):
+        return 0, 1
+    log.warning(
+        "%s: going by its name, '%s' is in the second column. If not, --set input.columns=1,2.",
+        path,
+        source,
+    )
+    return 1, 0
+
+
+def names_other_languages(names: Sequence[str]) -> bool:
+    """Whether a row that lacks the wanted columns is still a header, of other languages."""
+    return len(set(map(primary_language, language_columns(names)))) > 1
 
 
 def _language_part(name: str) -> str:

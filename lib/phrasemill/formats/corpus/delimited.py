@@ -4,28 +4,30 @@ The dialect is sniffed from the first lines: the delimiter, whether there is a h
 above it), and whether quotes are syntax or text.
 """
 
-import logging
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
 from typing import NamedTuple
 
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus.base import MALFORMED, CorpusFormat, RawPair, ReadOptions
-from phrasemill.formats.corpus.columns import find_columns, language_columns, unknown_columns_error
+from phrasemill.formats.corpus.columns import (
+    HEADER_ROWS,
+    column_numbers,
+    columns_by_file_name,
+    find_columns,
+    language_columns,
+    names_other_languages,
+    unknown_columns_error,
+    without_column_numbers,
+)
 from phrasemill.formats.corpus.fields import Row, split_rows
-from phrasemill.formats.corpus.names import languages_in_name
 from phrasemill.formats.corpus.plain import one_line
-from phrasemill.formats.languages import primary_language
 from phrasemill.formats.text import numbered_lines
 
-log = logging.getLogger(__name__)
-
-_DELIMITERS = ("\t", ";", ",", " ||| ", "|")
+_DELIMITERS = ("\t", ";", ",", " ||| ", "|||", "|")
 _SAMPLE_LINES = 1000
-_HEADER_ROWS = 10
 _MIN_REGULARITY = 0.65
 _NumberedLines = list[tuple[int, str]]
 
@@ -56,6 +58,8 @@ def read_delimited(default_delimiter: str, path: str, options: ReadOptions) -> I
             # Concatenated files repeat their header, perhaps with a byte-order mark.
             misplaced = header and (line < header.line or text.lstrip("\ufeff") == header.text)
             problem = MALFORMED if misplaced else None
+            if dialect.delimiter == "|||":
+                cells = [cell.strip(" ") for cell in cells]
             yield RawPair(path, line, cells[source], cells[target], problem)
 
 
@@ -76,6 +80,9 @@ def _sniff_dialect(
         named = dialect.header is not None
         return named, tabs and dialect.regularity > 0, dialect.regularity, dialect.width == 2
 
+    if not options.delimiter:  # Bars of one kind also divide evenly as those of the next.
+        bars = max((dialect for dialect in dialects if "|" in dialect.delimiter), key=rank)
+        dialects = [*(dialect for dialect in dialects if "|" not in dialect.delimiter), bars]
     best, *others = sorted(dialects, key=rank, reverse=True)
     # A few commas in a file of plain sentences do not make it a table.
     threshold = 0 if best.header or best.delimiter in (default_delimiter, "\t") else _MIN_REGULARITY
@@ -100,8 +107,8 @@ def _dialect_for(sample: _NumberedLines, delimiter: str, options: ReadOptions) -
     rows = list(split_rows(sample, delimiter, quoted))
     widths = Counter(len(row.cells) for row in rows if row.cells and len(row.cells) > 1)
     width, count = max(widths.items(), key=lambda item: (item[1], -item[0]), default=(2, 0))
-    for row in [row for row in rows if row.cells and any(row.cells)][:_HEADER_ROWS]:
-        if row.cells and find_columns(row.cells, _without_column_numbers(options)):
+    for row in [row for row in rows if row.cells and any(row.cells)][:HEADER_ROWS]:
+        if row.cells and find_columns(row.cells, without_column_numbers(options)):
             return _Dialect(delimiter, quoted, row, len(row.cells), count / len(rows))
     return _Dialect(delimiter, quoted, None, width, count / max(1, len(rows)))
 
@@ -128,48 +135,25 @@ def _quotes_are_syntax(sample: _NumberedLines) -> bool:
     return well_formed > 0.9 * len(with_quotes) and (escaping > 0 or all_quoted)
 
 
-def _without_column_numbers(options: ReadOptions) -> ReadOptions:
-    """Drop the `columns` setting if it gives numbers, which cannot match a header."""
-    return replace(options, columns=None) if _column_numbers(options) else options
-
-
-def _column_numbers(options: ReadOptions) -> tuple[int, int] | None:
-    if options.columns and all(name.isdecimal() and int(name) for name in options.columns):
-        return int(options.columns[0]) - 1, int(options.columns[1]) - 1
-    return None
-
-
 def _choose_columns(
     path: str, sample: _NumberedLines, dialect: _Dialect, options: ReadOptions
 ) -> tuple[int, int]:
-    if (numbers := _column_numbers(options)) and max(numbers) < dialect.width:
+    if (numbers := column_numbers(options)) and max(numbers) < dialect.width:
         return numbers
     if dialect.header and (named := find_columns(dialect.header.cells or (), options)):
         return named
     rows = split_rows(sample, dialect.delimiter, dialect.quoted)
     full = [row.cells for row in rows if row.cells and len(row.cells) == dialect.width]
     first = full[0] if full else []
-    other_languages = len(set(map(primary_language, language_columns(first)))) > 1
-    if not (options.columns or other_languages or any(any(cells[2:]) for cells in full)):
-        return _columns_by_file_name(path, options)
+    if not (
+        options.columns or names_other_languages(first) or any(any(cells[2:]) for cells in full)
+    ):
+        return columns_by_file_name(path, options)
     raise unknown_columns_error(path, first, options)
 
 
-def _columns_by_file_name(path: str, options: ReadOptions) -> tuple[int, int]:
-    """Without a header, the source is the first column, unless the file name says the reverse."""
-    source, target = map(primary_language, options.languages)
-    if tuple(map(primary_language, languages_in_name(path) or ())) != (target, source):
-        return 0, 1
-    log.warning(
-        "%s: going by its name, '%s' is in the second column. If not, --set input.columns=1,2.",
-        path,
-        source,
-    )
-    return 1, 0
-
-
 def _languages(path: str, encoding: str | None) -> list[str]:
-    sample = list(islice(numbered_lines(path, encoding), _HEADER_ROWS))
+    sample = list(islice(numbered_lines(path, encoding), HEADER_ROWS))
     for delimiter in _DELIMITERS:
         for row in split_rows(sample, delimiter, quoted=True):
             if len(codes := language_columns(row.cells or ())) > 1:

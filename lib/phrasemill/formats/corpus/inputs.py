@@ -1,10 +1,12 @@
-"""Resolves the files, folders and globs that the user named into readable corpus inputs."""
+"""Resolves the files, folders, archives and globs that the user named into corpus inputs."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
+from pyarrow.fs import FileType
+
 from phrasemill.errors import UserError
-from phrasemill.formats import files
+from phrasemill.formats import archives, files
 from phrasemill.formats.corpus import names, registry
 from phrasemill.formats.languages import pick_language
 
@@ -40,10 +42,10 @@ def corpus_inputs(
         if paths == [location] or format_given:
             inputs += map(CorpusInput, paths)
             continue
-        rest = [path for path in paths if not registry.has_corpus_suffix(path)]
-        recognized = [CorpusInput(path) for path in paths if registry.has_corpus_suffix(path)]
-        recognized += _pair_by_name(rest, languages)
-        if not recognized and files.exists(location):
+        rest = [path for path in paths if not _is_corpus_file(path)]
+        recognized = [CorpusInput(path) for path in set(paths).difference(rest)]
+        recognized += _pair_by_name(rest, languages or (None if recognized else _opus_pair(rest)))
+        if not recognized and files.exists(location) and (len(paths) > 1 or _is_folder(location)):
             raise UserError(
                 f"{location} holds no corpus file that can be told by its name. Name the format "
                 "with --set input.format=NAME, or the languages of paired files with --langs."
@@ -76,9 +78,56 @@ def detect_languages(
 
 
 def _expand_existing(location: str) -> list[str]:
-    if paths := names.expand(location):
-        return paths
-    raise UserError(f"{location}: no such file, or no file in it. Check the path.")
+    """List the files of a location, with the members of an archive in its place."""
+    if member := archives.split_member(location):
+        inside = _members(member[0])
+        paths = [path for path in inside if f"{path}/".startswith(f"{location.rstrip('/')}/")]
+    else:
+        found = names.expand(location)
+        unpacked = set(found)
+        paths = [
+            path
+            for file in found
+            for path in (_members(file, unpacked) if _is_archive(file, found) else [file])
+        ]
+    if not paths:
+        raise UserError(f"{location}: no such file, or no file in it. Check the path.")
+    return paths
+
+
+def _is_archive(path: str, found: list[str]) -> bool:
+    """Go by the suffix or, for a file that was named alone, by the content too."""
+    if path.lower().endswith(archives.SUFFIXES):
+        return not archives.open_archive(path).is_document()
+    unknown = len(found) == 1 and not registry.has_corpus_suffix(path)
+    return unknown and archives.is_zip(path) and not archives.open_archive(path).is_document()
+
+
+def _members(path: str, unpacked: Collection[str] = ()) -> list[str]:
+    """List an archive's files, except those that lie beside it among the `unpacked` ones."""
+    archive = archives.open_archive(path)
+    folders = path.rpartition("/")[0], path.rpartition(".")[0]
+
+    def is_unpacked(name: str) -> bool:
+        copies = (f"{folder}/{name}" for folder in folders)
+        size = archive.members[name].file_size
+        return any(copy in unpacked and files.info(copy).size == size for copy in copies)
+
+    return [f"{path}/{name}" for name in archive.visible_names() if not is_unpacked(name)]
+
+
+def _is_folder(location: str) -> bool:
+    return bool(files.info(location).type == FileType.Directory)
+
+
+def _is_corpus_file(path: str) -> bool:
+    return registry.has_corpus_suffix(path) and not registry.is_other_xml(path)
+
+
+def _opus_pair(paths: Sequence[str]) -> tuple[str, str] | None:
+    """Return the languages of paired files, if all that name their pair name the same one."""
+    pairs = set(filter(None, map(names.languages_in_opus_name, paths)))
+    return pairs.pop() if len(pairs) == 1 else None
 
 
 def _side_files(locations: Sequence[str], language: str | None) -> list[str]:

@@ -1,4 +1,4 @@
-"""Reads and writes JSON Lines.
+"""Reads JSON Lines or one JSON array of records, and writes JSON Lines.
 
 A record is `{"de": ..., "en": ...}`, `{"source": ..., "target": ...}`, or either of them inside
 `{"translation": ...}`.
@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import Any
 
 from phrasemill.errors import UserError
+from phrasemill.formats.compression import read_blocks
 from phrasemill.formats.corpus.base import (
     MALFORMED,
     MISSING_LANGUAGE,
@@ -20,30 +21,50 @@ from phrasemill.formats.corpus.base import (
     ReadOptions,
 )
 from phrasemill.formats.corpus.columns import find_columns, language_columns
-from phrasemill.formats.text import numbered_lines
+from phrasemill.formats.corpus.json_array import array_items, starts_array
+from phrasemill.formats.text import decode, split_lines
 
+_START_CHARACTERS = 4096
 _find_keys = lru_cache(256)(find_columns)
 
 
 def read_jsonl(path: str, options: ReadOptions) -> Iterator[RawPair]:
-    for number, line in _rows(path, options.encodings[0], options.languages):
-        record = _parse(line)
+    for number, text, record in _records(path, options.encodings[0], options.languages):
         if record is None:
-            yield RawPair(path, number, line, "", MALFORMED)
+            yield RawPair(path, number, text, "", MALFORMED)
         else:
             yield pair_from_record(path, number, record, options)
 
 
-def _rows(path: str, encoding: str | None, languages: tuple[str, ...]) -> Iterator[tuple[int, str]]:
-    rows = (row for row in numbered_lines(path, encoding, languages) if row[1].strip())
-    start = list(islice(rows, 2))
-    first = start[0][1].strip() if start else ""
-    if (first in ("[", "{") or first.startswith("[{")) and _parse(start[-1][1]) is None:
+def _records(
+    path: str, encoding: str | None, languages: tuple[str, ...]
+) -> Iterator[tuple[int, str, dict[str, Any] | None]]:
+    """Yield the line, the text and, if it is a valid object, the value of each row."""
+    blocks = decode(read_blocks(path), path, encoding, languages)
+    start = ""
+    while len(start.lstrip()) < _START_CHARACTERS and (block := next(blocks, None)) is not None:
+        start += block
+    blocks = chain([start], blocks)
+    if starts_array(start):
+        for number, text, value in array_items(blocks, path):
+            yield number, text, _as_record(value)
+        return
+    lines = enumerate(chain.from_iterable(split_lines(blocks, path)), 1)
+    rows = (row for row in lines if row[1].strip())
+    first = list(islice(rows, 2))
+    if first and first[0][1].strip() == "{" and _parse(first[-1][1]) is None:
         raise UserError(
-            f"{path} is one JSON document, not JSON Lines. Write one object on each line, "
-            "for example with: jq -c '.[]'"
+            f"{path} is one JSON document, but not an array of pairs. Take the array out of it, "
+            "for example with: jq '.data'"
         )
-    return chain(start, rows)
+    for number, text in chain(first, rows):
+        yield number, text, _parse(text)
+
+
+def _as_record(item: object) -> dict[str, Any] | None:
+    if isinstance(item, list) and len(item) == 2 and all(isinstance(side, str) for side in item):
+        return {"source": item[0], "target": item[1]}
+    return item if isinstance(item, dict) else None
 
 
 def pair_from_record(path: str, line: int, record: dict[str, Any], options: ReadOptions) -> RawPair:
@@ -84,8 +105,8 @@ def _to_json(record: dict[str, Any]) -> str:
 
 
 def _languages(path: str, encoding: str | None) -> list[str]:
-    lines = islice(_rows(path, encoding, ()), 100)
-    return record_languages(_parse(line) or {} for _, line in lines)
+    rows = islice(_records(path, encoding, ()), 100)
+    return record_languages(record or {} for _, _, record in rows)
 
 
 def _write(pairs: Iterable[tuple[str, str]], languages: tuple[str, str]) -> Iterator[str]:

@@ -13,6 +13,9 @@ from phrasemill.formats.languages import is_language, primary_language
 _CODE = r"[A-Za-z]{2,3}(?:[-_](?:[A-Z]{2}|[A-Z][a-z]{3}|\d{3}))?"
 _ONE_LANGUAGE = re.compile(rf"(?<![^\W_])({_CODE}|zh[-_](?:cn|tw))(?=$|[. )\]])")
 _TWO_LANGUAGES = re.compile(rf"(?<![^\W_])(?=({_CODE})[-_2]({_CODE})(?![^\W_]))")
+_OPUS_CODE = r"[a-z]{2,3}(?:_[A-Za-z0-9]+)?"
+_OPUS_NAME = re.compile(rf"(?:^|\.)({_OPUS_CODE})-({_OPUS_CODE})\.(?:\1|\2)$")
+_LAST_SUFFIX = re.compile(r"(?<=\.)(\w+)$")
 
 
 def expand(location: str) -> list[str]:
@@ -50,7 +53,15 @@ def languages_in_name(path: str) -> tuple[str, str] | None:
     return None
 
 
+def languages_in_opus_name(path: str) -> tuple[str, str] | None:
+    """Return the language pair of one side in OPUS's naming: `Books.en-pt_br.pt_br`."""
+    match = _OPUS_NAME.search(_base_name(path))
+    return (match[1], match[2]) if match else None
+
+
 def _language_match(name: str) -> re.Match[str] | None:
+    if _OPUS_NAME.search(name):
+        return _LAST_SUFFIX.search(name)
     for match in reversed(list(_ONE_LANGUAGE.finditer(name))):
         if is_language(match[1]) or re.fullmatch(r"\.[a-z]{2}", name[match.start() - 1 :]):
             return None if match[1] == "md" else match
@@ -62,11 +73,15 @@ def _base_name(path: str) -> str:
 
 
 def _files_in(folder: str) -> list[str]:
-    """List files recursively, except hidden ones, job markers like `_SUCCESS`, and workspaces."""
+    """List files recursively, except hidden ones, markers such as `_SUCCESS`, and workspaces."""
     entries = files.listing(folder)
     if {f"{folder}/settings.json", f"{folder}/_manifests", f"{folder}/_staging"} & entries.keys():
         return []
-    visible = {path: entry for path, entry in entries.items() if entry.base_name[0] not in "._"}
+    visible = {
+        path: entry
+        for path, entry in entries.items()
+        if not entry.base_name.startswith((".", "_", "~$"))
+    }
     return [
         file
         for path, entry in visible.items()

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from phrasemill.errors import UserError
-from phrasemill.formats import encodings, files
+from phrasemill.formats import archives, encodings, files
 from phrasemill.formats.corpus.base import CorpusFormat, RawPair, ReadOptions
 from phrasemill.formats.corpus.columns import find_columns, unknown_columns_error
 from phrasemill.formats.corpus.jsonl import pair_from_record, record_languages
@@ -21,7 +21,7 @@ def read_parquet(path: str, options: ReadOptions) -> Iterator[RawPair]:
 
 def _records(path: str, options: ReadOptions | None) -> Iterator[dict[str, Any]]:
     try:
-        with files.open_input(path) as stream:
+        with archives.seekable(path) as location, files.open_input(location) as stream:
             file = pq.ParquetFile(stream)
             columns = _needed_columns(path, file.schema_arrow, options) if options else None
             for batch in file.iter_batches(4096, columns=columns):

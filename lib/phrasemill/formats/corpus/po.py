@@ -2,7 +2,7 @@
 
 `msgid` is the source, unless the header's `Language` is the wanted source language. If the header
 names no language, it is taken from the file name (`de.po`). An entry with plural forms gives two
-pairs, singular and plural.
+pairs, singular and plural, whose translations `Plural-Forms` chooses.
 """
 
 import re
@@ -14,6 +14,7 @@ from phrasemill.formats.compression import read_blocks, without_suffix
 from phrasemill.formats.corpus import base
 from phrasemill.formats.corpus.base import CorpusFormat, RawPair, ReadOptions, orient_pair
 from phrasemill.formats.corpus.names import language_in_name
+from phrasemill.formats.corpus.plural_forms import singular_and_plural
 from phrasemill.formats.languages import pick_language
 from phrasemill.formats.text import numbered_lines
 
@@ -30,8 +31,8 @@ class _PoEntry:
     strings: dict[str, str] = field(default_factory=dict)
     problem: str | None = None
 
-    def header(self, name: str) -> str:
-        match = re.search(rf"^{name}: *(\S+)", self.strings.get("msgstr", ""), re.M | re.I)
+    def header(self, name: str, value: str = r"\S+") -> str:
+        match = re.search(rf"^{name}: *({value})", self.strings.get("msgstr", ""), re.M | re.I)
         return match[1] if match else ""
 
     def is_header(self) -> bool:
@@ -41,16 +42,21 @@ class _PoEntry:
 def read_po(path: str, options: ReadOptions) -> Iterator[RawPair]:
     stem = without_suffix(path).removesuffix(".po")
     named = pick_language(language_in_name(stem) or "", options.languages) or ""
-    declared = "", named
+    declared, rule = ("", named), ""
     for index, entry in enumerate(_entries(path, options.encodings[0], options.languages)):
         strings = entry.strings
         if index == 0 and entry.is_header():
             declared = entry.header("X-Source-Language"), entry.header("Language") or named
+            rule = entry.header("Plural-Forms", ".*")
             continue
-        singular = strings.get("msgstr", strings.get("msgstr[0]"))
-        forms = [(strings.get("msgid"), singular)]
+        forms = [(strings.get("msgid"), strings.get("msgstr", strings.get("msgstr[0]")))]
         if "msgid_plural" in strings:
-            forms.append((strings["msgid_plural"], strings.get("msgstr[1]", singular)))
+            count = sum(keyword.startswith("msgstr[") for keyword in strings)
+            singular, plural = (
+                strings.get(f"msgstr[{form}]", "" if count else strings.get("msgstr"))
+                for form in singular_and_plural(rule, declared[1] or options.languages[1], count)
+            )
+            forms = [(strings.get("msgid"), singular), (strings["msgid_plural"], plural)]
         for source, target in forms:
             problem = entry.problem
             if source is None or target is None:

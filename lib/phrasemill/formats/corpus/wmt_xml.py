@@ -13,13 +13,8 @@ from phrasemill.formats.corpus.base import (
     RawPair,
     ReadOptions,
 )
-from phrasemill.formats.corpus.xml_units import (
-    XmlElement,
-    XmlUnit,
-    attributes,
-    inline_text,
-    read_units,
-)
+from phrasemill.formats.corpus.inline_tags import inline_text
+from phrasemill.formats.corpus.xml_units import XmlElement, XmlUnit, attributes, read_units
 from phrasemill.formats.languages import pick_languages
 
 _SegmentsByLanguage = dict[str, dict[str, XmlUnit]]

@@ -8,7 +8,7 @@ affects no other. Expat never sees the DOCTYPE, so it has nothing to fetch.
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import count, pairwise
+from itertools import count
 from typing import NamedTuple
 from xml.parsers import expat
 
@@ -20,9 +20,6 @@ from phrasemill.formats.corpus.xml_scanner import XmlScanner
 
 MAX_NESTING = 200
 
-_CODE_ELEMENTS = ("bpt", "ept", "ph", "it", "ut")
-_BREAK = re.compile(r"\s*(</?(br|p|li|td|div)\b|\\(n|t|par|line|tab)\b|$(?<=\s))", re.I)
-_CODE_POINT = re.compile("0*(10|[0-9a-f]?)[0-9a-f]{1,4}", re.I)
 _ATTRIBUTE = re.compile(r"""([\w:.-]++)\s*=\s*("[^"]*"|'[^']*'|[^\s"'>]+)""")
 
 
@@ -39,6 +36,16 @@ class XmlElement:
         return [
             part for part in self.content if isinstance(part, XmlElement) and part.name in names
         ]
+
+    def descendants(self, *names: str) -> list["XmlElement"]:
+        """Follow a path of child names, and return the elements at its end."""
+        found = [self]
+        for name in names:
+            found = [child for parent in found for child in parent.children(name)]
+        return found
+
+    def own_text(self) -> str:
+        return "".join(part for part in self.content if isinstance(part, str))
 
 
 class XmlUnit(NamedTuple):
@@ -59,10 +66,19 @@ class XmlUnit(NamedTuple):
 
 
 def read_units(
-    path: str, root: str, names: tuple[str, ...], encoding: str | None, languages: tuple[str, ...]
+    path: str,
+    root: str,
+    names: tuple[str, ...],
+    encoding: str | None,
+    languages: tuple[str, ...],
+    definitions: tuple[str, ...] = (),
 ) -> Iterator[XmlUnit]:
+    """Yield the elements called `names`, and the well-formed `definitions` that are outside."""
     scanner = XmlScanner(path, encoding, languages)
-    unit_tags = re.compile(rf"<(/?)(?:[\w.-]+:)?(?:{'|'.join(names)})(?=[\s>/])")
+    unit_tags, definition_tags = (
+        re.compile(rf"<(/?)(?:[\w.-]+:)?(?:{'|'.join(ends)})(?=[\s>/])")
+        for ends in (names, names + definitions)
+    )
     entities = Entities(path, "")
     ancestors: list[tuple[str, dict[str, str]]] = []
     seen_root = False
@@ -76,11 +92,14 @@ def read_units(
                 f"{path}, line {scanner.line}: found <{name}> where <{root}> should start. "
                 "If the file is in another format, name it with --set input.format=NAME."
             )
-        elif name in names and not tag["end"]:
-            line = scanner.line
-            text = tag[0] + ("" if tag["rest"].endswith("/") else scanner.rest_of_unit(unit_tags))
-            element = _parse(entities.expand(text, line), path, line)
-            yield XmlUnit(line, text, element, ancestors[-1][1])
+        elif (name in names or name in definitions) and not tag["end"]:
+            line, ends = scanner.line, unit_tags if name in names else definition_tags
+            text = tag[0] + ("" if tag["rest"].endswith("/") else scanner.rest_of_unit(ends))
+            expanded = entities.expand(text, line)
+            if element := parse_element(expanded, path, line):
+                yield XmlUnit(line, expanded, element, ancestors[-1][1])
+            elif name in names or unit_tags.search(text):
+                yield XmlUnit(line, text, None, ancestors[-1][1])
         elif name in names and ancestors:  # an end tag whose start tag is missing
             yield XmlUnit(scanner.line, tag[0], None, ancestors[-1][1])
         elif name and tag["end"]:
@@ -90,7 +109,7 @@ def read_units(
             inherited = ancestors[-1][1] if ancestors else {}
             own = attributes(tag["rest"]) | {f"@{name}": str(next(serial_numbers))}
             ancestors.append((name, inherited | own))
-            _check_nesting(len(ancestors), path, scanner.line)
+            check_nesting(len(ancestors), path, scanner.line)
         seen_root = seen_root or name == root
     if not seen_root:
         require_nonempty(path)
@@ -114,49 +133,15 @@ def attributes(tag: str) -> dict[str, str]:
     return {name: value.strip("\"'") for name, value in _ATTRIBUTE.findall(tag)}
 
 
-def inline_text(element: XmlElement, in_code: bool = False) -> str:
-    """Return the text of a TMX or XLIFF element without its inline markup.
-
-    `bpt`, `ept`, `ph`, `it` and `ut` hold the original document's markup, which is dropped too,
-    except for the translatable text in a `sub`. A line break in that markup still separates words.
-    """
-    pieces, breaks = [], []
-    for part in element.content:
-        if isinstance(part, str):
-            pieces.append("" if in_code else part)
-        elif part.name in _CODE_ELEMENTS and _is_break(part):
-            breaks.append(len(pieces))
-            pieces.append("")
-        elif part.name == "sub":
-            pieces.append(f" {inline_text(part)} ")
-        elif part.name == "cp" and _CODE_POINT.fullmatch(code := part.attributes.get("hex", "")):
-            pieces.append(chr(int(code, 16)))
-        elif not {"lb", "xlf:lb"}.isdisjoint(part.attributes.values()):
-            pieces.append(" ")
-        else:
-            pieces.append(inline_text(part, in_code or part.name in _CODE_ELEMENTS))
-    if not breaks:
-        return "".join(pieces)
-    text = ""
-    for start, end in pairwise([0, *breaks, len(pieces)]):
-        following = "".join(pieces[start:end])
-        text += f" {following}" if text[-1:].strip() and following[:1].strip() else following
-    return text
-
-
-def _is_break(code: XmlElement) -> bool:
-    content = code.content
-    return len(content) == 1 and isinstance(content[0], str) and bool(_BREAK.match(content[0]))
-
-
-def _parse(text: str, path: str, line: int) -> XmlElement | None:
+def parse_element(text: str, path: str, line: int) -> XmlElement | None:
+    """Parse one element that starts on `line`. Return None if it is not well formed."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     stack = [XmlElement("", {}, line)]
 
     def start(name: str, values: dict[str, str]) -> None:
         element = XmlElement(name.rpartition(":")[2], values, line + parser.CurrentLineNumber - 1)
-        _check_nesting(len(stack), path, element.line)
+        check_nesting(len(stack), path, element.line)
         stack[-1].content.append(element)
         stack.append(element)
 
@@ -173,9 +158,11 @@ def _parse(text: str, path: str, line: int) -> XmlElement | None:
     return unit if isinstance(unit, XmlElement) else None
 
 
-def _check_nesting(depth: int, path: str, line: int) -> None:
+def check_nesting(depth: int, path: str, place: int | str) -> None:
+    """`place` is a line, or a member of an archive."""
     if depth > MAX_NESTING:
+        place = f"line {place}" if isinstance(place, int) else place
         raise UserError(
-            f"{path}, line {line}: elements are nested deeper than the limit of {MAX_NESTING}. "
+            f"{path}, {place}: elements are nested deeper than the limit of {MAX_NESTING}. "
             "Look for tags that are never closed."
         )

@@ -19,6 +19,7 @@ HIGH_CARDINALITY_COLUMNS = (
     "target_text",
     "source_cased",
     "target_cased",
+    "tmx_unit",
 )
 """Columns whose values seldom repeat, so that Parquet's dictionary encoding does not help."""
 

@@ -26,7 +26,7 @@ from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_valu
 from phrasemill.stages.corpus.sources import (
     UNDETERMINED,
     ResolvedInputs,
-    expand_locations,
+    input_files,
     resolve_inputs,
 )
 from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers, with_ids
@@ -120,7 +120,7 @@ def _log_assumptions(resolved: ResolvedInputs, languages_given: bool) -> None:
             )
     if resolved.skipped:
         log.warning(
-            "Not read, since their names tell no format: %s%s",
+            "Not read, since they are not known as corpus files: %s%s",
             ", ".join(resolved.skipped[:5]),
             f" and {len(resolved.skipped) - 5} more" if len(resolved.skipped) > 5 else "",
         )
@@ -197,7 +197,7 @@ def _warn_of_unsegmented_text(context: StageContext, languages: tuple[str, str])
 STAGE = Stage(
     tables=(PAIRS, LANGUAGES),
     settings=("input", "text.repair_mojibake", "text.tokenizer", "text.protect"),
-    inputs=lambda s: expand_locations([*s.input.source, *s.input.target, *s.input.corpus]),
+    inputs=lambda settings: input_files(settings.input),
     check=_check,
     run=_run,
 )

@@ -3,7 +3,8 @@
 from typing import NamedTuple
 
 from phrasemill.errors import UserError, unknown_name
-from phrasemill.formats.corpus import names
+from phrasemill.formats.archives import containing_file
+from phrasemill.formats.corpus import names, ods, xlsx
 from phrasemill.formats.corpus.base import ReadOptions, require_nonempty
 from phrasemill.formats.corpus.inputs import (
     CorpusInput,
@@ -11,11 +12,13 @@ from phrasemill.formats.corpus.inputs import (
     detect_languages,
     paired_inputs,
 )
-from phrasemill.formats.corpus.registry import FORMAT_NAMES
+from phrasemill.formats.corpus.registry import FORMAT_NAMES, corpus_format, suffix
+from phrasemill.formats.corpus.workbooks import NoTableError
 from phrasemill.formats.encodings import check_encoding
 from phrasemill.workspace.sections.input import InputSettings
 
 UNDETERMINED = "und"
+_WORKBOOK_SUFFIXES = (*xlsx.FORMAT.suffixes, *ods.FORMAT.suffixes)
 
 
 class ResolvedInputs(NamedTuple):
@@ -30,6 +33,16 @@ def expand_locations(locations: list[str]) -> list[str]:
     return [path for location in locations for path in names.expand(location) or [location]]
 
 
+def input_files(settings: InputSettings) -> list[str]:
+    """List the files whose change makes the pairs stale. An archive stands for its members."""
+    locations = [*settings.source, *settings.target, *settings.corpus]
+    return [
+        path
+        for location in locations
+        for path in names.expand(location) or [containing_file(location)]
+    ]
+
+
 def resolve_inputs(settings: InputSettings) -> ResolvedInputs:
     _check(settings)
     inputs = paired_inputs(settings.source, settings.target, settings.langs)
@@ -37,7 +50,14 @@ def resolve_inputs(settings: InputSettings) -> ResolvedInputs:
         settings.corpus, settings.langs, settings.format is not None
     )
     inputs += from_corpus
-    languages = settings.langs or detect_languages(inputs, settings.format, settings.encoding)
+    # A workbook that was only found in a folder may be about anything.
+    workbooks = {
+        item
+        for item in from_corpus
+        if suffix(item.path) in _WORKBOOK_SUFFIXES and item.path not in settings.corpus
+    }
+    surest_first = sorted(inputs, key=lambda item: item in workbooks)
+    languages = settings.langs or detect_languages(surest_first, settings.format, settings.encoding)
     if languages is None and not settings.tokenized:
         require_nonempty(inputs[0].path)
         raise UserError(
@@ -56,7 +76,19 @@ def resolve_inputs(settings: InputSettings) -> ResolvedInputs:
         "\t" if settings.delimiter in ("tab", r"\t") else settings.delimiter,
         settings.quoted,
     )
+    others = {item for item in workbooks if not _holds_pairs(item.path, options)}
+    if len(others) < len(inputs):
+        inputs = [item for item in inputs if item not in others]
+        skipped += sorted(item.path for item in others)
     return ResolvedInputs(inputs, options, skipped)
+
+
+def _holds_pairs(workbook: str, options: ReadOptions) -> bool:
+    try:
+        next(corpus_format(workbook, options.format, None).read(workbook, options), None)
+    except NoTableError:
+        return False
+    return True
 
 
 def _check(settings: InputSettings) -> None:

@@ -29,8 +29,8 @@ class InputSettings(Section):
     )
     format: str | None = Field(
         None,
-        description="tsv, csv, jsonl, parquet, tmx, xliff, po, wmt-xml, text, wmt-sgml or conllu. "
-        "Unset: by each file's name and content.",
+        description="tsv, csv, xlsx, ods, jsonl, parquet, tmx, xliff, sdltm, po, wmt-xml, text, "
+        "wmt-sgml or conllu. Unset: by each file's name and content.",
     )
     encoding: str | None = Field(
         None,
@@ -41,7 +41,7 @@ class InputSettings(Section):
     target_encoding: str | None = Field(None, description="The same, for `--target` files only.")
     columns: Annotated[tuple[str, str] | None, CommaSeparated] = Field(
         None,
-        description="The source and target columns or keys, by name or (TSV and CSV) by number "
+        description="The source and target columns or keys, by name or (in tables) by number "
         "from 1. Unset: those named after the languages, or `source` and `target`.",
     )
     delimiter: str | None = Field(

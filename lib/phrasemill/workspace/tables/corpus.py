@@ -32,8 +32,15 @@ PAIRS = Table(
         Column("target_length", pa.int32(), "The number of target tokens."),
         Column("repaired", pa.bool_(), "Whether mojibake was repaired before tokenising."),
         Column("problem", pa.string(), "Why no setting can keep the pair; else null."),
+        Column(
+            "tmx_unit",
+            pa.string(),
+            "A memory's unit with its tags and properties, as a TMX `tu`; null if it has none.",
+        ),
+        Column("tmx_header", pa.string(), "A memory's TMX `header`, on its first pair; else null."),
     ),
     sorted_by=("id",),
+    migrations=(Migration(("tmx_unit", "tmx_header")),),
 )
 
 LANGUAGES = Table(

@@ -76,7 +76,7 @@ def _shared_copy(context: StageContext, location: str) -> str:
     """Decompress the model to a location that the executors can read, and return that location."""
     shared = f"{context.scratch()}/model"
     with files.open_output(shared) as copy:
-        for block in read_blocks(location):
+        for block in read_blocks(location, binary=True):
             copy.write(block)
     return shared
 
