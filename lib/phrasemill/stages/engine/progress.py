@@ -1,4 +1,4 @@
-"""Shows a running stage's progress on stderr: live on a terminal, else as periodic log lines."""
+"""Shows a build's progress on stderr: as a bar on a terminal, else as periodic log lines."""
 
 import logging
 import sys
@@ -9,6 +9,7 @@ from contextlib import contextmanager, nullcontext, suppress
 
 from pyspark.sql import SparkSession
 from rich.console import Console
+from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn
 
 log = logging.getLogger(__name__)
 
@@ -16,18 +17,36 @@ LOG_INTERVAL_SECONDS = 20
 
 
 @contextmanager
-def show_progress(name: str, session: Callable[[], SparkSession | None]) -> Iterator[None]:
+def show_progress(
+    name: str, session: Callable[[], SparkSession | None], finished: int = 0, stages: int = 1
+) -> Iterator[None]:
+    """`finished` of the build's `stages` are done. The bar gives each an equal share."""
     start, done = time.monotonic(), threading.Event()
     live = sys.stderr.isatty() and log.isEnabledFor(logging.INFO)
-    status = Console(stderr=True).status(name) if live else None
+    bar = Progress(
+        *(SpinnerColumn(), BarColumn(), TextColumn("{task.description}")),
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+    )
+    title = f"{name} ({finished + 1} of {stages})"
+    task = bar.add_task(title, total=stages, completed=finished)
 
     def watch() -> None:
+        share = 0.0
         while not done.wait(0.5 if live else LOG_INTERVAL_SECONDS):
-            line = f"{name}: {time.monotonic() - start:.0f} s{_task_progress(session())}"
-            status.update(line) if status else log.info(line)
+            completed, total = _task_progress(session())
+            line = f"{time.monotonic() - start:.0f} s"
+            if total:
+                line += f", {completed} of {total} running tasks done"
+                share = max(share, completed / total)
+            if live:
+                bar.update(task, description=f"{title}: {line}", completed=finished + share)
+            else:
+                log.info("%s: %s", name, line)
 
     watcher = threading.Thread(target=watch, daemon=True)
-    with status or nullcontext():
+    with bar if live else nullcontext():
         watcher.start()
         try:
             yield
@@ -36,12 +55,11 @@ def show_progress(name: str, session: Callable[[], SparkSession | None]) -> Iter
             watcher.join(1)
 
 
-def _task_progress(spark: SparkSession | None) -> str:
+def _task_progress(spark: SparkSession | None) -> tuple[int, int]:
+    """The finished tasks of Spark's running stages, and all of them."""
     with suppress(Exception):  # a failure to show progress must not fail the build
         if spark is not None:
             tracker = spark.sparkContext.statusTracker()
-            active = [tracker.getStageInfo(stage) for stage in tracker.getActiveStageIds()]
-            if total := sum(stage.numTasks for stage in active if stage):
-                done = sum(stage.numCompletedTasks for stage in active if stage)
-                return f", {done} of {total} running tasks done"
-    return ""
+            stages = list(filter(None, map(tracker.getStageInfo, tracker.getActiveStageIds())))
+            return sum(s.numCompletedTasks for s in stages), sum(s.numTasks for s in stages)
+    return 0, 0

@@ -98,7 +98,7 @@ class _Build:
         self.small_input = self._bytes_to_read(steps) < SMALL_INPUT_BYTES
         for step in steps:
             try:
-                self._run_step(step)
+                self._run_step(step, steps)
             except Exception as error:
                 # If the first step rejects the new settings, restore the previous ones.
                 if existed and step is steps[0] and as_user_error(error, ""):
@@ -132,7 +132,7 @@ class _Build:
         with suppress(OSError):  # the next build tidies first
             tidy(self.workspace)
 
-    def _run_step(self, step: Step) -> None:
+    def _run_step(self, step: Step, steps: list[Step]) -> None:
         stage, workspace = step.stage, self.workspace
         for need in resolve_declared(stage.needs, self.settings):
             if need.if_empty and workspace.require(need).rows == 0:
@@ -142,7 +142,7 @@ class _Build:
         )
         start, build = time.monotonic(), new_build_id()
         context = StageContext(workspace, self.settings, step, build, self.session)
-        with show_progress(stage.name, lambda: self.spark):
+        with show_progress(stage.name, lambda: self.spark, steps.index(step), len(steps)):
             stage.run(context)
         _refuse_changed_inputs(step)
         seconds = round(time.monotonic() - start, 2)
