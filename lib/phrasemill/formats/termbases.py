@@ -1,4 +1,4 @@
-"""Writes term lists for spreadsheets (TSV, CSV) and for translation tools (TBX)."""
+"""Writes term lists for spreadsheets (TSV, CSV), translation tools (TBX) and services."""
 
 import csv
 import io
@@ -21,6 +21,7 @@ class TbxTerm(NamedTuple):
     language: str
     text: str
     context: str
+    part_of_speech: str = "noun"
 
 
 class TbxConcept(NamedTuple):
@@ -70,16 +71,39 @@ def tbx_lines(concepts: Iterable[TbxConcept], description: str) -> Iterator[str]
         '<encodingDesc><p type="XCSURI">TBXBasicXCSV02.xcs</p></encodingDesc>\n'
         "</martifHeader>\n<text>\n<body>\n"
     )
-    for number, (terms, note) in enumerate(concepts, 1):
-        yield f'<termEntry id="c{number}">\n<note>{_xml(note)}</note>\n'
-        for language, text, context in terms:
-            yield (
-                f"<langSet xml:lang={quoteattr(language.replace('_', '-'))}><tig>"
-                f'<term>{_xml(text)}</term><termNote type="partOfSpeech">noun</termNote>'
-                f'<descrip type="context">{_xml(context)}</descrip></tig></langSet>\n'
-            )
-        yield "</termEntry>\n"
+    yield from _entries(concepts, "termEntry", "langSet", "tig")
     yield "</body>\n</text>\n</martif>\n"
+
+
+def tbx3_lines(concepts: Iterable[TbxConcept], description: str) -> Iterator[str]:
+    """Yield TBX-Basic of ISO 30042:2019, in the style that has data categories as attributes."""
+    yield (
+        '<?xml version="1.0" encoding="UTF-8"?>\n'
+        '<tbx type="TBX-Basic" style="dca" xml:lang="en" xmlns="urn:iso:std:iso:30042:ed-2">\n'
+        f"<tbxHeader><fileDesc><sourceDesc><p>{_xml(description)}</p></sourceDesc></fileDesc>"
+        "</tbxHeader>\n<text>\n<body>\n"
+    )
+    yield from _entries(concepts, "conceptEntry", "langSec", "termSec")
+    yield "</body>\n</text>\n</tbx>\n"
+
+
+def _entries(concepts: Iterable[TbxConcept], entry: str, section: str, group: str) -> Iterator[str]:
+    """Yield the body. The two editions differ in the names of its three levels."""
+    for number, (terms, note) in enumerate(concepts, 1):
+        yield f'<{entry} id="c{number}">\n<note>{_xml(note)}</note>\n'
+        for language, text, context, part_of_speech in terms:
+            yield (
+                f"<{section} xml:lang={quoteattr(language.replace('_', '-'))}><{group}>"
+                f"<term>{_xml(text)}</term>"
+                f'<termNote type="partOfSpeech">{part_of_speech}</termNote>'
+                f'<descrip type="context">{_xml(context)}</descrip></{group}></{section}>\n'
+            )
+        yield f"</{entry}>\n"
+
+
+def two_column_lines(pairs: Iterable[tuple[str, str]]) -> Iterator[str]:
+    """Yield bare TSV, as translation services take it: no header, no quotes and no apostrophes."""
+    return ("\t".join(_CONTROL.sub(" ", term).strip() for term in pair) + "\n" for pair in pairs)
 
 
 def _xml(text: str) -> str:
