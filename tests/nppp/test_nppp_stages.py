@@ -17,6 +17,7 @@ from phrasemill.workspace.tables.nppp import NPPP
 from phrasemill.workspace.tables.parses import SOURCE_PARSES
 
 SIDES = ("source", "target")
+FROM_NPPP = {"glossary.method": "nppp"}
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +28,7 @@ def work(sample_workspace, examples, tmp_path_factory):
         *("nppp", "glossary", "phrases"),
         source_parser=examples / "train.de.conllu.gz",
         target_parser=examples / "train.en.conllu.gz",
-        settings={"nppp.exception_count": 1, "phrases.syntactic_weight": 3},
+        settings={"nppp.exception_count": 1, "phrases.syntactic_weight": 3} | FROM_NPPP,
     )
     return path
 
@@ -153,7 +154,7 @@ def test_one_parsed_side_is_enough_for_a_glossary(work, tmp_path):
 
 
 def test_without_a_parser_the_message_names_the_option(sample_copy, cli):
-    for arguments in (("build", sample_copy, "glossary"), ("analyze", "nppp", sample_copy)):
+    for arguments in (("build", sample_copy, "nppp"), ("analyze", "nppp", sample_copy)):
         status, _, message = cli(*arguments)
         assert status == 2
         assert "--source-parser" in message

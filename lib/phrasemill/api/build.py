@@ -6,6 +6,7 @@ from typing import Any
 
 from phrasemill.formats import files
 from phrasemill.stages.engine.run import SparkSession, run_build, stale_steps
+from phrasemill.stages.syntax.search import with_installed_parsers
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.recipe import read_recipe
 from phrasemill.workspace.section import as_list
@@ -66,12 +67,16 @@ def build(
     layers = [(os.fspath(path), read_recipe(files.absolute(path))) for path in as_list(config)]
     layers += [("", given), ("", dict(settings or {}))]
 
+    opened, wanted = Workspace(workspace), [table_named(name) for name in tables]
+    resolved: list[tuple[Settings, Settings]] = []
+
     def resolve_settings(remembered: Settings) -> Settings:
         for origin, changes in layers:
             remembered = updated(remembered, changes, origin)
-        return remembered
+        if not resolved or resolved[-1][0] != remembered:  # search, and say so, only once
+            resolved.append((remembered, with_installed_parsers(remembered, wanted, opened)))
+        return resolved[-1][1]
 
-    opened, wanted = Workspace(workspace), [table_named(name) for name in tables]
     if dry_run:
         steps = stale_steps(opened, resolve_settings(opened.settings()), wanted)
     else:

@@ -1,6 +1,7 @@
 """`phrasemill export` for Python."""
 
 import os
+import sys
 
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.exports.base import Destination, Export
@@ -22,6 +23,18 @@ def export(
     chosen = EXPORTS[what]
     path = None if output in (None, "-") else os.fspath(output or "")
     chosen.write(Workspace.open(workspace), Destination(path, _format(chosen, format, path)))
+
+
+def check_export(what: str, output: str | None, format: str | None, inputs: list[str]) -> None:
+    """Raise the errors that would stop an export, before its tables are built from `inputs`."""
+    chosen = _format(EXPORTS[what], format, output)
+    if output is None or output == "-":
+        if chosen == "xlsx" and sys.stdout.isatty():
+            raise UserError("XLSX is not text. Send it to a file: add -o FILE.xlsx.")
+    elif os.path.isdir(output):
+        raise UserError(f"{output} is a folder. Name a file to write.")
+    elif os.path.realpath(output) in map(os.path.realpath, inputs):
+        raise UserError(f"{output} is also an input, and would be overwritten. Name another file.")
 
 
 def _format(chosen: Export, requested: str | None, path: str | None) -> str | None:

@@ -16,6 +16,7 @@ COMMANDS = (
     "build",
     "status",
     "export",
+    "glossary",
     "align",
     "translate",
     "evaluate",

@@ -11,7 +11,7 @@ log = logging.getLogger(__name__)
 
 Files = list[str] | None
 File = str | None
-_PARSER = "A spaCy name or path, stanza:LANG, or a file of trees."
+_PARSER = "A spaCy name or path, auto, stanza:LANG, or a file of trees."
 
 
 def command(

@@ -1,41 +1,98 @@
-"""Exports the glossary as TSV, CSV or TBX, for spreadsheets and translation tools."""
+"""Exports the glossary for spreadsheets, translation tools and translation services."""
 
 import codecs
+from collections.abc import Iterable, Iterator
 from itertools import chain
+from typing import Any
 
 from phrasemill.exports.base import Destination, Export, table_rows
-from phrasemill.formats.termbases import TbxConcept, TbxTerm, delimited_lines, tbx_lines
+from phrasemill.formats.termbases import (
+    TbxConcept,
+    TbxTerm,
+    delimited_lines,
+    tbx3_lines,
+    tbx_lines,
+    two_column_lines,
+)
+from phrasemill.formats.xlsx import write_xlsx
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.tables.glossary import GLOSSARY
+from phrasemill.workspace.tables.glossary import ENTRY_COLUMNS, GLOSSARY
+
+Row = dict[str, Any]
 
 _NOTE = (
     "count {count}; p(target|source) {p_target_given_source:.3f}; "
     "p(source|target) {p_source_given_target:.3f}; score {score:.1f}"
 )
+_ENTRY_NOTE = ("confidence", "kind", "source_variants", "target_variants", "alternatives")
+_FIRST_IN_A_SHEET = (
+    *("source", "target", "confidence", "count", "alternatives", "kind", "part_of_speech"),
+    *("source_variants", "target_variants", "source_example", "target_example", "preference"),
+)
+_DESCRIPTION = "Terms that Phrasemill found in a parallel corpus."
 
 
 def _write_glossary(workspace: Workspace, destination: Destination) -> None:
     names = GLOSSARY.schema.names
-    rows = table_rows(workspace, GLOSSARY, names)
-    if destination.format == "tbx":
-        sides = list(zip(SIDES, load_languages(workspace), strict=True))
-        concepts = (
-            TbxConcept(
-                [TbxTerm(language, row[side], row[f"{side}_example"]) for side, language in sides],
-                _NOTE.format_map(row),
-            )
-            for row in rows
-        )
-        lines = tbx_lines(concepts, "Terms that Phrasemill found in a parallel corpus.")
+    if workspace.settings_of(GLOSSARY).glossary.method == "nppp":
+        names = names[: -len(ENTRY_COLUMNS)]
+    if destination.format == "xlsx":
+        names = [name for name in dict.fromkeys((*_FIRST_IN_A_SHEET, *names)) if name in names]
+    rows = map(_flattened, table_rows(workspace, GLOSSARY, names))
+    cells = ([row[name] for name in names] for row in rows)
+    if destination.format in ("tbx", "tbx3"):
+        write = tbx_lines if destination.format == "tbx" else tbx3_lines
+        lines = write(_concepts(rows, load_languages(workspace)), _DESCRIPTION)
+    elif destination.format == "two-column":
+        lines = two_column_lines(_preferred(rows))
     else:
-        cells = chain([names], (list(row.values()) for row in rows))
-        lines = delimited_lines(cells, tabs=destination.format == "tsv")
+        lines = delimited_lines(chain([names], cells), tabs=destination.format == "tsv")
     with destination.open() as file:
+        if destination.format == "xlsx":
+            write_xlsx(file, names, cells, "terms")
+            return
         if destination.format == "csv" and destination.path:
             file.write(codecs.BOM_UTF8)  # or Excel reads the file in a legacy code page
         for line in lines:
             file.write(line.encode())
 
 
-TERMS = Export("glossary", "The term pairs, best first", _write_glossary, ("tsv", "csv", "tbx"))
+def _flattened(row: Row) -> Row:
+    """Turn the lists into text: `Konten; Kontos` and `Aufwand (13); Kosten (4)`."""
+    for name, value in row.items():
+        if isinstance(value, list):
+            items = (v if isinstance(v, str) else "{target} ({count})".format_map(v) for v in value)
+            row[name] = "; ".join(items)
+    return row
+
+
+def _concepts(rows: Iterable[Row], languages: tuple[str, str]) -> Iterator[TbxConcept]:
+    for row in rows:
+        word_class = row.get("part_of_speech") or "noun"
+        terms = [
+            TbxTerm(language, row[side], row[f"{side}_example"], word_class)
+            for side, language in zip(SIDES, languages, strict=True)
+        ]
+        more = (f"{name.replace('_', ' ')}: {row[name]}" for name in _ENTRY_NOTE if row.get(name))
+        yield TbxConcept(terms, "; ".join((_NOTE.format_map(row), *more)))
+
+
+def _preferred(rows: Iterable[Row]) -> Iterator[tuple[str, str]]:
+    """Yield each source with its first translation."""
+    seen: set[str] = set()
+    for row in rows:
+        if "preference" in row:
+            first = row["preference"] == 1
+        elif first := row["source"].lower() not in seen:
+            seen.add(row["source"].lower())
+        if first:
+            yield row["source"], row["target"]
+
+
+TERMS = Export(
+    "glossary",
+    "The term pairs, best first",
+    _write_glossary,
+    ("tsv", "csv", "tbx", "tbx3", "xlsx", "two-column"),
+)

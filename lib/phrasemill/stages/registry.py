@@ -3,12 +3,13 @@
 from functools import cache
 
 from phrasemill.names import index_by_name
-from phrasemill.stages import glossary, preorder, training_pairs, tuning
+from phrasemill.stages import preorder, training_pairs, tuning
 from phrasemill.stages.alignment import links
 from phrasemill.stages.alignment import model as alignment_model
 from phrasemill.stages.compounds import splits
 from phrasemill.stages.corpus import read, score, select, truecase, typography
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.glossary import table as glossary
 from phrasemill.stages.lm import model as language_model
 from phrasemill.stages.lm import ngrams
 from phrasemill.stages.nppp import pairs as nppp_pairs

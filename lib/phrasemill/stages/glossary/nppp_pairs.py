@@ -1,10 +1,9 @@
-"""Builds the glossary.
+"""Builds the glossary from the NP/PP pairs alone, for `glossary.method: nppp`.
 
 Input: parse trees and word links. Output: term pairs with counts, scores and an example sentence,
 sorted by descending score.
 """
 
-import logging
 from collections.abc import Iterator
 from functools import partial
 
@@ -16,20 +15,10 @@ from phrasemill.loaders.text import SIDES, load_pipeline
 from phrasemill.nppp.terms import as_written, term_rows
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers
-from phrasemill.stages.engine.stage import Stage
-from phrasemill.stages.nppp.pairs import (
-    EXTRACTION_SETTINGS,
-    Extractor,
-    block_starts,
-    check_rules,
-    extraction_needs,
-    rule_files,
-)
+from phrasemill.stages.nppp.pairs import Extractor, block_starts
 from phrasemill.workspace.sections.glossary import GlossarySettings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.glossary import GLOSSARY
-
-log = logging.getLogger(__name__)
 
 _EXAMPLE_TOKENS = 14
 """A term's example is the sentence whose length is closest to this."""
@@ -101,10 +90,13 @@ def _detokenize(lowercased: bool, batches: Batches) -> Iterator[pa.RecordBatch]:
             texts = batch[side].to_pylist(), batch[f"{side}_example"].to_pylist()
             written = pa.array(map(partial(as_written, lowercased), *texts), pa.string())
             batch = batch.set_column(batch.schema.get_field_index(side), side, written)
+        for field in GLOSSARY.schema:
+            if field.name not in batch.schema.names:
+                batch = batch.append_column(field, pa.nulls(len(batch), field.type))
         yield batch
 
 
-def _run(context: StageContext) -> None:
+def run(context: StageContext) -> None:
     extractor, settings = Extractor.open(context), context.settings.glossary
     occurrences = block_starts(context, extractor.pairs.size).mapInArrow(
         partial(_occurrences, extractor, settings.max_length),
@@ -121,18 +113,3 @@ def _run(context: StageContext) -> None:
     ranked = terms.orderBy(F.desc("score"), "source", "target")
     context.write_mapped(GLOSSARY, ranked, partial(_detokenize, lowercased))
     context.count(GLOSSARY, {"occurrences": total})
-    if not context.rows(GLOSSARY):
-        log.warning(
-            "glossary: no term pair was found. Check glossary.min_count, and that each parser is "
-            "of its side's language."
-        )
-
-
-STAGE = Stage(
-    tables=(GLOSSARY,),
-    run=_run,
-    needs=lambda settings: [CORPUS, *extraction_needs(settings)],
-    settings=["glossary", *EXTRACTION_SETTINGS],
-    inputs=rule_files,
-    check=check_rules,
-)

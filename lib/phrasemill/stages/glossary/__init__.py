@@ -1,0 +1,1 @@
+"""The stage that builds the glossary, by either of its two methods."""
