@@ -98,7 +98,7 @@ def _realigned_taus(work: Workspace, pairs: pa.Table, orders: list[Reordered]) -
     settings, texts = work.settings().alignment, pairs["source"].to_pylist()
     source = [" ".join(o.apply(text.split(" "))) for o, text in zip(orders, texts, strict=True)]
     aligner = load_aligner(work, settings.method, settings.threshold)
-    links, _ = aligner.align(pa.array(source), pairs["target"].combine_chunks())
+    links = aligner.align(pa.array(source), pairs["target"].combine_chunks()).links
     return [tau_of_order(flat_positions(each)) for each in links.to_pylist()]
 
 

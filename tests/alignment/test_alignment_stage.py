@@ -1,10 +1,12 @@
 import json
 import random
+import re
 
 import pyarrow as pa
 import pytest
 
 import phrasemill
+from phrasemill.alignment.options import ModelOptions
 from phrasemill.alignment.saved import restore_model, save_model
 from phrasemill.api.align import align
 from phrasemill.stages.alignment.links import align_pairs
@@ -53,7 +55,9 @@ def test_the_model_is_the_same_for_1_2_and_7_partitions(spark, sample_workspace)
     one, two, seven = (model._replace(pairs=model.pairs.sort_by(order)) for model in models)
     assert one == two == seven
     assert len(one.stems) == 900 < len(one.pairs)
-    assert save_model(restore_model(one, 5, 0.2)).pairs.sort_by(order) == one.pairs
+    assert (
+        save_model(restore_model(one, ModelOptions.of(settings))).pairs.sort_by(order) == one.pairs
+    )
 
 
 @pytest.mark.parametrize("rows", [[], [("", "a"), ("b", "")]])
@@ -74,27 +78,38 @@ def test_align_reproduces_the_links_and_scores_of_training_pairs(sample_workspac
     for row in stored:
         result = again[row["id"]]
         assert [position for link in result.links for position in link] == row["links"]
+        assert result.probabilities == pytest.approx(row["probabilities"])
         assert (" ".join(result.source), result.score) == (row["source"], row["score"])
 
 
 def test_align_command(cli, sample_workspace, examples, tmp_path):
     texts = {"de": "Der Zug nach Xylograd ist spät.", "en": "The train to Xylograd is late."}
+    numbers = " ".join(map(str, range(1000)))
     for side, text in texts.items():
-        (tmp_path / side).write_text(f"{text}\n\n{'a ' * 1001}\n{'a ' * 1000}\n")
+        (tmp_path / side).write_text(f"{text}\n\n{'a ' * 1001}\n{numbers}\n")
     command = ("align", sample_workspace, "--source", tmp_path / "de", "--target")
     result = cli(*command, tmp_path / "en")
     first, empty, too_long, longest = result.out.splitlines()
     assert {"1-1", "3-3", "4-4", "6-6"} <= set(first.split())
     assert (empty, too_long) == ("", "")
-    assert longest.startswith("0-0 1-1 ")
+    assert longest == " ".join(f"{position}-{position}" for position in range(1000))
     assert "line 3 has more than 1000 tokens" in result.err
     fields = json.loads(cli(*command, tmp_path / "en", "--json").out.splitlines()[0])
     assert fields["source"][3] == "Xylograd"
     assert [3, 3] in fields["links"]
+    assert len(fields["probabilities"]) == len(fields["links"])
     assert 0.4 < fields["score"] <= 1
     refused = cli(*command, examples / "test.en")
     assert (refused.status, refused.out) == (2, "")
     assert "has 4 lines" in refused.err
+
+
+def test_exported_probabilities_belong_to_the_links(cli, sample_workspace):
+    written = cli("export", sample_workspace, "link-probabilities").out
+    assert re.sub(":[0-9.]+", "", written) == cli("export", sample_workspace, "links").out
+    probabilities = [float(link.split(":")[1]) for link in written.split()]
+    assert 0.55 <= min(probabilities) < 0.6 < 0.99 < max(probabilities) <= 1
+    assert max(map(len, written.split())) <= len("10-10:0.123")
 
 
 def test_a_new_method_keeps_the_model(cli, sample_copy):
@@ -119,6 +134,7 @@ def test_imported_links_are_exported_line_for_line(cli, spark, tmp_path):
     assert cli("export", work, "links").out == "\n0-1 1-0\n\n0-0\n\n"
     assert cli("export", work, "source-tokens").out == "\na b\n\nc\n\n"
     assert cli("export", work, "target-tokens").out == "\nx y\n\nz\n\n"
+    assert "imported links have no probabilities" in cli("export", work, "link-probabilities").err
     refused = cli("align", work, "--source", sides["source"], "--target", sides["target"])
     assert refused.status == 2
     assert "alignment_model" in refused.err

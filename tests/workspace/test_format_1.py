@@ -46,6 +46,17 @@ def test_it_translates_and_answers(work, examples):
     assert "<html" in Path(phrasemill.report(work)).read_text("utf-8")
 
 
+def test_its_aligner_gives_the_links_that_it_stored(cli, work, examples):
+    aligned = list(phrasemill.align(work, examples / "train.de", examples / "train.en"))
+    exported = cli("export", work, "link-probabilities").out.splitlines()
+    for row in Workspace(work).read(table_named("alignments")).to_pylist():
+        pair = aligned[row["id"]]
+        assert [position for link in pair.links for position in link] == row["links"]
+        assert pair.score == pytest.approx(row["score"], abs=1e-6)
+        written = [float(link.split(":")[1]) for link in exported[row["id"]].split()]
+        assert written == pair.probabilities
+
+
 def test_a_workspace_holds_only_parquet_and_json():
     assert {path.suffix for path in RELEASED.rglob("*") if path.is_file()} == {".parquet", ".json"}
 

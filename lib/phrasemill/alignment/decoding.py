@@ -1,8 +1,10 @@
 """Aligns sentence pairs with a trained model, by posterior decoding or by symmetrisation.
 
-Input: tokenised sentence pairs. Output: the links and a score of each pair. The score is the
-expected number of links on which both directions agree, divided by the length of the longer side. A
-pair's result depends on the pair and the model alone, never on the rest of its batch.
+Input: tokenised sentence pairs. Output: the links, their probabilities, and a score of each pair.
+
+A link's probability is the mean of its posteriors in the two directions, after `fertility`. The
+score is the expected number of links on which both directions agree, divided by the length of the
+longer side. A pair's result depends on the pair and the model alone, never on its batch.
 """
 
 from typing import NamedTuple
@@ -10,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow as pa
 
+from phrasemill.alignment.fertility import MIN_POSTERIORS, shared_agreement
 from phrasemill.alignment.lattice import Lattice
 from phrasemill.alignment.model import PreparedModel, TrainedModel, prepare_model
 from phrasemill.alignment.posteriors import InferenceBatch, batches, compute_posteriors, pair_words
@@ -24,12 +27,21 @@ from phrasemill.alignment.symmetrize import (
     apply_heuristic,
     new_grid,
 )
-from phrasemill.alignment.vocabulary import Column, renumber, stem_sentences
+from phrasemill.alignment.vocabulary import Column, encode_words, make_block, shorten_stems
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.ragged import Ragged
 from phrasemill.text.tokens import to_lists
 
 POSTERIOR = "posterior"
+_DECIMALS = 3  # of a link's probability; few values take little room in Parquet
+
+
+class LinkColumns(NamedTuple):
+    """The columns that aligning adds; `workspace.tables.alignment` describes them."""
+
+    links: pa.Array
+    score: pa.Array
+    probabilities: pa.Array
 
 
 class _LinkRule(NamedTuple):
@@ -41,31 +53,38 @@ class _LinkRule(NamedTuple):
 class Aligner:
     """A trained model with a `method` of choosing links.
 
-    `posterior` keeps the links whose mean posterior in the two directions exceeds `threshold`. The
-    name of a heuristic takes each word's most probable link, and symmetrises the two directions.
+    `posterior` keeps the links whose probability exceeds `threshold`. The name of a heuristic takes
+    each word's most probable link, and symmetrises the two directions.
     """
 
     def __init__(self, trained: TrainedModel, method: str, threshold: float) -> None:
         self._model = prepare_model(trained)
-        self._stems, self._stem_length = trained.vocabulary.stems, trained.stem_length
+        self._options = trained.options
+        self._stems = shorten_stems(trained.vocabulary.stems, trained.options).stems
         heuristic = HEURISTICS["union" if method == POSTERIOR else method]
         self._rule = _LinkRule(method == POSTERIOR, float(threshold), heuristic)
 
-    def align(self, source: Column, target: Column) -> tuple[pa.Array, pa.Array]:
-        """Return the links and the scores for two columns of space-separated tokens."""
-        sentences = renumber(stem_sentences(source, target, self._stem_length), self._stems)
-        links, scores = [pa.array([], pa.list_(pa.int16()))], [np.empty(0, np.float32)]
-        for batch in batches(sentences, self._model):
-            pairs = len(batch.cells.pair_starts) - 1
-            buffer = np.empty(2 * len(batch.cells.values), np.int16)
-            batch_links = Ragged(buffer, np.zeros(pairs + 1, np.int64))
-            scores.append(np.zeros(pairs, np.float32))
-            grid = new_grid(len(batch.forward.null_posterior))
-            _decode(batch, self._model, self._rule, grid, batch_links, scores[-1])
-            links.append(
-                to_lists(batch_links._replace(values=buffer[: batch_links.offsets[-1]].copy()))
-            )
-        return pa.concat_arrays(links), pa.array(np.concatenate(scores))
+    def align(self, source: Column, target: Column) -> LinkColumns:
+        """Align two columns of space-separated tokens."""
+        block = make_block(encode_words(source, target), self._stems, self._options)
+        parts = [self._decode(batch) for batch in batches(block, self._model)]
+        kinds = (pa.list_(pa.int16()), pa.float32(), pa.list_(pa.float32()))
+        empty = [pa.array([], kind) for kind in kinds]
+        return LinkColumns(*map(pa.concat_arrays, zip(empty, *parts, strict=True)))
+
+    def _decode(self, batch: InferenceBatch) -> LinkColumns:
+        pairs, cells = len(batch.cells.pair_starts) - 1, batch.cells.values.shape[1]
+        links = Ragged(np.empty(2 * cells, np.int16), np.zeros(pairs + 1, np.int64))
+        probabilities, scores = np.empty(cells, np.float32), np.zeros(pairs, np.float32)
+        grid = new_grid(len(batch.forward.null_posterior))
+        _decode(batch, self._model, self._rule, grid, links, probabilities, scores)
+        end = links.offsets[-1]
+        rounded = probabilities[: end // 2].clip(0, 1).round(_DECIMALS)
+        return LinkColumns(
+            to_lists(Ragged(links.values[:end].copy(), links.offsets)),
+            pa.array(scores),
+            to_lists(Ragged(rounded, links.offsets // 2)),
+        )
 
 
 @inlined
@@ -86,6 +105,7 @@ def _decode(
     rule: _LinkRule,
     grid: LinkGrid,
     links: Ragged,
+    probabilities: np.ndarray,
     scores: np.ndarray,
 ) -> None:
     forward, reverse = batch.forward, batch.reverse
@@ -96,12 +116,17 @@ def _decode(
             continue
         source_width, target_width = padded(len(source)), padded(len(target))
         size, agreement = 0, 0.0
+        by_cell = batch.cells.values[0, batch.cells.pair_starts[pair] :]
         for i in range(len(source)):
             for j in range(len(target)):
                 p_forward = forward.posterior[np.uint64(j * source_width + i)]
                 p_reverse = reverse.posterior[np.uint64(i * target_width + j)]
                 agreement += p_forward * p_reverse
-                if rule.by_posterior and p_forward + p_reverse > 2 * rule.threshold:
+                votes = p_forward + p_reverse
+                if model.fertility and votes > MIN_POSTERIORS:
+                    votes += shared_agreement(batch, source, target, i, j)
+                by_cell[np.uint64(i * len(target) + j)] = votes / 2
+                if rule.by_posterior and votes > 2 * rule.threshold:
                     size = add_candidate(grid, size, i, j, FORWARD | REVERSE)
         if not rule.by_posterior:
             for i in range(len(source)):
@@ -113,4 +138,6 @@ def _decode(
                 if best >= 0:
                     size = add_candidate(grid, size, best, j, FORWARD)
         links.offsets[pair + 1] += apply_heuristic(grid, size, rule.heuristic, links.values[start:])
+        for at in range(start, links.offsets[pair + 1], 2):
+            probabilities[at // 2] = by_cell[links.values[at] * len(target) + links.values[at + 1]]
         scores[pair] = min(1.0, agreement / max(len(source), len(target)))

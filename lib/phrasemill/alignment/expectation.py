@@ -1,8 +1,9 @@
 """The E step of EM: collects the expected counts of sentence pairs.
 
 The count of a link is the product of its posteriors in the two directions, as in alignment by
-agreement (Liang, Taskar and Klein 2006). Each pair's contribution is rounded to fixed point before
-it is added, so the sums do not depend on the order or the partitioning of the corpus.
+agreement (Liang, Taskar and Klein 2006), plus what `fertility` adds. Each pair's contribution is
+rounded to fixed point before it is added, so the sums do not depend on the order or the
+partitioning of the corpus.
 """
 
 import math
@@ -13,11 +14,12 @@ import numpy as np
 
 from phrasemill.alignment.cells import collect_counts
 from phrasemill.alignment.counts import ONE, PairCounts, add_counts
+from phrasemill.alignment.fertility import MIN_POSTERIORS, shared_agreement
 from phrasemill.alignment.lattice import STATS_SIZE
 from phrasemill.alignment.model import PreparedModel
 from phrasemill.alignment.posteriors import InferenceBatch, batches, compute_posteriors, pair_words
 from phrasemill.alignment.simd import padded
-from phrasemill.alignment.vocabulary import EncodedPairs
+from phrasemill.alignment.vocabulary import Block
 from phrasemill.kernels.compiled import inlined, kernel
 
 MIN_LINK_COUNT = 1e-4  # a weaker link adds to its words' totals, but not to their pair's count
@@ -53,37 +55,35 @@ def add_statistics(
     return SufficientStatistics(pairs, np.sum([part.dense for part in parts], axis=0))
 
 
-def e_step(corpus: Iterable[EncodedPairs], model: PreparedModel) -> Iterator[SufficientStatistics]:
+def e_step(corpus: Iterable[Block], model: PreparedModel) -> Iterator[SufficientStatistics]:
     """Yield statistics that add up to those of the corpus: one, or several to bound the memory."""
-    vocabulary_size = len(model.table.starts) - 1
+    vocabulary_size = model.vocabulary_size
     dense = np.zeros(2 * STATS_SIZE + 4 * (vocabulary_size + 1), np.int64)
-    is_first_round = not len(model.table.target)
     buffered: list[PairCounts] = []
-    for sentences in corpus:
-        for batch in batches(sentences, model):
+    for block in corpus:
+        for batch in batches(block, model):
             if sum(len(part.expected) for part in buffered) > MAX_BUFFERED_PAIRS:
                 yield SufficientStatistics(add_counts(buffered, vocabulary_size), dense)
                 buffered, dense = [], np.zeros_like(dense)
-            _accumulate(batch, model, is_first_round, view_dense_counts(dense))
-            buffered.append(collect_counts(batch.cells, batch.sentences.target, vocabulary_size))
+            _accumulate(batch, model, view_dense_counts(dense))
+            targets = batch.sentences.target
+            buffered.append(collect_counts(batch.cells, targets, batch.words, vocabulary_size))
     yield SufficientStatistics(add_counts(buffered, vocabulary_size), dense)
 
 
 @kernel
-def _accumulate(
-    batch: InferenceBatch, model: PreparedModel, is_first_round: bool, dense: DenseCounts
-) -> None:
+def _accumulate(batch: InferenceBatch, model: PreparedModel, dense: DenseCounts) -> None:
     """Overwrite each cell with the expected count of its link, and add to `dense`."""
     forward, reverse, unknown = batch.forward, batch.reverse, dense.linked.shape[1] - 1
     for pair in range(len(batch.cells.pair_starts) - 1):
         source, target = pair_words(batch.sentences, pair)
         if not compute_posteriors(batch, pair, model):
             continue
-        _count_links(batch, pair, len(source), len(target), is_first_round)
+        _count_links(batch, pair, model.is_first_round, model.fertility)
         for side in range(2):
             words, lattice = (target, forward) if side else (source, reverse)
             for step in range(len(words)):
-                word = min(words[step], unknown)
+                word = min(batch.words.stems[0, words[step]], unknown)
                 dense.linked[side, word] += np.int64(lattice.scratch[0, step] * ONE)
                 dense.unlinked[side, word] += np.int64(lattice.null_posterior[step] * ONE)
             for stat in range(STATS_SIZE):
@@ -91,9 +91,7 @@ def _accumulate(
 
 
 @inlined
-def _count_links(
-    batch: InferenceBatch, pair: int, source_length: int, target_length: int, is_first_round: bool
-) -> None:
+def _count_links(batch: InferenceBatch, pair: int, is_first_round: bool, fertility: bool) -> None:
     """Write one pair's link counts to its cells, and their sums by word to the lattices.
 
     Each lattice gets the sums of its generated words in `scratch[0]`. In the first round the
@@ -102,15 +100,20 @@ def _count_links(
     """
     forward, reverse = batch.forward.posterior, batch.reverse.posterior
     by_source, by_target = batch.reverse.scratch[0], batch.forward.scratch[0]
-    cells = batch.cells.values[batch.cells.pair_starts[pair] :]
+    cells = batch.cells.values[0, batch.cells.pair_starts[pair] :]
+    source, target = pair_words(batch.sentences, pair)
+    source_length, target_length = len(source), len(target)
     source_width, target_width = padded(source_length), padded(target_length)
     for j in range(target_length):
         by_target[j] = 0
     for i in range(source_length):
         links = np.float32(0)
         for j in range(target_length):
-            count = forward[np.uint64(j * source_width + i)]
-            count *= reverse[np.uint64(i * target_width + j)]
+            p_forward = forward[np.uint64(j * source_width + i)]
+            p_reverse = reverse[np.uint64(i * target_width + j)]
+            count = p_forward * p_reverse
+            if fertility and p_forward + p_reverse > MIN_POSTERIORS:
+                count += shared_agreement(batch, source, target, i, j)
             if is_first_round:
                 count = np.float32(math.sqrt(count))
             links += count

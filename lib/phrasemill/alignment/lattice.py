@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from phrasemill.alignment.model import JUMP_BUCKETS, JUMP_WINDOW, DirectionParameters
-from phrasemill.alignment.simd import LANES, load, padded, splat, store
+from phrasemill.alignment.simd import LANES, load, maximum, padded, splat, store
+from phrasemill.alignment.vocabulary import Words
 from phrasemill.kernels.compiled import inlined
 
 # The indices into `Lattice.stats`.
@@ -45,30 +46,63 @@ def new_lattice(longest: int) -> Lattice:
 def fill_emissions(
     lattice: Lattice,
     direction: DirectionParameters,
+    words: Words,
     given: np.ndarray,
     generated: np.ndarray,
     counts: np.ndarray,
+    first_cell: int,
     strides: tuple[int, int],
 ) -> None:
-    """Compute the emission probabilities from the counts of the word pairs; see `model`.
+    """Compute the emission probabilities from the counts of the stem pairs; see `model`.
 
-    The count of a state and a step is `counts[state * strides[0] + step * strides[1]]`.
+    The count of a state and a step is `counts[level, first_cell + (state, step) . strides]`.
     """
     states, width = len(given), padded(len(given))
-    unknown = len(direction.scale) - 1
+    unknown, stems = len(direction.scale) - 1, words.stems
     emission, scale, backoff = lattice.emission, lattice.scratch[0], lattice.scratch[1]
-    for state in range(width):
-        scale[state] = direction.scale[min(given[state], unknown)] if state < states else 0
-        backoff[state] = direction.backoff[min(given[state], unknown)] if state < states else 0
+    level_counts = lattice.posterior  # which is not yet in use
     for step in range(len(generated)):
-        store(emission, (step + 1) * width - LANES, splat(0))
-        for state in range(states):
-            cell = np.uint64(state * strides[0] + step * strides[1])
-            emission[np.uint64(step * width + state)] = counts[cell]
-    for step in range(len(generated)):
-        word = min(generated[step], unknown)
-        lattice.null_emission[step] = direction.null[word]
-        unigram = splat(direction.unigram[word])
+        stem = min(stems[0, generated[step]], unknown)
+        lattice.null_emission[step] = direction.null[stem]
         for block in range(0, width, LANES):
-            count = load(emission, step * width + block) + load(backoff, block) * unigram
-            store(emission, step * width + block, count * load(scale, block))
+            store(emission, step * width + block, splat(direction.unigram[stem]))
+    for level in range(len(stems) - 1, -1, -1):
+        divisor = direction.not_null if level else np.float32(1)
+        for state in range(width):
+            stem = min(stems[level, given[state]], unknown) if state < states else unknown
+            scale[state] = direction.scale[stem] / divisor if state < states else 0
+            backoff[state] = direction.backoff[stem]
+        cells = counts[level, first_cell:]
+        for step in range(len(generated)):
+            store(level_counts, (step + 1) * width - LANES, splat(0))
+            for state in range(states):
+                cell = np.uint64(state * strides[0] + step * strides[1])
+                level_counts[np.uint64(step * width + state)] = cells[cell]
+        for step in range(len(generated)):
+            share = direction.unigram[min(stems[0, generated[step]], unknown)]
+            share /= direction.unigram[min(stems[level, generated[step]], unknown)]
+            for block in range(0, width, LANES):
+                start = step * width + block
+                count = load(level_counts, start) * splat(share)
+                count = count + load(backoff, block) * load(emission, start)
+                store(emission, start, count * load(scale, block))
+    _favour_equal_lengths(lattice, words.length_factors, given, generated)
+
+
+@inlined
+def _favour_equal_lengths(
+    lattice: Lattice, factors: np.ndarray, given: np.ndarray, generated: np.ndarray
+) -> None:
+    """Multiply each emission by the smaller of its words' length factors over the larger."""
+    width, factor, reciprocal = padded(len(given)), lattice.scratch[0], lattice.scratch[1]
+    for state in range(width):
+        factor[state] = factors[given[state]] if state < len(given) else 1
+        reciprocal[state] = 1 / factor[state]
+    for step in range(len(generated)):
+        own = factors[generated[step]]
+        for block in range(0, width, LANES):
+            minus_ratio = maximum(
+                load(factor, block) * splat(-1 / own), load(reciprocal, block) * splat(-own)
+            )
+            start = step * width + block
+            store(lattice.emission, start, splat(0) - load(lattice.emission, start) * minus_ratio)

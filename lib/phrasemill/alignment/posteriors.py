@@ -9,8 +9,8 @@ from phrasemill.alignment.cells import Cells, index_cells, look_up
 from phrasemill.alignment.diagonal import diagonal_posteriors
 from phrasemill.alignment.hmm import hmm_posteriors
 from phrasemill.alignment.lattice import Lattice, fill_emissions, new_lattice
-from phrasemill.alignment.model import IDENTITY_BONUS, PreparedModel
-from phrasemill.alignment.vocabulary import EncodedPairs
+from phrasemill.alignment.model import PreparedModel
+from phrasemill.alignment.vocabulary import Block, EncodedPairs, Words
 from phrasemill.kernels.compiled import inlined, kernel
 
 BATCH_CELLS = 4_000_000
@@ -20,19 +20,20 @@ class InferenceBatch(NamedTuple):
     """Sentence pairs, the counts of their word pairs, and a lattice for each direction."""
 
     sentences: EncodedPairs
+    words: Words
     cells: Cells
     forward: Lattice
     reverse: Lattice
 
 
-def batches(sentences: EncodedPairs, model: PreparedModel) -> Iterator[InferenceBatch]:
+def batches(block: Block, model: PreparedModel) -> Iterator[InferenceBatch]:
     """Yield the pairs in order, in batches of about BATCH_CELLS cells."""
+    sentences, words = block
     for part in sentences.split(1 + int(sentences.cell_counts().sum()) // BATCH_CELLS):
-        highest = max(part.source.max(initial=0), part.target.max(initial=0))
-        cells = index_cells(part, max(int(highest) + 1, len(model.table.starts)))
-        look_up(cells, part.target, model.table, IDENTITY_BONUS)
+        cells = index_cells(part, len(words.lengths), len(words.stems))
+        look_up(cells, part.target, words, model)
         longest = int(max(np.diff(part.source_starts).max(), np.diff(part.target_starts).max()))
-        yield InferenceBatch(part, cells, new_lattice(longest), new_lattice(longest))
+        yield InferenceBatch(part, words, cells, new_lattice(longest), new_lattice(longest))
 
 
 @inlined
@@ -49,13 +50,13 @@ def compute_posteriors(batch: InferenceBatch, pair: int, model: PreparedModel) -
     source, target = pair_words(batch.sentences, pair)
     if len(source) == 0 or len(target) == 0:
         return False
-    counts = batch.cells.values[batch.cells.pair_starts[pair] :]
+    counts, first = batch.cells.values, batch.cells.pair_starts[pair]
     for side in range(2):
         lattice = batch.reverse if side else batch.forward
         direction = model.reverse if side else model.forward
         given, generated = (target, source) if side else (source, target)
         strides = (1, len(target)) if side else (len(target), 1)
-        fill_emissions(lattice, direction, given, generated, counts, strides)
+        fill_emissions(lattice, direction, batch.words, given, generated, counts, first, strides)
         if model.is_hmm:
             hmm_posteriors(lattice, len(given), len(generated), direction)
         else:

@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from phrasemill.alignment.counts import ONE, PairCounts
 from phrasemill.alignment.model import TrainedModel
+from phrasemill.alignment.options import ModelOptions
 from phrasemill.alignment.vocabulary import StemVocabulary
 from phrasemill.text.tokens import contiguous, look_up
 
@@ -43,8 +44,8 @@ def save_model(trained: TrainedModel) -> SavedModel:
     )
 
 
-def restore_model(saved: SavedModel, stem_length: int, null_probability: float) -> TrainedModel:
-    """Rebuild a model from its tables and the two settings that it was trained with."""
+def restore_model(saved: SavedModel, options: ModelOptions) -> TrainedModel:
+    """Rebuild a model from its tables and the settings that it was trained with."""
 
     def by_side(name: str) -> np.ndarray:
         return np.stack([saved.stems[f"{side}_{name}"].to_numpy() for side in _SIDES])
@@ -55,8 +56,7 @@ def restore_model(saved: SavedModel, stem_length: int, null_probability: float) 
     (positions,) = saved.positions.to_pylist()
     return TrainedModel(
         kind=positions["model"],
-        stem_length=stem_length,
-        null_probability=null_probability,
+        options=options,
         vocabulary=StemVocabulary(stems, by_side("count")),
         pairs=pairs.select(np.argsort(source, kind="stable")),
         linked=_fixed_point(by_side("linked")),

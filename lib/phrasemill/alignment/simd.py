@@ -21,7 +21,7 @@ _MACHINE_VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _LANE_NUMBERS = ir.VectorType(ir.IntType(32), LANES)
 _FLOATS = types.float32[::1]
 # Callers leave out an intrinsic's first argument, which numba's own annotations do not say.
-_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
+typed_intrinsic: Callable[[Any], Callable[..., Any]] = intrinsic
 
 
 class _VectorType(types.Type):
@@ -58,7 +58,7 @@ def _address(context: Any, builder: Any, array: Any, start: Any) -> Any:
     return builder.bitcast(first, _MACHINE_VECTOR.as_pointer())
 
 
-@_intrinsic
+@typed_intrinsic
 def load(typing: Any, array: Any, start: Any) -> Any:
     """Load the vector `array[start : start + LANES]`."""
 
@@ -68,7 +68,7 @@ def load(typing: Any, array: Any, start: Any) -> Any:
     return _VECTOR(_FLOATS, types.int64), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
     """Store a vector in `array[start : start + LANES]`."""
 
@@ -78,7 +78,7 @@ def store(typing: Any, array: Any, start: Any, vector: Any) -> Any:
     return types.none(_FLOATS, types.int64, _VECTOR), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def splat(typing: Any, number: Any) -> Any:
     """Return a vector with one number in every lane."""
 
@@ -89,7 +89,7 @@ def splat(typing: Any, number: Any) -> Any:
     return _VECTOR(types.float32), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def maximum(typing: Any, left: Any, right: Any) -> Any:
     """Return the maximum of two vectors, lane by lane."""
 
@@ -99,7 +99,7 @@ def maximum(typing: Any, left: Any, right: Any) -> Any:
     return _VECTOR(_VECTOR, _VECTOR), generate
 
 
-@_intrinsic
+@typed_intrinsic
 def lane_sum(typing: Any, vector: Any) -> Any:
     """Sum the lanes in a fixed order, by adding the two halves until one number is left."""
 

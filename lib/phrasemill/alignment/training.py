@@ -19,6 +19,8 @@ from phrasemill.alignment.model import (
     TrainedModel,
     prepare_model,
 )
+from phrasemill.alignment.options import ModelOptions
+from phrasemill.alignment.prior import Prior, add_prior
 from phrasemill.alignment.vocabulary import StemVocabulary
 
 logger = logging.getLogger(__name__)
@@ -35,17 +37,20 @@ class TrainingSchedule(NamedTuple):
     model1_rounds: int
     model2_rounds: int
     hmm_rounds: int
-    stem_length: int
-    null_probability: float
     prune_below: float
 
 
 def train(
     vocabulary: StemVocabulary,
+    options: ModelOptions,
     schedule: TrainingSchedule,
+    prior: Prior,
     e_step: Callable[[PreparedModel, float], SufficientStatistics],
 ) -> TrainedModel:
-    """Run all rounds of EM. `e_step(model, threshold)` returns the corpus's pruned statistics."""
+    """Run all rounds of EM. `e_step(model, threshold)` returns the corpus's pruned statistics.
+
+    The vocabulary and the prior are those of `merge_priors`.
+    """
     kinds = (
         [MODEL1] * schedule.model1_rounds
         + [MODEL2] * schedule.model2_rounds
@@ -54,19 +59,19 @@ def train(
     zeros = np.zeros_like(vocabulary.frequency)
     trained = TrainedModel(
         MODEL1,
-        schedule.stem_length,
-        schedule.null_probability,
+        options,
         vocabulary,
         new_counts(0),
         zeros,
         zeros,
         INITIAL_TENSION,
-        _initial_jumps(),
+        _initial_jumps() if prior.jumps is None else prior.jumps,
     )
     for number, kind in enumerate(kinds, 1):
         trained = trained._replace(kind=kind)
         threshold = schedule.prune_below * (FIRST_ROUND_PRUNING if number == 1 else 1)
-        statistics = e_step(prepare_model(trained), threshold)
+        model = prepare_model(add_prior(trained, prior))
+        statistics = e_step(model._replace(is_first_round=number == 1), threshold)
         trained = m_step(trained, statistics)
         log_likelihood = view_dense_counts(statistics.dense).stats[:, LOG_LIKELIHOOD].sum() / ONE
         logger.info(
@@ -77,7 +82,7 @@ def train(
             np.exp(-log_likelihood / max(1, vocabulary.frequency.sum())),
             f"{len(statistics.pairs.expected):,}",
         )
-    return trained
+    return add_prior(trained, prior)
 
 
 def m_step(trained: TrainedModel, statistics: SufficientStatistics) -> TrainedModel:

@@ -1,8 +1,10 @@
-"""Encodes sentence pairs as ids of stems, with one vocabulary for both languages.
+"""Encodes sentence pairs as ids of words and stems, with one vocabulary for both languages.
 
-A stem is a prefix of a lowercased token, which pools the forms of a word in most languages. Because
-the vocabulary is shared, a name or a number that is identical on both sides is recognised as the
-same word even if training never saw it.
+Because the vocabulary is shared, a name or a number that is identical on both sides is recognised
+as the same word even if training never saw it.
+
+The model has stems of several lengths, one for each *level*. Only the longest, level 0, are counted
+and saved. The shorter ones follow from them, and their ids follow those of level 0.
 """
 
 from collections.abc import Iterable, Iterator
@@ -13,6 +15,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from phrasemill.alignment.options import ModelOptions
+from phrasemill.alignment.spelling import Spellings, find_spellings
+from phrasemill.alignment.stems import count_letters, cut_stems
 from phrasemill.text import tokens
 
 Column: TypeAlias = pa.Array | pa.ChunkedArray
@@ -51,34 +56,66 @@ class EncodedPairs(NamedTuple):
             yield EncodedPairs(*sides)
 
 
-class StemmedPairs(NamedTuple):
-    """Sentence pairs whose ids refer to their own list of stems, not yet to the vocabulary."""
+class WordPairs(NamedTuple):
+    """Sentence pairs whose ids refer to their own sorted list of lowercased words."""
 
     sentences: EncodedPairs
-    stems: pa.Array
+    words: pa.Array
+
+    def split(self, parts: int) -> Iterator["WordPairs"]:
+        """Split like `EncodedPairs.split`. Each part lists only its own words."""
+        for part in self.sentences.split(parts):
+            is_used = np.zeros(len(self.words), bool)
+            is_used[part.source] = is_used[part.target] = True
+            ids = np.cumsum(is_used, dtype=np.int32) - np.int32(1)
+            part = part._replace(source=ids[part.source], target=ids[part.target])
+            yield WordPairs(part, self.words.filter(is_used))
 
 
-def stem_sentences(source: Column, target: Column, stem_length: int) -> StemmedPairs:
-    """Encode two columns of space-separated tokens. A `stem_length` of 0 keeps whole tokens."""
+class Words(NamedTuple):
+    """What the kernels know of each word of a `WordPairs`."""
+
+    stems: np.ndarray  # int32, (level, word); unknown stems have ids after all known ones
+    lengths: np.ndarray  # float32, in letters
+    length_factors: np.ndarray  # float32: the length to the power `length_weight`
+    spellings: Spellings
+
+
+class Block(NamedTuple):
+    """Sentence pairs as the kernels read them."""
+
+    sentences: EncodedPairs
+    words: Words
+
+
+class StemLevels(NamedTuple):
+    """The known stems of every level."""
+
+    stems: list[pa.Array]
+    ids: np.ndarray  # int32, (level, stem of level 0): the id of its prefix at that level
+
+
+def encode_words(source: Column, target: Column) -> WordPairs:
+    """Encode two columns of space-separated tokens."""
     sides = [tokens.contiguous(side).cast(pa.string()) for side in (source, target)]
-    (words, starts), token_types = tokens.encode(pa.concat_arrays(sides))
-    stems = pc.utf8_lower(token_types)
-    stems = pc.utf8_slice_codeunits(stems, 0, stem_length) if stem_length else stems
-    stems = stems.dictionary_encode()
-    words = stems.indices.to_numpy()[words]
+    (ids, starts), token_types = tokens.encode(pa.concat_arrays(sides))
+    lowercased = pc.utf8_lower(token_types)
+    words = pc.unique(lowercased).sort()
+    ids = tokens.look_up(lowercased, words)[ids]
     pairs = len(source)
     middle = starts[pairs]
     sentences = EncodedPairs(
-        words[:middle], starts[: pairs + 1], words[middle:], starts[pairs:] - middle
+        ids[:middle], starts[: pairs + 1], ids[middle:], starts[pairs:] - middle
     )
-    return StemmedPairs(sentences, stems.dictionary)
+    return WordPairs(sentences, words)
 
 
-def count_stems(stemmed: StemmedPairs) -> pa.Table:
+def count_stems(pairs: WordPairs, options: ModelOptions) -> pa.Table:
     """Count the occurrences of each stem on each side."""
-    sides = (stemmed.sentences.source, stemmed.sentences.target)
-    counts = [np.bincount(side, minlength=len(stemmed.stems)) for side in sides]
-    return pa.table([stemmed.stems, *counts], schema=_COUNTS)
+    sides = (pairs.sentences.source, pairs.sentences.target)
+    counts = [np.bincount(side, minlength=len(pairs.words)) for side in sides]
+    stems = cut_stems(pairs.words, options.stem_length, options.wide_characters)
+    return _add_by_stem([pa.table([stems, *counts], schema=_COUNTS)])
 
 
 def choose_vocabulary(counts: Iterable[pa.Table], limit: int) -> StemVocabulary:
@@ -101,9 +138,28 @@ def _add_by_stem(tables: list[pa.Table]) -> pa.Table:
     return sums.select(["stem", "source_sum", "target_sum"]).rename_columns(_COUNTS.names)
 
 
-def renumber(stemmed: StemmedPairs, known: pa.Array) -> EncodedPairs:
-    """Map the ids to those of the `known` stems. Unknown stems get ids after the known ones."""
-    sentences, ids = stemmed.sentences, tokens.look_up(stemmed.stems, known)
-    unknown = np.flatnonzero(ids < 0)
-    ids[unknown] = len(known) + np.arange(len(unknown))
-    return sentences._replace(source=ids[sentences.source], target=ids[sentences.target])
+def shorten_stems(stems: pa.Array, options: ModelOptions) -> StemLevels:
+    """Derive the levels from the stems of level 0."""
+    levels, ids = [stems], [np.arange(len(stems), dtype=np.int32)]
+    for length in options.stem_lengths()[1:]:
+        shorter = cut_stems(stems, length, options.wide_characters).dictionary_encode()
+        ids.append(shorter.indices.to_numpy() + np.int32(sum(map(len, levels))))
+        levels.append(shorter.dictionary)
+    return StemLevels(levels, np.stack(ids))
+
+
+def make_block(pairs: WordPairs, known: list[pa.Array], options: ModelOptions) -> Block:
+    """Describe the words, given the `known` stems of each level."""
+    by_level, first_id, next_unknown = [], 0, sum(map(len, known))
+    for length, level in zip(options.stem_lengths(), known, strict=True):
+        stems = cut_stems(pairs.words, length, options.wide_characters).dictionary_encode()
+        ids = tokens.look_up(stems.dictionary, level)
+        unknown = np.flatnonzero(ids < 0)
+        ids += first_id
+        ids[unknown] = next_unknown + np.arange(len(unknown))
+        by_level.append(ids[stems.indices.to_numpy()])
+        first_id, next_unknown = first_id + len(level), next_unknown + len(unknown)
+    lengths = count_letters(pairs.words, options.wide_characters).clip(min=1)
+    factors = (lengths.astype(float) ** options.length_weight).astype(np.float32)
+    words = Words(np.stack(by_level), lengths, factors, find_spellings(pairs.words))
+    return Block(pairs.sentences, words)

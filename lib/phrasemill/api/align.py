@@ -36,6 +36,8 @@ class Alignment(NamedTuple):
 class DetailedAlignment(Alignment):
     """What `align` yields. It unpacks as an `Alignment`, and has the rest as attributes."""
 
+    probabilities: list[float]
+    """The probability of each link."""
     lines: tuple[str, str]
     pipelines: tuple[TextPipeline, TextPipeline]
 
@@ -80,10 +82,15 @@ def align(
                 [pipeline.prepare(line) for line in lines]
                 for pipeline, lines in zip(pipelines, sides, strict=True)
             )
-            links, scores = aligner.align(_column(sources, numbers), _column(targets, numbers))
+            links, scores, probabilities = aligner.align(
+                _column(sources, numbers), _column(targets, numbers)
+            )
             linked = (list(zip(flat[::2], flat[1::2], strict=True)) for flat in links.to_pylist())
             aligned = map(DetailedAlignment, sources, targets, linked, scores.to_pylist())
-            for result, (_, source_line, target_line) in zip(aligned, batch, strict=True):
+            for result, row, (_, source_line, target_line) in zip(
+                aligned, probabilities.to_pylist(), batch, strict=True
+            ):
+                result.probabilities = [round(probability, 3) for probability in row]
                 result.lines, result.pipelines = (source_line, target_line), pipelines
                 yield result
 

@@ -17,7 +17,7 @@ def command(
     ] = None,
     as_json: Annotated[
         bool,
-        Option("--json", help="Print JSON Lines with tokens, links, score and character offsets."),
+        Option("--json", help="Print JSON Lines with tokens, links, probabilities and offsets."),
     ] = False,
     encoding: EncodingOption = None,
 ) -> None:
@@ -30,6 +30,7 @@ def command(
         for result in results:
             if as_json:
                 fields = result._replace(score=round(result.score, 4))._asdict()
+                fields["probabilities"] = result.probabilities
                 fields["source_offsets"] = result.source_offsets
                 fields["target_offsets"] = result.target_offsets
                 line = json.dumps(fields, ensure_ascii=False)

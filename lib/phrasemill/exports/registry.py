@@ -20,6 +20,7 @@ _EXPORTS = (
     corpus.TEST,
     corpus.REJECTED,
     links.LINKS,
+    links.PROBABILITIES,
     links.SOURCE_TOKENS,
     links.TARGET_TOKENS,
     offsets.OFFSETS,

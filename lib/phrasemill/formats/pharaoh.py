@@ -50,11 +50,15 @@ def parse_links(lines: Sequence[str], name: str, first_line: int = 1) -> pa.List
     return pc.split_pattern(column, " ").fill_null([]).cast(pa.list_(pa.int16()))
 
 
-def format_links(links: pa.ListArray) -> pa.Array:
-    """Format a `list<int16>` column as lines, without line ends."""
+def format_links(links: pa.ListArray, probabilities: pa.ListArray | None = None) -> pa.Array:
+    """Format a `list<int16>` column as lines, without line ends: `0-1`, or `0-1:0.97`."""
     numbers = links.flatten().cast(pa.string())
     sources = np.arange(0, len(numbers), 2)
     written = pc.binary_join_element_wise(numbers.take(sources), numbers.take(sources + 1), "-")
+    if probabilities is not None:
+        written = pc.binary_join_element_wise(
+            written, probabilities.flatten().cast(pa.string()), ":"
+        )
     offsets = links.offsets.to_numpy()
     return pc.binary_join(pa.ListArray.from_arrays((offsets - offsets[0]) // 2, written), " ")
 

@@ -107,7 +107,7 @@ def _run(context: StageContext) -> None:
     if realign:
         pairs = context.read(CORPUS, in_order=True).select("id", "source", "target")
     else:
-        pairs = context.read(ALIGNMENTS, in_order=True)
+        pairs = context.read(ALIGNMENTS, in_order=True).drop("probabilities")
     stored = context.read(steps[0].stored) if steps and steps[0].stored else None
     rewrites = [step.load(workspace) for step in steps[stored is not None :]]
     pairs = rewrite_pairs(pairs, rewrites, stored)

@@ -3,7 +3,7 @@
 Input: sentence pairs. Output: the same pairs with word links and a score, in the order of id.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
 import pyarrow as pa
@@ -11,7 +11,7 @@ from pyspark import Broadcast
 from pyspark.sql import DataFrame
 from pyspark.sql.types import ArrayType, FloatType, ShortType, StructField, StructType
 
-from phrasemill.alignment.decoding import POSTERIOR, Aligner
+from phrasemill.alignment.decoding import POSTERIOR, Aligner, LinkColumns
 from phrasemill.alignment.imported import import_links
 from phrasemill.loaders.alignment import load_aligner
 from phrasemill.stages.alignment.model import train_model
@@ -38,17 +38,20 @@ def align_pairs(
 
 def add_links(pairs: DataFrame, aligner: Aligner) -> DataFrame:
     """Add or replace links and score. Other columns, the partitions and their order are kept."""
-    pairs = pairs.drop("links", "score")
-    align = partial(_align_batches, pairs.sparkSession.sparkContext.broadcast(aligner))
+    pairs = pairs.drop(*LinkColumns._fields)
+    broadcast = pairs.sparkSession.sparkContext.broadcast(aligner)
+    align = partial(_align_batches, broadcast, [column.name for column in _ADDED_COLUMNS])
     return pairs.mapInArrow(align, StructType([*pairs.schema, *_ADDED_COLUMNS]))
 
 
 def _align_batches(
-    aligner: Broadcast[Aligner], pairs: Iterable[pa.RecordBatch]
+    aligner: Broadcast[Aligner], added: Sequence[str], pairs: Iterable[pa.RecordBatch]
 ) -> Iterator[pa.RecordBatch]:
     for batch in pairs:
-        links, scores = aligner.value.align(batch["source"], batch["target"])
-        yield batch.append_column("links", links).append_column("score", scores)
+        aligned = aligner.value.align(batch["source"], batch["target"])
+        for name in added:
+            batch = batch.append_column(name, getattr(aligned, name))
+        yield batch
 
 
 def _run(context: StageContext) -> None:
@@ -62,12 +65,19 @@ def _run(context: StageContext) -> None:
         linked = import_links(
             corpus, settings.links, input_pairs, heuristic, context.settings.input.encoding
         )
-        unscored = (rows.append_column("score", pa.nulls(len(rows))) for rows in linked)
+        unscored = (
+            rows.append_column("score", pa.nulls(len(rows))).append_column(
+                "probabilities", pa.nulls(len(rows))
+            )
+            for rows in linked
+        )
         context.write_arrow(ALIGNMENTS, unscored)
         return
     pairs = context.scan(CORPUS, ["id", "source", "target"])
     aligner = load_aligner(workspace, settings.method, settings.threshold)
-    align = partial(_align_batches, context.spark.sparkContext.broadcast(aligner))
+    align = partial(
+        _align_batches, context.spark.sparkContext.broadcast(aligner), LinkColumns._fields
+    )
     context.write_mapped(ALIGNMENTS, pairs, align, plain=["id", "source", "target", "score"])
 
 

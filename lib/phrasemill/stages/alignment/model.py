@@ -2,7 +2,7 @@
 
 Input: sentence pairs. Output: the tables of the model.
 
-The text is read once, and cached as blocks of stem ids. Each round is one Spark job. The model is
+The text is read once, and cached as blocks of word ids. Each round is one Spark job. The model is
 broadcast, each task runs the E step on its blocks, and the counts are summed and pruned in shards
 of source words. Only the pruned shards reach the driver, which normalises them for the next round.
 
@@ -10,29 +10,37 @@ The blocks and shards are a few large arrays, so they are kept in RDDs: on a sma
 a query for each round would take longer than the round itself.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack
 
 from pyspark import RDD, Broadcast, StorageLevel
 
 from phrasemill.alignment.expectation import SufficientStatistics, e_step
 from phrasemill.alignment.model import PreparedModel, TrainedModel
+from phrasemill.alignment.options import ModelOptions
+from phrasemill.alignment.prior import Prior, merge_priors
 from phrasemill.alignment.saved import save_model
 from phrasemill.alignment.shards import join_shards, split_into_shards, sum_shard
 from phrasemill.alignment.training import TrainingSchedule, train
 from phrasemill.alignment.vocabulary import (
-    EncodedPairs,
-    StemmedPairs,
+    Block,
     StemVocabulary,
+    WordPairs,
     choose_vocabulary,
     count_stems,
-    renumber,
-    stem_sentences,
+    encode_words,
+    make_block,
+    shorten_stems,
 )
+from phrasemill.loaders.alignment_priors import check_priors, load_priors, prior_inputs
 from phrasemill.stages.engine.batches import DistributedRows, as_batches
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS, AlignmentSettings
+from phrasemill.workspace.sections.alignment import (
+    PRIOR_SETTINGS,
+    TRAINING_SETTINGS,
+    AlignmentSettings,
+)
 from phrasemill.workspace.tables.alignment import MODEL_TABLES
 from phrasemill.workspace.tables.corpus import CORPUS
 
@@ -42,62 +50,68 @@ _SIDES = ("source", "target")
 
 
 def train_model(
-    pairs: DistributedRows, settings: AlignmentSettings, partitions: int | None = None
+    pairs: DistributedRows,
+    settings: AlignmentSettings,
+    partitions: int | None = None,
+    priors: Sequence[Prior] = (),
 ) -> TrainedModel:
     """Train on the columns source and target. The number of tasks never changes the result."""
-    stemmed = _stem(pairs, settings.stem_length)
-    spark = stemmed.context
+    options = ModelOptions.of(settings)
+    encoded = as_batches(pairs, _SIDES).map(lambda batch: encode_words(*batch.columns))
+    spark = encoded.context
     tasks = partitions or spark.defaultParallelism
     with ExitStack() as cached:
-        stemmed.persist(StorageLevel.MEMORY_AND_DISK)
-        cached.callback(stemmed.unpersist)
-        vocabulary = _find_vocabulary(stemmed, settings.max_words)
+        encoded.persist(StorageLevel.MEMORY_AND_DISK)
+        cached.callback(encoded.unpersist)
+        vocabulary = _find_vocabulary(encoded, options, settings.max_words)
+        vocabulary, prior = merge_priors(vocabulary, priors, options)
         vocabulary_broadcast = spark.broadcast(vocabulary)
         cached.callback(vocabulary_broadcast.destroy)
-        blocks = _partition_blocks(stemmed, vocabulary_broadcast, tasks).persist(
-            StorageLevel.MEMORY_AND_DISK
-        )
+        blocks = _partition_blocks(encoded, vocabulary_broadcast, options, tasks)
+        blocks.persist(StorageLevel.MEMORY_AND_DISK)
         cached.callback(blocks.unpersist)
         schedule = TrainingSchedule(*(getattr(settings, name) for name in TrainingSchedule._fields))
         return train(
             vocabulary,
+            options,
             schedule,
+            prior,
             lambda model, threshold: _run_round(blocks, vocabulary_broadcast, model, threshold),
         )
 
 
-def _stem(pairs: DistributedRows, stem_length: int) -> RDD[StemmedPairs]:
-    batches = as_batches(pairs, _SIDES)
-    return batches.map(lambda batch: stem_sentences(batch["source"], batch["target"], stem_length))
-
-
-def _find_vocabulary(stemmed: RDD[StemmedPairs], limit: int) -> StemVocabulary:
+def _find_vocabulary(encoded: RDD[WordPairs], options: ModelOptions, limit: int) -> StemVocabulary:
     """Sum the counts in one task, so that the driver receives only the stems that are kept."""
-    counts = stemmed.map(lambda block: (0, count_stems(block))).partitionBy(1, int).values()
-    (vocabulary,) = counts.mapPartitions(
-        lambda tables: [choose_vocabulary(tables, limit)]
-    ).collect()
+    counts = encoded.map(lambda pairs: (0, count_stems(pairs, options))).partitionBy(1, int)
+    (vocabulary,) = (
+        counts.values().mapPartitions(lambda tables: [choose_vocabulary(tables, limit)]).collect()
+    )
     return vocabulary
 
 
 def _partition_blocks(
-    stemmed: RDD[StemmedPairs], vocabulary: Broadcast[StemVocabulary], tasks: int
-) -> RDD[EncodedPairs]:
-    """Map the stems to the vocabulary's ids, and give each task about equally many cells."""
+    encoded: RDD[WordPairs],
+    vocabulary: Broadcast[StemVocabulary],
+    options: ModelOptions,
+    tasks: int,
+) -> RDD[Block]:
+    """Give each task about equally many cells, and map their words to the vocabulary's stems."""
     blocks_per_batch = min(tasks, _MAX_BLOCKS_PER_BATCH)
 
-    def split_blocks(
-        partition: int, blocks: Iterable[StemmedPairs]
-    ) -> Iterator[tuple[int, EncodedPairs]]:
-        encoded = (renumber(block, vocabulary.value.stems) for block in blocks)
-        parts = (part for sentences in encoded for part in sentences.split(blocks_per_batch))
+    def split(partition: int, batches: Iterable[WordPairs]) -> Iterator[tuple[int, WordPairs]]:
+        parts = (part for pairs in batches for part in pairs.split(blocks_per_batch))
         return enumerate(parts, partition * blocks_per_batch)
 
-    return stemmed.mapPartitionsWithIndex(split_blocks).partitionBy(tasks, int).values()
+    def describe(parts: Iterable[WordPairs]) -> Iterator[Block]:
+        known = shorten_stems(vocabulary.value.stems, options).stems
+        return (make_block(pairs, known, options) for pairs in parts)
+
+    parts = encoded.mapPartitionsWithIndex(split).partitionBy(tasks, int).values()
+    return parts.mapPartitions(describe)
 
 
 def _run_round(
-    blocks: RDD[EncodedPairs],
+    blocks: RDD[Block],
     vocabulary: Broadcast[StemVocabulary],
     model: PreparedModel,
     threshold: float,
@@ -105,7 +119,7 @@ def _run_round(
     """Run the E step as one Spark job, and return its pruned statistics."""
     shards, model_broadcast = blocks.getNumPartitions(), blocks.context.broadcast(model)
 
-    def count(corpus: Iterable[EncodedPairs]) -> Iterator[tuple[int, SufficientStatistics]]:
+    def count(corpus: Iterable[Block]) -> Iterator[tuple[int, SufficientStatistics]]:
         for statistics in e_step(corpus, model_broadcast.value):
             yield from enumerate(split_into_shards(statistics, shards))
 
@@ -120,10 +134,19 @@ def _run_round(
 
 
 def _run(context: StageContext) -> None:
+    settings = context.settings.alignment
+    priors = load_priors(context.workspace, settings)
     partitions = context.partitions(context.rows(CORPUS), PAIRS_PER_TASK)
-    trained = train_model(context.scan(CORPUS, _SIDES), context.settings.alignment, partitions)
+    trained = train_model(context.scan(CORPUS, _SIDES), settings, partitions, priors)
     for table, rows in zip(MODEL_TABLES, save_model(trained), strict=True):
         context.write_arrow(table, rows)
 
 
-STAGE = Stage(tables=MODEL_TABLES, run=_run, needs=(CORPUS,), settings=TRAINING_SETTINGS)
+STAGE = Stage(
+    tables=MODEL_TABLES,
+    run=_run,
+    needs=(CORPUS,),
+    settings=(*TRAINING_SETTINGS, *PRIOR_SETTINGS),
+    inputs=lambda settings: prior_inputs(settings.alignment),
+    check=lambda settings: check_priors(settings.alignment),
+)

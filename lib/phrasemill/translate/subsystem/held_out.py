@@ -39,7 +39,7 @@ def held_out_pairs(
             batch = tree_batch(range(len(cased)), parsed, side, SIDE_PARSES[side].schema)
             columns |= dict(zip(batch.schema.names, batch.columns, strict=True))
     aligner = load_aligner(workspace, settings.alignment.method, settings.alignment.threshold)
-    columns["links"], _ = aligner.align(columns["source"], columns["target"])
+    columns["links"] = aligner.align(columns["source"], columns["target"]).links
     extracted = extract(read_parsed_batch(pa.table(columns)), detectors(workspace, settings.nppp))
     rows = [
         row

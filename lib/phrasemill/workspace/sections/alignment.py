@@ -1,10 +1,17 @@
 """Settings of word alignment."""
 
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, PositiveInt, model_validator
 
-from phrasemill.workspace.section import Locations, Section
+from phrasemill.workspace.section import (
+    Added,
+    CommaSeparated,
+    Location,
+    Locations,
+    Section,
+    as_list,
+)
 
 AlignmentMethod = Literal[
     "posterior",
@@ -35,15 +42,15 @@ class AlignmentSettings(Section):
         "`grow-diag-final-and`.",
     )
     threshold: float = Field(
-        default=0.4,
+        default=0.55,
         gt=0,
         lt=1,
-        description="`posterior` links two words if the mean of both directions' probabilities "
-        "is above this. Lower gives more links and fewer phrase pairs.",
+        description="`posterior` links two words if the link's probability is above this. "
+        "Lower gives more links and fewer phrase pairs.",
     )
     model1_rounds: int = Field(default=1, ge=0, description="EM rounds of IBM Model 1.")
     model2_rounds: int = Field(
-        default=2, ge=0, description="Then rounds of Model 2, which favours the diagonal."
+        default=0, ge=0, description="Then rounds of Model 2, which favours the diagonal."
     )
     hmm_rounds: int = Field(default=4, ge=0, description="Then rounds of the HMM.")
     stem_length: int = Field(
@@ -51,8 +58,56 @@ class AlignmentSettings(Section):
         ge=0,
         description="The aligner sees only this many characters of a lowercased word; 0 for all.",
     )
+    shorter_stems: Annotated[
+        list[PositiveInt], BeforeValidator(as_list), CommaSeparated, Added(2, earlier=[])
+    ] = Field(
+        default=[3],
+        max_length=4,
+        description="The lengths of the shorter stems that a rare stem backs off to. Those that "
+        "are not below `stem_length` are ignored.",
+    )
+    wide_characters: Annotated[bool, Added(2, earlier=False)] = Field(
+        default=True,
+        description="In stems and lengths, a Han character counts as three letters, and a kana "
+        "or a Hangul syllable as two.",
+    )
+    smoothing: Annotated[float, Added(2, earlier=1.0)] = Field(
+        default=3.0,
+        ge=0.001,
+        le=1000,
+        description="The weight of the back-off in a stem's translations, as a count of links.",
+    )
+    discount: Annotated[float, Added(2, earlier=0.0)] = Field(
+        default=1.0,
+        ge=0,
+        le=1000,
+        description="At most this much of each pair's count goes to the back-off.",
+    )
+    spelling_weight: Annotated[float, Added(2, earlier=0.0)] = Field(
+        default=1.5,
+        ge=0,
+        le=1000,
+        description="The extra count of two words that are spelled alike, in any scripts.",
+    )
+    length_weight: Annotated[float, Added(2, earlier=0.0)] = Field(
+        default=0.5,
+        ge=0,
+        le=2,
+        description="A link's probability is multiplied by the ratio of the shorter word's length "
+        "to the longer one's, to this power.",
+    )
+    fertility: Annotated[bool, Added(2, earlier=False)] = Field(
+        default=True,
+        description="Let a long word learn several adjacent words as its translation.",
+    )
+    jump_power: Annotated[float, Added(2, earlier=1.0)] = Field(
+        default=0.8,
+        gt=0,
+        le=2,
+        description="The HMM's jump weights are raised to this power. Lower trusts order less.",
+    )
     null_probability: float = Field(
-        default=0.2, ge=0.001, le=0.9, description="The prior that a word translates nothing."
+        default=0.1, ge=0.001, le=0.9, description="The prior that a word translates nothing."
     )
     prune_below: float = Field(
         default=0.0001,
@@ -67,6 +122,21 @@ class AlignmentSettings(Section):
         description="The most stems in the model, both languages together. Rarer ones are aligned "
         "by position and spelling. With `prune_below` this bounds the driver's memory.",
     )
+    dictionary: Locations = Field(
+        default=[],
+        description="Dictionaries or glossaries in TSV or CSV, whose entries count as links.",
+    )
+    dictionary_weight: float = Field(
+        default=3.0, gt=0, le=10_000, description="How many links an entry counts for."
+    )
+    start_from: Location | None = Field(
+        default=None,
+        description="A workspace of the same two languages, whose aligner's counts are added to "
+        "those of this corpus.",
+    )
+    start_weight: float = Field(
+        default=1.0, gt=0, le=1000, description="Those counts are multiplied by this."
+    )
 
     @model_validator(mode="after")
     def _check_some_rounds(self) -> Self:
@@ -75,8 +145,11 @@ class AlignmentSettings(Section):
         return self
 
 
+_PRIORS = ("dictionary", "dictionary_weight", "start_from", "start_weight")
+PRIOR_SETTINGS = tuple(f"alignment.{name}" for name in _PRIORS)
 TRAINING_SETTINGS = tuple(
     f"alignment.{name}"
     for name in AlignmentSettings.model_fields
-    if name not in ("links", "method", "threshold")
+    if name not in ("links", "method", "threshold", *_PRIORS)
 )
+"""The settings of every aligner that a build trains. Only `alignment_model` has priors."""

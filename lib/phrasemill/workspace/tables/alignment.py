@@ -2,7 +2,7 @@
 
 import pyarrow as pa
 
-from phrasemill.workspace.table import Column, Table
+from phrasemill.workspace.table import Column, Migration, Table
 
 ALIGNMENTS = Table(
     "alignments",
@@ -23,8 +23,15 @@ ALIGNMENTS = Table(
             "From 0 to 1: the expected share of the longer side's tokens on whose link both "
             "directions agree. Low for a pair that is no translation; null for imported links.",
         ),
+        Column(
+            "probabilities",
+            pa.list_(pa.float32()),
+            "The probability of each link, to three decimals. Null for imported links, and for "
+            "links that were made before this column existed.",
+        ),
     ),
     sorted_by=("id",),
+    migrations=(Migration(("probabilities",)),),
 )
 
 ALIGNMENT_MODEL = Table(
