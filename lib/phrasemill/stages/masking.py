@@ -7,7 +7,7 @@ import pyarrow as pa
 from pyspark import RDD
 from pyspark.sql import DataFrame
 
-from phrasemill.loaders.text import load_languages, new_pipeline
+from phrasemill.loaders.text import SIDES, Side, load_languages, new_pipeline
 from phrasemill.stages.engine.context import ROWS_PER_SCAN, StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.text.masked_columns import mask_column, mask_pairs
@@ -31,6 +31,17 @@ def masked_pairs(context: StageContext, pairs: Rows, keep_tags: bool = False) ->
     if isinstance(pairs, RDD):
         return pairs.map(mask)
     return pairs.mapInArrow(lambda batches: map(mask, batches), pairs.schema)
+
+
+def masked_sides(context: StageContext, pairs: RDD[pa.RecordBatch]) -> RDD[pa.RecordBatch]:
+    """The columns `source` and `target`, each masked without regard to the other."""
+    pipelines = dict(zip(SIDES, _pipelines(context), strict=True))
+
+    def mask(side: Side, column: pa.Array) -> pa.Array:
+        spans = pipelines[side].protected
+        return column if spans is None else mask_column(column, spans)
+
+    return pairs.map(lambda rows: pa.record_batch({side: mask(side, rows[side]) for side in SIDES}))
 
 
 def masked_target_side(context: StageContext) -> DataFrame:

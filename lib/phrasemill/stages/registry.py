@@ -3,7 +3,7 @@
 from functools import cache
 
 from phrasemill.names import index_by_name
-from phrasemill.stages import preorder, training_pairs, tuning
+from phrasemill.stages import preorder, training_pairs, tuning, word_classes
 from phrasemill.stages.alignment import links
 from phrasemill.stages.alignment import model as alignment_model
 from phrasemill.stages.compounds import splits
@@ -31,6 +31,7 @@ STAGES = (
     score.STAGE,
     select.STAGE,
     typography.STAGE,
+    word_classes.STAGE,
     alignment_model.STAGE,
     links.STAGE,
     parses.SOURCE_STAGE,

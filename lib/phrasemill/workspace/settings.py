@@ -28,6 +28,7 @@ from phrasemill.workspace.sections.spark import SparkSettings
 from phrasemill.workspace.sections.subsystem import SubsystemSettings
 from phrasemill.workspace.sections.text import TextSettings
 from phrasemill.workspace.sections.tuning import TuningSettings
+from phrasemill.workspace.sections.word_classes import WordClassesSettings
 
 FORMAT_VERSION = 2
 """The format version of the workspace. A release that adds a setting must increase it."""
@@ -39,6 +40,7 @@ class Settings(Section):
     cleaning: CleaningSettings = CleaningSettings()
     encoder: EncoderSettings = EncoderSettings()
     alignment: AlignmentSettings = AlignmentSettings()
+    word_classes: WordClassesSettings = WordClassesSettings()
     phrases: PhrasesSettings = PhrasesSettings()
     ngrams: NgramsSettings = NgramsSettings()
     lm: LmSettings = LmSettings()

@@ -22,6 +22,7 @@ from phrasemill.workspace.tables import (
     training,
     typography,
     weights,
+    word_classes,
 )
 
 _TABLES = (
@@ -32,6 +33,7 @@ _TABLES = (
     corpus.CORPUS,
     corpus.REJECTS,
     typography.TYPOGRAPHY,
+    word_classes.WORD_CLASSES,
     alignment.ALIGNMENTS,
     alignment.ALIGNMENT_MODEL,
     alignment.ALIGNMENT_STEMS,

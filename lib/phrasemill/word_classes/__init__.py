@@ -1,0 +1,1 @@
+"""Word classes, learned from plain text as GIZA++'s `mkcls` learns them."""

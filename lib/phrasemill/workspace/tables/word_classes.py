@@ -1,0 +1,17 @@
+"""The classes of the words of both languages."""
+
+import pyarrow as pa
+
+from phrasemill.workspace.table import Column, Table
+
+WORD_CLASSES = Table(
+    "word_classes",
+    "Classes of words that occur in like contexts. A word that is not listed is in class 0.",
+    (
+        Column("side", pa.string(), "`source` or `target`. Each side has classes of its own."),
+        Column("word", pa.string(), "A token of `corpus`, or the mask of a protected span."),
+        Column("word_class", pa.int16(), "From 1 to `word_classes.classes` less one."),
+        Column("count", pa.int64(), "Its tokens in the sentences that were clustered."),
+    ),
+    sorted_by=("side", "word"),
+)
