@@ -11,6 +11,7 @@ from typing import Annotated, Any
 import typer
 
 from phrasemill.errors import UserError
+from phrasemill.interrupts import keeping_interrupts
 
 COMMANDS = (
     "build",
@@ -91,7 +92,10 @@ def main(arguments: Sequence[str] | None = None) -> None:
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(128 + signal.SIGTERM))
     try:
-        application(arguments)(list(arguments), prog_name="phrasemill")
+        with keeping_interrupts():
+            application(arguments)(list(arguments), prog_name="phrasemill")
+    except KeyboardInterrupt:
+        sys.exit(128 + signal.SIGINT)
     except BrokenPipeError:  # the reader, such as `head`, has closed the pipe
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(128 + signal.SIGPIPE)

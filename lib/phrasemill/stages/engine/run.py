@@ -10,6 +10,7 @@ from pyspark.sql import SparkSession
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.interrupts import keeping_interrupts
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.failures import as_user_error, explain_failure
 from phrasemill.stages.engine.graph import default_tables
@@ -55,8 +56,9 @@ def run_build(
         stale_steps(workspace, resolve_settings(Settings()), tables)
     with ExitStack() as stack:
         try:
-            stack.enter_context(build_lock(workspace.location))
-            return _Build(workspace, resolve_settings, spark, stack).run(tables)
+            with keeping_interrupts():
+                stack.enter_context(build_lock(workspace.location))
+                return _Build(workspace, resolve_settings, spark, stack).run(tables)
         except Exception as error:
             if (clearer := explain_failure(error, workspace.location)) is error:
                 raise
