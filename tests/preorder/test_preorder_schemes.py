@@ -189,3 +189,43 @@ def test_real_trees_give_permutations(shared, name):
             assert sorted(old for old in origins if old >= 0) == list(range(len(sentence.tokens)))
         if sentence.chinese:
             assert set(treebank_tags(sentence.tree)) <= set(tagsets()["penn_chinese"])
+
+
+@pytest.mark.parametrize("method", ["hfc", "dpc"])
+@pytest.mark.parametrize(
+    ("tree", "expected"),
+    [
+        (  # 地 hangs on the verb here, and on the adverb in the next
+            "他/PRON/4/nsubj 认真/ADJ/4/advmod 地/PART/4/mark:adv 读/VERB/0/root 书/NOUN/4/obj",
+            "他 认真 地 书 读",
+        ),
+        (
+            "他/PRON/4/nsubj 认真/ADJ/4/advmod 地/PART/2/mark:adv 读/VERB/0/root 书/NOUN/4/obj",
+            "他 认真 地 书 读",
+        ),
+        ("他/PRON/2/nsubj 拿/VERB/0/root 出来/VERB/2/mark:prt 书/NOUN/2/obj", "他 书 拿 出来"),
+        ("他/PRON/2/nsubj 拿/VERB/0/root 出来/VERB/2/xcomp 书/NOUN/2/obj", "他 书 拿 出来"),
+        ("他/PRON/2/nsubj 成/VERB/0/root 为/VERB/2/mark 老师/NOUN/2/obj", "他 老师 成 为"),
+        (
+            "他/PRON/2/nsubj 买/VERB/0/root 不/ADV/2/advmod 到/VERB/2/mark:prt 书/NOUN/2/obj",
+            "他 书 买 不 到",
+        ),
+        (
+            "他/PRON/2/nsubj 买/VERB/0/root 不/ADV/4/advmod 到/VERB/2/compound:vv 书/NOUN/2/obj",
+            "他 书 买 不 到",
+        ),
+        ("(IP (NP (PN 他)) (VP (VRD (VV 拿) (VV 出来)) (NP (NN 书))))", "他 书 拿 出来"),
+        ("(IP (NP (PN 他)) (VP (VPT (VV 买) (AD 不) (VV 到)) (NP (NN 书))))", "他 书 买 不 到"),
+    ],
+)
+def test_particles_and_complements_stay_with_their_word(reordered, tree, expected, method):
+    assert reordered(tree, method) == expected
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_code_in_a_chinese_sentence_moves_as_one_word(reordered, method):
+    tree = (
+        "函数/NOUN/2/nsubj 返回/VERB/0/root 变量/NOUN/4/nmod os/X/2/obj ./VERB/4/acl path/X/5/obj "
+        "(/PUNCT/8/punct x/X/5/nsubj )/PUNCT/8/punct 了/PART/2/discourse 。/PUNCT/2/punct"
+    )
+    assert "函数 _va0 变量 os . path ( x ) _va2 返回" in reordered(tree, method, particles=True)

@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from phrasemill.preorder.punctuation import PAUSES
 from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.structure import CONJUNCT, COORDINATOR, PUNCTUATION, ReorderingTree
+from phrasemill.preorder.units import POTENTIAL, verb_complements
 from phrasemill.syntax.tree import NO_HEAD
 
 _OBJECTS_ONLY_WITH_DEPENDENTS = frozenset(("CC", "SP", "IJ"))
@@ -62,7 +63,7 @@ def find_verbal_blocks(
 def _grow_block(
     structure: ReorderingTree, rules: PreorderRules, head: int, blocks: dict[int, VerbalBlock]
 ) -> list[int]:
-    """Add to a block the dependents that are adjacent, or separated only by a conjunction."""
+    """Add a verb's complements, and dependents that are adjacent or a conjunction away."""
     tags, heads = structure.tags, structure.heads
     words, queue = {head}, [head]
     for member in queue:
@@ -71,6 +72,7 @@ def _grow_block(
                 continue
             between = (word + member) // 2 if abs(word - member) == 2 else word
             joins = tags[between] == "CC" or structure.roles[between] == COORDINATOR
+            joins = joins or (structure.tokens[between] in POTENTIAL and word < member)
             if between != word and not (joins and heads[between] in (word, member)):
                 continue
             if (inner := blocks.get(word)) is None:
@@ -81,6 +83,10 @@ def _grow_block(
                 inner.nested = True
                 words.update(inner.words)
             words.update((word, between))
+    for word in verb_complements(structure, head):
+        if word in blocks:
+            blocks[word].nested = True
+        words.add(word)
     return sorted(words)
 
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import yaml
 
-from phrasemill.preorder.structure import CONJUNCT, COORDINATOR, FIXED, PUNCTUATION
+from phrasemill.preorder.structure import CONJUNCT, COORDINATOR, FIXED, PUNCTUATION, SUFFIX
 from phrasemill.syntax.tree import NO_HEAD, Tree
 
 LANGUAGES = frozenset(("zh", "cmn", "yue", "lzh"))
 SCHEMES = frozenset(("penn_chinese", "spacy_chinese"))
 
 _ROLE_OF_TAG = {
-    **{"AS": "suffix", "DER": "suffix", "ETC": "noun_modifier", "SP": "final", "IJ": "final"},
+    **{"AS": SUFFIX, "DER": SUFFIX, "ETC": "noun_modifier", "SP": "final", "IJ": "final"},
     **{"DEG": "genitive", "DEC": "linker", "DEV": "linker", "CS": "marker", "PU": PUNCTUATION},
     **{"LB": "auxiliary", "SB": "auxiliary"},
 }
@@ -57,9 +57,15 @@ def treebank_roles(tree: Tree, tags: list[str]) -> list[str]:
 
 
 def corrected_heads(tree: Tree, tags: list[str]) -> list[int]:
-    """Reattach the passive marker and the subordinators that are attached to the wrong word."""
+    """Reattach 地, the passive marker and the subordinators where they hang on the wrong word."""
     heads = list(tree.heads)
     for word, head in enumerate(tree.heads):
+        if tags[word] == "DEV" and 0 < word < head:  # some treebanks attach 地 to the verb
+            adverb = word - 1
+            while NO_HEAD < heads[adverb] < word:
+                adverb = heads[adverb]
+            if heads[adverb] not in (word, NO_HEAD):
+                heads[word] = adverb
         if tags[word] not in ("LB", "CS", "P") or word > head:
             continue
         grandparent = tree.heads[head]
@@ -94,7 +100,7 @@ def _role(tag: str, role: str, follows: bool, governed: bool) -> str:
         return CONJUNCT
     if not governed:  # a Chinese noun phrase is already head-final
         return FIXED
-    return "suffix" if role in _FUNCTIONAL else role
+    return SUFFIX if role in (*_FUNCTIONAL, "particle") else role
 
 
 @cache

@@ -3,14 +3,16 @@
 from phrasemill.preorder.punctuation import BREAKS, PARENTHESES, PAUSES
 from phrasemill.preorder.rules import Tags
 from phrasemill.preorder.structure import CONJUNCT, COORDINATOR, FIXED, PUNCTUATION, ReorderingTree
+from phrasemill.preorder.units import verb_complements
 
 _UNMOVED = frozenset((CONJUNCT, COORDINATOR, FIXED, PUNCTUATION))
 
 
-def finalize_heads(structure: ReorderingTree, exceptions: Tags = frozenset()) -> list[int]:
+def finalize_heads(structure: ReorderingTree, exceptions: Tags | None = None) -> list[int]:
     """Return the word positions in their new order.
 
-    A dependent with a tag in `exceptions` is not moved, as in Head Final Chinese (HFC, 4.2.5).
+    With `exceptions`, this is Head Final Chinese (HFC, 4.2.5): a dependent with one of these tags
+    is not moved, and neither are a verb's complements.
     """
     tokens, tags, roles = structure.tokens, structure.tags, structure.roles
     phrases = {word: [word] for word in range(len(tokens))}
@@ -19,6 +21,7 @@ def finalize_heads(structure: ReorderingTree, exceptions: Tags = frozenset()) ->
         if not (attached := structure.attached[head]):
             continue
         phrase, stopped = phrases[head], roles[head] == PUNCTUATION
+        complements = range(0) if exceptions is None else verb_complements(structure, head)
         for word in attached:
             branch, start = phrases.pop(word), starts[word]
             if start < starts[head]:
@@ -28,7 +31,9 @@ def finalize_heads(structure: ReorderingTree, exceptions: Tags = frozenset()) ->
                 continue
             stopped = stopped or tokens[start] in BREAKS
             stopped = stopped or (start - 1 > head and tokens[start - 1] in BREAKS)
-            stays = roles[word] in _UNMOVED or tags[word] in exceptions
+            stays = (
+                roles[word] in _UNMOVED or tags[word] in (exceptions or ()) or word in complements
+            )
             if stopped or stays or tokens[start] in PARENTHESES:
                 phrase += branch
             else:

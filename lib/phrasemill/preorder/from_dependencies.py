@@ -15,6 +15,7 @@ from phrasemill.preorder.structure import (
     FIXED,
     PUNCTUATION,
     SUBJECT,
+    SUFFIX,
     ReorderingTree,
     dependents,
 )
@@ -37,7 +38,7 @@ _NOUN_LEFT_HEIGHTS = _LEFT_HEIGHTS | dict.fromkeys(
     ("compound", "adjective", "number", "determiner", "possessor", "noun_modifier"), 1
 )
 _NOUN_LEFT_HEIGHTS |= dict.fromkeys(("relative_clause", "noun_clause", CONJUNCT), 1)
-_RIGHT_HEIGHTS = {"suffix": 0, "particle": 0, "adposition": 3, "genitive": 6, CONJUNCT: _CLAUSES}
+_RIGHT_HEIGHTS = {SUFFIX: 0, "particle": 0, "adposition": 3, "genitive": 6, CONJUNCT: _CLAUSES}
 _RIGHT_HEIGHTS |= {"marker": 11, "linker": 13, "final": 14, PUNCTUATION: _TOP, COORDINATOR: _TOP}
 _NOUN_RIGHT_HEIGHTS = _RIGHT_HEIGHTS | dict.fromkeys(
     (FIXED, "noun_modifier", "adpositional_phrase", "relative_clause", "noun_clause", "adjective"),

@@ -15,6 +15,7 @@ from phrasemill.preorder.from_phrases import from_brackets
 from phrasemill.preorder.punctuation import PAUSES
 from phrasemill.preorder.rules import PreorderRules
 from phrasemill.preorder.structure import MAIN_SUBJECT, OBJECT, SUBJECT, ReorderingTree
+from phrasemill.preorder.units import foreign_runs, rejoin_runs
 from phrasemill.syntax.tree import NO_HEAD, Tree
 from phrasemill.text.origins import INSERTED
 
@@ -45,9 +46,12 @@ def convert(tree: Tree, rules: PreorderRules, is_chinese: bool) -> ReorderingTre
         rules.passive | rules.other_particles | {"SP"} if rules.method == "dpc" else frozenset()
     )
     is_phrase_structure = tree.constituents or tree.scheme.head_rules
-    return (from_brackets if is_phrase_structure else from_dependencies)(
+    structure = (from_brackets if is_phrase_structure else from_dependencies)(
         tree, tags, is_chinese, non_head_tags
     )
+    if is_chinese:
+        structure.foreign_runs = foreign_runs(tree.tokens)
+    return structure
 
 
 def reorder(structure: ReorderingTree, rules: PreorderRules) -> Reordered:
@@ -57,6 +61,7 @@ def reorder(structure: ReorderingTree, rules: PreorderRules) -> Reordered:
         order = finalize_heads(structure, rules.exceptions)
     else:
         order = finalize_heads(structure)
+    order = rejoin_runs(structure, order)
     return _with_seeds(structure, order) if rules.particles else Reordered(order)
 
 
@@ -66,11 +71,14 @@ def _with_seeds(structure: ReorderingTree, order: list[int]) -> Reordered:
     for new, old in enumerate(order):
         if structure.tokens[old] not in PAUSES:
             ends[old] = new
-    following = defaultdict(list)
+    for run in structure.foreign_runs:
+        ends[run.start : run.stop] = [max(ends[run.start : run.stop])] * len(run)
+    following: dict[int, list[str]] = defaultdict(list)
     for word in reversed(structure.top_down()):
         if (head := structure.heads[word]) != NO_HEAD:
             ends[head] = max(ends[head], ends[word])
-            if structure.roles[word] in SEEDS:
+            in_run = any(word in run and head in run for run in structure.foreign_runs)
+            if structure.roles[word] in SEEDS and not in_run:
                 following[ends[word]].append(SEEDS[structure.roles[word]])
     origins, seeds = [], []
     for new, old in enumerate(order):

@@ -4,6 +4,7 @@ A binary tree with heads is equivalent to a dependency tree in which each word's
 order of attachment. Head finalisation reads it as the former, and DPC as the latter.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from phrasemill.syntax.tree import NO_HEAD
@@ -14,6 +15,8 @@ CONJUNCT, COORDINATOR, PUNCTUATION = "conjunct", "coordinator", "punctuation"
 FIXED = "fixed"
 """A word that follows its head in any language: the rest of a name, an apposition, a classifier."""
 COMPLEMENT = "complement"
+SUFFIX = "suffix"
+"""A function word that follows a Chinese verb: an aspect marker, 得, or the 为 of 成 为."""
 
 
 @dataclass
@@ -24,6 +27,8 @@ class ReorderingTree:
     roles: list[str]
     attached: list[list[int]]
     """Each word's dependents, from the lowest attachment to the highest."""
+    foreign_runs: Sequence[range] = ()
+    """In Chinese, the runs of tokens in other scripts. Each moves as one word."""
 
     @property
     def roots(self) -> list[int]:
