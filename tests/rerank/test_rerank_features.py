@@ -126,6 +126,27 @@ def test_only_the_last_noun_of_a_group_must_keep_the_number():
     assert violations(source, wrong, "0-0 0-1") == {"number": 1}
 
 
+@pytest.mark.parametrize(
+    ("source", "number"),
+    [
+        ("die/ART/1/det/Number=Sing Berichte/NN/-1/root/Number=Sing", None),
+        ("die/ART/1/det/Number=Plur Kamera/NN/-1/root/Number=Sing", None),
+        ("die/ART/1/det/Number=Sing Regierung/NN/-1/root/Number=Sing", "NN"),
+        ("dem/ART/1/det/Number=Sing Wagen/NN/-1/root/Number=Plur", "NN"),
+        ("die/ART/1/det Wagen/NN/2/nsubj/Number=Sing fahren/VBZ/-1/root/Number=Plur", None),
+        ("die/ART/1/det Wagen/NN/2/nsubj/Number=Plur fahren/VBZ/-1/root/Number=Plur", "NNS"),
+        ("der/ART/1/det Wagen/NN/2/nsubj/Number=Sing steht/VBZ/-1/root/Number=Sing", "NN"),
+    ],
+)
+def test_a_german_tag_counts_only_where_the_article_or_the_verb_bears_it_out(source, number):
+    allowed = [
+        tag
+        for tag in ("NN", "NNS")
+        if not violations(tree(source, "ud"), f"x/{tag}/-1/root", "1-0")
+    ]
+    assert allowed == ([number] if number else ["NN", "NNS"])
+
+
 GENITIVE = "Interesse/NN/-1/root des/ART/2/det/Case=Gen Staates/NN/0/nmod"
 PREPOSITION = "Interesse/NN/-1/root am/APPR/2/case Staat/NN/0/nmod"
 WITH_OF = "interest/NN/-1/root of/IN/0/prep state/NN/1/pobj"

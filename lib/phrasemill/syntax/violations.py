@@ -6,18 +6,17 @@ The checks cover noun number, prepositions and determiner agreement; Koehn (2003
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+from phrasemill.syntax.number import PLURAL, SINGULAR, noun_number, tagged_number
 from phrasemill.syntax.tree import NO_HEAD, Tree
 
 Links = Sequence[tuple[int, int]]
 
 _NOUNS = ("NOUN", "PROPN")
 _NOMINALS = (*_NOUNS, "PRON", "NUM")
-_SINGULAR, _PLURAL = "Sing", "Plur"
-_ENGLISH_TAGS = {"NN": _SINGULAR, "NNP": _SINGULAR, "NNS": _PLURAL, "NNPS": _PLURAL}
-_MISTAGGED_NOUN_NUMBERS = {"VB": _SINGULAR, "VBP": _SINGULAR, "VBZ": _PLURAL}
+_MISTAGGED_NOUN_NUMBERS = {"VB": SINGULAR, "VBP": SINGULAR, "VBZ": PLURAL}
 _ENGLISH_DETERMINERS = {
-    **dict.fromkeys(("a", "an", "this", "that", "every", "each"), _SINGULAR),
-    **dict.fromkeys(("these", "those", "some", "a few"), _PLURAL),
+    **dict.fromkeys(("a", "an", "this", "that", "every", "each"), SINGULAR),
+    **dict.fromkeys(("these", "those", "some", "a few"), PLURAL),
 }
 
 
@@ -44,13 +43,13 @@ class SpanSyntax(NamedTuple):
     """The number of determiners that disagree in number with their noun."""
 
 
-def analyse_span(tree: Tree, start: int, end: int, english: bool, verbless: bool) -> SpanSyntax:
+def analyse_span(tree: Tree, start: int, end: int, language: str, verbless: bool) -> SpanSyntax:
     """Collect the properties of the span that the checks compare.
 
     In a `verbless` span, an English word that is tagged as a present-tense verb counts as a noun.
     """
-    span = range(start, end)
-    numbers = {word: _number(tree, word, english) for word in span if tree.pos[word] in _NOUNS}
+    span, english = range(start, end), language == "en"
+    numbers = {w: tagged_number(tree, w, language) for w in span if tree.pos[w] in _NOUNS}
     if english and verbless:
         verbs = (word for word in span if tree.pos[word] == "VERB")
         numbers |= {
@@ -73,7 +72,7 @@ def analyse_span(tree: Tree, start: int, end: int, english: bool, verbless: bool
         if governor is not None and marker != start:
             modifiers.append(MarkedModifier(relative(marker), relative(noun), relative(governor)))
     return SpanSyntax(
-        {word - start: number for word, number in numbers.items()},
+        {w - start: n if english else noun_number(tree, w, language) for w, n in numbers.items()},
         frozenset(word - start for word in markers),
         frozenset(noun - start for _, noun in pairs if noun is not None),
         modifiers,
@@ -89,7 +88,7 @@ def count_number_changes(source: SpanSyntax, target: SpanSyntax, links: Links) -
     nouns = sorted((i, j) for i, j in links if i in source.numbers and j in target.numbers)
     last_target, last_source = dict(nouns), {j: i for i, j in nouns}
     kept = [(i, j) for i, j in last_target.items() if last_source[j] == i]
-    return sum({source.numbers[i], target.numbers[j]} == {_SINGULAR, _PLURAL} for i, j in kept)
+    return sum({source.numbers[i], target.numbers[j]} == {SINGULAR, PLURAL} for i, j in kept)
 
 
 def count_dropped_prepositions(
@@ -112,11 +111,6 @@ def count_dropped_prepositions(
         moved = noun and governor and min(noun) <= max(governor)
         lost += not (kept or moved)
     return lost
-
-
-def _number(tree: Tree, word: int, english: bool) -> str:
-    by_tag = _ENGLISH_TAGS.get(tree.tags[word]) if english else None
-    return by_tag or tree.feature(word, "Number")
 
 
 def _marked_by(tree: Tree, marker: int, span: range) -> int | None:
@@ -153,4 +147,4 @@ def _disagrees(tree: Tree, determiner: int, numbers: dict[int, str], english: bo
     if english:
         words = [token.lower() for token in tree.tokens[determiner : determiner + 2]]
         number = _ENGLISH_DETERMINERS.get(" ".join(words), _ENGLISH_DETERMINERS.get(words[0], ""))
-    return {number, numbers.get(noun)} == {_SINGULAR, _PLURAL}
+    return {number, numbers.get(noun)} == {SINGULAR, PLURAL}

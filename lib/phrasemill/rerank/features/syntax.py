@@ -26,7 +26,7 @@ def syntax_scorer(parse: ParseFunction, languages: Sequence[str]) -> Scorer:
     `Prepositions0` counts the dropped prepositions and then the added ones. A text without a tree
     has no violations.
     """
-    source_english, target_english = (primary_language(code) == "en" for code in languages)
+    source_language, target_language = map(primary_language, languages)
 
     def analysed(lists: Sequence[CandidateList]) -> dict[tuple[str, bool], SpanSyntax]:
         keys = list(
@@ -38,14 +38,14 @@ def syntax_scorer(parse: ParseFunction, languages: Sequence[str]) -> Scorer:
         while trees:
             key, tree = keys.pop(), trees.pop()
             if tree:
-                analyses[key] = analyse_span(tree, 0, len(tree), target_english, verbless=key[1])
+                analyses[key] = analyse_span(tree, 0, len(tree), target_language, verbless=key[1])
         return analyses
 
     def score(lists: Sequence[CandidateList]) -> FeatureValues:
         targets, rows = analysed(lists), []
         for nbest in lists:
             span = nbest.start, nbest.start + len(nbest.source)
-            source = analyse_span(nbest.tree, *span, source_english, False) if nbest.tree else None
+            source = analyse_span(nbest.tree, *span, source_language, False) if nbest.tree else None
             links, bounds = (
                 list(zip(*nbest.links.values.T.tolist(), strict=True)),
                 nbest.links.offsets.tolist(),
