@@ -239,6 +239,7 @@ def tuple_derivations(tokens, tuples, limit):
             ]
     for place, token in enumerate(tokens):
         if not any(places == (place,) and row["target"] for places, row in options):
+            options = [option for option in options if option[0] != (place,)]
             options.append(((place,), {"target": token, "links": [0, 0], "unknown": True}))
 
     def complete(path, left):
@@ -325,3 +326,15 @@ def test_empty_input_unknown_words_and_supplied_translations():
         ]
         result = decoder.decode(InputSentence(list("abca"), supplied), 10)
         assert sorted(result.texts()) == ["p q r", "r p q"]
+
+
+def test_a_word_whose_only_tuple_deletes_it_is_passed_through():
+    rng = random.Random(0)
+    scores = ("p_target_given_source", "lex_source_given_target", "lex_target_given_source")
+    tuples = [
+        {"source": source, "gaps": [], "target": target, "links": [0, 0] if target else []}
+        | dict.fromkeys(scores, 0.5)
+        for source, target in [("a", ""), ("a", "x"), ("b", "")]
+    ]
+    decoder = tuple_decoder(rng, train(rng)._replace(tuples=tuples), **UNPRUNED)
+    assert sorted(decoder.decode(["a", "b"], 10).texts()) == ["b", "b x", "x b"]

@@ -161,6 +161,9 @@ def collect_options(
     translatable = reserved.copy()
     single = (options.ends - options.starts == 1) & (lengths(options.words) > 0)
     translatable[options.starts[single]] = True
+    if not (has_words := lengths(options.words) > 0).all():
+        # A word that can only be deleted is passed through, which its deletion would always beat.
+        options = options.take(np.flatnonzero(has_words | translatable[options.starts]))
     unknown = [
         SuppliedOption(position, position + 1, [sentence.tokens[position]])
         for position in np.flatnonzero(~translatable).tolist()
