@@ -120,3 +120,10 @@ def test_a_search_that_pads_its_output_never_beats_the_start(task):
     assert best_round(history) == 0
     steps = [np.linalg.norm(result.weights - START) for result in history[1:]]
     assert steps[-1] < steps[0] / 3
+
+
+def test_tuning_climbs_from_the_best_of_several_starts(task):
+    good = np.array([1.0, 0, 0, *START[3:]])
+    decode = toy_decoder(task[1])
+    history = tune(decode, task[0], START, TUNABLE, rounds=0, nbest=8, other_starts=[good])
+    assert history[best_round(history)].weights.tolist() == good.tolist()

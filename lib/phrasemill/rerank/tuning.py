@@ -57,10 +57,12 @@ def tune(
     nbest: int,
     optimizer: str = "mert",
     seed: int = 0,
+    other_starts: Sequence[Reals] = (),
 ) -> list[TuningRound]:
     """Decode with `start`, then with at most `rounds` new weight vectors; return every result.
 
-    `decode(weights, size)` gives one list for each reference.
+    `decode(weights, size)` gives one list for each reference. `other_starts` are decoded after
+    `start`, as part of round 0, and the climb begins at the best of them all.
     """
     pool = CandidatePool(references)
 
@@ -74,7 +76,7 @@ def tune(
         )
         return result
 
-    history = [run_round(0, start)]
+    history = [run_round(0, weights) for weights in (start, *other_starts)]
     radius = INITIAL_RADIUS
     for number in range(1, rounds + 1):
         best = history[best_round(history)]

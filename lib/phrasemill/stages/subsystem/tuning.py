@@ -67,8 +67,7 @@ def _run_scaling(context: StageContext) -> None:
     workspace, settings = context.workspace, context.settings
     if not dev_files(settings):
         logger.warning("Without a dev set, the NP/PP subsystem is neither reranked nor tuned.")
-        # Without a reranker, the scores are in the sentence decoder's own units.
-        context.write_arrow(SUBSYSTEM_WEIGHTS, weight_rows({SCALING.name: (1.0, 0.0)}))
+        context.write_arrow(SUBSYSTEM_WEIGHTS, weight_rows({SCALING.name: SCALING.defaults}))
         return
     sources, targets = read_dev_set(settings)
     sentences = load_source_preparer(workspace, settings, parse=True)(sources)

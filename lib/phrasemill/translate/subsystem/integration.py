@@ -20,7 +20,7 @@ from phrasemill.workspace.sections.subsystem import SubsystemSettings
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.nppp import NPPP_EXCEPTIONS
 
-SCALING = feature_defs.DecoderFeature("Subsystem0", (0.5, 0.0))
+SCALING = feature_defs.DecoderFeature("Subsystem0", (1.0, 0.0))
 """The weights are the exponent of 5.5.1, which scales a passed score, and a bonus for each use."""
 
 

@@ -3,6 +3,9 @@
 The ordinary tuning loop runs on five columns: the passed scores, their number, the word penalty,
 the unknown word penalty, and the weighted sum of all other features. The decoder's other weights
 thus keep their tuned proportions.
+
+Multi-path also starts from a bonus so low that no offer is taken. It therefore never ends below the
+plain decoder on the dev set.
 """
 
 from collections.abc import Iterator, Sequence
@@ -20,6 +23,7 @@ from phrasemill.translate.subsystem.integration import SCALING, Offer, Subsystem
 from phrasemill.workspace.settings import Settings
 
 _MIN_REST_WEIGHT = 0.05
+_OTHER_BONUSES = (-2.0, -50.0)
 
 
 class _ReducedList(NamedTuple):
@@ -62,15 +66,20 @@ def tune_scaling(
             others = np.einsum("cf,f->c", full_list.features, rest)
             yield _ReducedList(np.column_stack([full_list.features[:, columns], others]), full_list)
 
+    def start(bonus: float) -> Reals:
+        return np.array([SCALING.defaults[0], bonus, *decoder.weights[[words, unknown]], 1.0])
+
+    is_optional = settings.subsystem.integration == "multi_path"
     history = tune(
         decode,
         references,
-        np.array([*SCALING.defaults, *decoder.weights[[words, unknown]], 1.0]),
+        start(SCALING.defaults[1]),
         np.array([True, True, True, False, True]),
         rounds=settings.subsystem.rounds,
         nbest=settings.tuning.nbest,
         optimizer=settings.tuning.optimizer,
         seed=settings.tuning.seed,
+        other_starts=[start(bonus) for bonus in _OTHER_BONUSES if is_optional],
     )
     named = decoder.features.to_dict(expand_weights(history[best_round(history)].weights))
     named[SCALING.name] = named[feature_defs.SUPPLIED.name]
