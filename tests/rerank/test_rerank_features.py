@@ -13,6 +13,7 @@ from phrasemill.errors import UserError
 from phrasemill.formats.web1t import read_counts
 from phrasemill.kernels import ragged
 from phrasemill.lm.seen_ngrams import build_index, open_index
+from phrasemill.rerank.features.consensus import expected_matches
 from phrasemill.rerank.features.ngrams import ngram_values
 from phrasemill.rerank.features.starts import starts_scorer
 from phrasemill.rerank.features.syntax import syntax_scorer
@@ -193,3 +194,21 @@ def test_the_governor_decides_how_a_phrase_starts():
     np.testing.assert_allclose(values[:3, 2] * by_word, (np.array([0, 5, 0]) + 5 * by_word) / 10)
     assert (values[:, [1, 3, 4, 5]] == 1).all()
     assert (values[3:] == 1).all()
+
+
+@given(st.lists(st.lists(st.sampled_from("abc"), max_size=6), min_size=1, max_size=5))
+def test_consensus_is_the_expected_number_of_shared_ngrams(candidates):
+    scores = -np.arange(len(candidates)) / 2
+    posteriors = np.exp(scores) / np.exp(scores).sum()
+
+    def ngrams(words, n):
+        return {tuple(words[i : i + n]) for i in range(len(words) - n + 1)}
+
+    expected = [
+        [
+            posteriors @ [len(ngrams(words, n) & ngrams(other, n)) for other in candidates]
+            for n in (1, 2, 3, 4)
+        ]
+        for words in candidates
+    ]
+    assert expected_matches(candidates, scores) == pytest.approx(np.array(expected))

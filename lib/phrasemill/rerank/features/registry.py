@@ -4,10 +4,17 @@ from collections.abc import Sequence
 
 from phrasemill.errors import unknown_name
 from phrasemill.names import index_by_name
-from phrasemill.rerank.features import ngrams, sdwl, starts, syntax, user_lm
+from phrasemill.rerank.features import consensus, ngrams, sdwl, starts, syntax, user_lm
 from phrasemill.rerank.features.base import RerankFeature
 
-_FEATURES = (ngrams.FEATURE, sdwl.FEATURE, starts.FEATURE, syntax.FEATURE, user_lm.FEATURE)
+_FEATURES = (
+    consensus.FEATURE,
+    ngrams.FEATURE,
+    sdwl.FEATURE,
+    starts.FEATURE,
+    syntax.FEATURE,
+    user_lm.FEATURE,
+)
 
 FEATURES = index_by_name("reranking feature", ((feature.name, feature) for feature in _FEATURES))
 

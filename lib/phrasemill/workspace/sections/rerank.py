@@ -17,7 +17,7 @@ class CommonRerankSettings(Section):
     features: Annotated[list[str], BeforeValidator(_split_names)] = Field(
         ["ngrams"],
         description="What is added to the decoder's features: any of `ngrams`, `kenlm`, `syntax`, "
-        "`sdwl`, and for NP/PPs `starts`.",
+        "`sdwl`, `consensus`, and for NP/PPs `starts`.",
     )
     nbest: int = Field(100, ge=2, description="Distinct candidates in a list.")
     shortlist: int = Field(
