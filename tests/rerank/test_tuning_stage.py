@@ -51,3 +51,11 @@ def test_blank_pairs_are_skipped_and_the_cap_spreads_evenly(tmp_path):
 def test_an_unusable_dev_set_is_refused(tmp_path, source, target, more, message):
     with pytest.raises(UserError, match=message):
         read_dev_set(dev_settings(tmp_path, source, target, **more))
+
+
+def test_boilerplate_counts_once(tmp_path):
+    item = "Bericht über die Entlastung zur Ausführung des Haushaltsplans für das Jahr {}"
+    lines = [item.format(2007), "Der Bus fährt zum Hafen.", item.format(2008), "Ja.", "Ja."]
+    files = ("\n".join(lines), "A\nB\nC\nD\nE\n")
+    assert read_dev_set(dev_settings(tmp_path, *files))[1] == ["A", "B", "D"]
+    assert read_dev_set(dev_settings(tmp_path, *files, skip_repeats=False))[0] == lines

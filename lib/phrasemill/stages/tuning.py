@@ -16,6 +16,7 @@ from phrasemill.formats.corpus.paired import pair_segments
 from phrasemill.formats.corpus.registry import side_format
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.rerank.bleu import Reals
+from phrasemill.rerank.repeats import are_repeats
 from phrasemill.rerank.reranker import weight_rows
 from phrasemill.rerank.tuning import NBest, best_round, tune
 from phrasemill.stages.corpus.sources import UNDETERMINED
@@ -29,11 +30,13 @@ from phrasemill.workspace.tables.weights import WEIGHTS
 logger = logging.getLogger(__name__)
 
 FEW_SENTENCES = 200
-DEV_SETTINGS = ("tuning.dev_source", "tuning.dev_target", "tuning.max_sentences")
+DEV_SETTINGS = tuple(
+    f"tuning.{name}" for name in ("dev_source", "dev_target", "max_sentences", "skip_repeats")
+)
 
 
 def read_dev_set(settings: Settings) -> tuple[list[str], list[str]]:
-    """Return the source and target lines to tune on: pairs with no blank side, up to the cap."""
+    """Return the source and target lines to tune on, without blanks and repeats, up to the cap."""
     chosen = list(dev_pairs(settings).values())
     return [source for source, _ in chosen], [target for _, target in chosen]
 
@@ -61,6 +64,9 @@ def dev_pairs(settings: Settings) -> dict[int, tuple[str, str]]:
     ]
     if not usable:
         raise UserError(f"{source} and {target} have no line with text on both sides to tune on.")
+    if settings.tuning.skip_repeats:
+        repeats = are_repeats(source for _, (source, _) in usable)
+        usable = [pair for pair, repeat in zip(usable, repeats, strict=True) if not repeat]
     size = min(len(usable), settings.tuning.max_sentences or len(usable))
     return dict(usable[step * len(usable) // size] for step in range(size))
 

@@ -114,7 +114,8 @@ def _read_dev_lists(
     context: StageContext, path: str, pairs: dict[int, tuple[str, str]]
 ) -> dict[int, CandidateList]:
     """Read the dev set's lists from the user's n-best file, keyed by line number."""
-    last = max(dev_pairs(updated(context.settings, {"tuning.max_sentences": None})))
+    whole = {"tuning.max_sentences": None, "tuning.skip_repeats": False}
+    last = max(dev_pairs(updated(context.settings, whole)))
     lines = (pairs[number][0] if number in pairs else None for number in count())
     batches = read_for_features(context.workspace, context.settings, path, lines)
     lists = {number: nbest for batch in batches for number, nbest in batch}

@@ -1,10 +1,10 @@
 """Settings of tuning."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
-from phrasemill.workspace.section import Location, Section
+from phrasemill.workspace.section import Added, Location, Section
 
 
 class TuningSettings(Section):
@@ -24,5 +24,8 @@ class TuningSettings(Section):
     nbest: int = Field(100, ge=2, description="Translations of each sentence gathered in a round.")
     max_sentences: int | None = Field(
         None, ge=1, description="Tune on this many dev sentences, evenly spaced. Unset: all."
+    )
+    skip_repeats: Annotated[bool, Added(version=2, earlier=False)] = Field(
+        True, description="Leave out dev sentences that mostly repeat earlier ones."
     )
     seed: int = Field(0, ge=0, description="Seed of the optimiser's random choices.")
