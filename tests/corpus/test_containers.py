@@ -220,6 +220,15 @@ def test_a_json_array_reads_back(read, monkeypatch, pairs, indent, block):
     assert read("a.json", json.dumps(items, indent=indent)) == pairs
 
 
+def test_a_comment_before_a_json_array_is_named(read):
+    with pytest.raises(UserError, match="line 1: something other than JSON"):
+        read("a.json", '// exported\n[\n{"de": "Tür", "en": "door"}\n]')
+
+
+def test_a_tab_in_one_line_does_not_outweigh_triple_bars(read):
+    assert read("a.txt", "a\tb ||| c\nd ||| e\nf ||| g") == [("a\tb", "c"), ("d", "e"), ("f", "g")]
+
+
 def test_triple_bars_need_no_spaces(read):
     content = "a|b||| c\nd |||e\nf ||| g\nh|||i"
     assert read("a.txt", content) == [("a|b", "c"), ("d", "e"), ("f", "g"), ("h", "i")]

@@ -74,9 +74,11 @@ def _sniff_dialect(
     """Try each delimiter on the sample, and return the dialect that fits it best."""
     delimiters = [options.delimiter] if options.delimiter else _DELIMITERS
     dialects = [_dialect_for(sample, delimiter, options) for delimiter in delimiters]
+    triple_bars = any("|||" in each.delimiter and each.regularity > 0.5 for each in dialects)
+    expects_tabs = default_delimiter == "\t" and not triple_bars
 
     def rank(dialect: _Dialect) -> tuple[bool, bool, float, bool]:
-        tabs = dialect.delimiter == "\t" and (default_delimiter == "\t" or dialect.regularity > 0.5)
+        tabs = dialect.delimiter == "\t" and (expects_tabs or dialect.regularity > 0.5)
         named = dialect.header is not None
         return named, tabs and dialect.regularity > 0, dialect.regularity, dialect.width == 2
 

@@ -52,6 +52,11 @@ def _records(
     lines = enumerate(chain.from_iterable(split_lines(blocks, path)), 1)
     rows = (row for row in lines if row[1].strip())
     first = list(islice(rows, 2))
+    if len(first) == 2 and first[1][1].strip() == "[" and _parse(first[0][1]) is None:
+        raise UserError(
+            f"{path}, line {first[0][0]}: something other than JSON stands before the array. "
+            "Delete that line."
+        )
     if first and first[0][1].strip() == "{" and _parse(first[-1][1]) is None:
         raise UserError(
             f"{path} is one JSON document, but not an array of pairs. Take the array out of it, "
