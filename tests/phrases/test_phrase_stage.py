@@ -1,6 +1,7 @@
 """Compares the Spark stages with the oracle, and with Moses' own tables."""
 
 import gzip
+from itertools import accumulate
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +15,7 @@ from phrasemill.stages.engine.batches import scan
 from phrasemill.stages.phrases.lexicon import build_lexicon
 from phrasemill.stages.phrases.table import build_phrases
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.sections.phrases import PhrasesSettings
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
 from phrases.oracle import as_table, lexicon_of, table_of
@@ -60,7 +62,8 @@ def test_a_scan_shares_rows_evenly_across_parts_and_row_groups(spark, tmp_path):
         path = str(tmp_path / f"{number}.parquet")
         pq.write_table(pa.table({"id": np.arange(first, first + size)}), path, row_group_size=4)
         parts[path], first = size, first + size
-    rows = scan(spark.sparkContext, parts, ["id"], 5).flatMap(lambda batch: batch[0].to_pylist())
+    table = RowRanges(list(parts), [0, *accumulate(parts.values())])
+    rows = scan(spark.sparkContext, table, ["id"], 5).flatMap(lambda batch: batch[0].to_pylist())
     assert rows.glom().collect() == np.arange(35).reshape(5, 7).tolist()
 
 

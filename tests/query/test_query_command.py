@@ -103,8 +103,8 @@ def test_concordance_marks_the_phrase_and_its_links(cli, work):
     assert lines[0].startswith("ticket: ")
     assert lines[1:4] == [
         "  train.de:3",
-        "    wo kann ich eine «Fahrkarte» kaufen ?",
-        "    where can I buy a «ticket» ?",
+        "    Wo kann ich eine «Fahrkarte» kaufen?",
+        "    Where can I buy a «ticket»?",
     ]
 
 

@@ -173,7 +173,8 @@ if __name__ == "__main__":  # a build that is killed right after the named step
 
     def fatal(*arguments):
         original(*arguments)
-        os.kill(os.getpid(), signal.SIGKILL)
+        if "lexicon" in repr(arguments):  # other tables are upgraded before it
+            os.kill(os.getpid(), signal.SIGKILL)
 
     setattr(owner, sys.argv[2], fatal)
     phrasemill.build(sys.argv[1])

@@ -48,6 +48,8 @@ _PATH_END = r"(?<![.+-])"
 _CODE = r"(?!\s)[^`]{1,80}+(?<!\s)"
 # In a user interface, an underscore marks a word's shortcut key: `_Open`, `E_xit`.
 _MNEMONIC = rf"(?:_[A-Za-z]++|[A-Z][a-z]*+_[a-z]++){_END}(?!\(\)|\.[a-z])"
+_SEED_WORD = rf"_va[012]{_END}"
+"""Pre-reordering inserts these as words of the source (`preorder/methods.py`)."""
 _LABEL = rf"[{ALPHANUMERIC}-]{{1,63}}+"
 
 _PATTERNS = {
@@ -77,7 +79,8 @@ _PATTERNS = {
         rf"{_START}(?::[a-z:]+:)?(?:``{_CODE}``|`{_CODE}`){_END}",
         # snake_case, dotted.names and calls(); abbreviations such as `z.B.` have single letters.
         rf"{_START}(?=[A-Za-z0-9.:-]{{0,63}}_|[A-Za-z_][A-Za-z0-9.]{{0,63}}(?:\(\)|::[A-Za-z]))"
-        rf"(?!{_MNEMONIC})(?=_*+[A-Za-z0-9])[A-Za-z0-9_]++(?:(?:\.|::)[A-Za-z_][A-Za-z0-9_]*+)*+"
+        rf"(?!{_MNEMONIC}|{_SEED_WORD})(?=_*+[A-Za-z0-9])"
+        rf"[A-Za-z0-9_]++(?:(?:\.|::)[A-Za-z_][A-Za-z0-9_]*+)*+"
         rf"(?:(?<=(?:_|::)[\w.]*)|(?=\(\)))(?:\(\))?{_END}",
         rf"{_START}[A-Za-z][A-Za-z0-9-]{{1,63}}+(?:\.[a-z][a-z0-9]++)++{_END}",
         rf"(?<![{WORD_CHARACTER}.)\]\"'])\*?\.(?:NET|[a-z]{{2,9}}+){_END}",
