@@ -1,6 +1,7 @@
 import os
 import subprocess
 
+import pyspark
 import pytest
 
 from helpers import PHRASEMILL, assert_same_tables
@@ -59,6 +60,14 @@ def test_with_no_java_at_all_the_error_says_what_to_install(tmp_path, monkeypatc
     install(tmp_path, "11.0.2")
     with pytest.raises(UserError, match="is Java 11, too old"):
         java.require_java()
+
+
+def test_spark_3_takes_an_older_java_and_never_the_bundled_one(tmp_path, monkeypatch):
+    monkeypatch.setattr(pyspark, "__version__", "3.5.6")
+    with pytest.raises(UserError, match=r"none was found.*for Spark 3\.5 Java 17"):
+        java.require_java()
+    executable = install(tmp_path, "11.0.2")
+    assert java.require_java() == (executable, False)
 
 
 def test_the_bundled_java_builds_the_same_tables_with_nothing_on_the_path(

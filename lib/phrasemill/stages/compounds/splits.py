@@ -32,6 +32,7 @@ from phrasemill.stages.compounds.counting import (
     likely_translations,
 )
 from phrasemill.stages.engine.context import StageContext
+from phrasemill.stages.engine.spark_versions import collect_arrow, frame_from_arrow
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.training_pairs import ALIGNER_SETTINGS, rewrite_pairs
 from phrasemill.workspace.sections.compounds import (
@@ -58,7 +59,7 @@ def _vocabulary(context: StageContext) -> pa.Table:
     else:
         words = words.withColumn("content_share", F.lit(None).cast("double"))
     most_frequent = words.orderBy(F.desc("count"), "word").limit(settings.max_words)
-    vocabulary = most_frequent.select(*COMPOUND_VOCABULARY.schema.names).toArrow()
+    vocabulary = collect_arrow(most_frequent.select(*COMPOUND_VOCABULARY.schema.names))
     if (
         settings.method == "parallel-pos"
         and not pc.any(vocabulary["content_share"].is_valid()).as_py()
@@ -81,10 +82,12 @@ def _translations(
         for option in word_options
         for part in option.parts
     }
-    words = context.spark.createDataFrame(pa.table({"source": sorted(parts | options.keys())}))
+    words = frame_from_arrow(context.spark, pa.table({"source": sorted(parts | options.keys())}))
 
     def lexicon(pairs: DataFrame) -> pl.DataFrame:
-        return pl.DataFrame(likely_translations(pairs, words, settings.min_probability).toArrow())
+        return pl.DataFrame(
+            collect_arrow(likely_translations(pairs, words, settings.min_probability))
+        )
 
     pairs = context.read(ALIGNMENTS).select("source", "target", "links")
     lexicons = [lexicon(pairs)]
@@ -115,7 +118,9 @@ def _run(context: StageContext) -> None:
     votes = None
     if options and settings.method in PARALLEL_METHODS:
         evidence = knowledge.make_evidence(options, _translations(context, splitter, options))
-        votes = knowledge.read_votes(options, count_votes(context.read(CORPUS), evidence).toArrow())
+        votes = knowledge.read_votes(
+            options, collect_arrow(count_votes(context.read(CORPUS), evidence))
+        )
     rows = knowledge.knowledge_rows(knowledge.learn(splitter, options, votes), votes)
     context.write_arrow(COMPOUNDS, pa.Table.from_pylist(rows, COMPOUNDS.schema))
     context.write_arrow(COMPOUND_VOCABULARY, words)

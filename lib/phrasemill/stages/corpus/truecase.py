@@ -13,6 +13,7 @@ from phrasemill.loaders.text import SIDES, Side, load_languages, new_pipeline
 from phrasemill.stages.corpus.frames import usable_pairs
 from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Transform
+from phrasemill.stages.engine.spark_versions import collect_arrow
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.text.moses.truecase import count_cases
 from phrasemill.text.pipeline import TextPipeline
@@ -119,7 +120,7 @@ def _run(context: StageContext) -> None:
         model = moses_truecase_model(pairs, list(sides), max_words)
     else:
         model = truecase_model(pairs, sides, max_words)
-    context.write_arrow(TRUECASE, model.toArrow())
+    context.write_arrow(TRUECASE, collect_arrow(model))
 
 
 STAGE = Stage(

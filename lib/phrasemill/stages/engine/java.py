@@ -14,16 +14,15 @@ from pathlib import Path
 from typing import NamedTuple
 
 from phrasemill.errors import UserError
+from phrasemill.stages.engine.spark_versions import java_versions
 
 log = logging.getLogger(__name__)
 
-MIN_JAVA_VERSION = 17
-MAX_JAVA_VERSION = 21
-"""The newest Java on which every supported Spark runs. A newer one is the last resort."""
 INSTALL_JAVA = (
-    "Install Java 17 or 21 (Debian, Ubuntu: apt install default-jre-headless; macOS: brew install "
-    "openjdk@17), or set JAVA_HOME to one."
+    "Install Java 17 or 21, and for Spark 3.5 Java 17 (Debian, Ubuntu: apt install "
+    "openjdk-17-jre-headless; macOS: brew install openjdk@17), or set JAVA_HOME to one."
 )
+_BUNDLED_VERSION = 21
 
 
 class Java(NamedTuple):
@@ -32,18 +31,20 @@ class Java(NamedTuple):
 
 
 def require_java() -> Java:
+    """A Java that is newer than Spark is known to run on is the last resort."""
+    known = java_versions()
     home = os.environ.get("JAVA_HOME")
     found = shutil.which("java", path=os.path.join(home, "bin") if home else None)
     installed = Path(found).resolve() if found else None
     version = _version(installed) if installed else 0
-    usable = version >= MIN_JAVA_VERSION
-    if installed and usable and (home or version <= MAX_JAVA_VERSION):
+    usable = version >= known.start
+    if installed and usable and (home or version in known):
         return Java(installed, False)
     if installed is None:
         problem = f"JAVA_HOME ({home}) holds none" if home else "none was found"
     else:
         problem = f"{installed} " + (f"is Java {version}, too old" if version else "does not run")
-    if bundled := _bundled():
+    if _BUNDLED_VERSION in known and (bundled := _bundled()):
         if home:
             log.warning("Spark needs Java, and %s. The bundled Java is used instead.", problem)
         return Java(bundled, True)

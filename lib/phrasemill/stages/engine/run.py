@@ -16,8 +16,9 @@ from phrasemill.stages.engine.failures import as_user_error, explain_failure
 from phrasemill.stages.engine.graph import default_tables
 from phrasemill.stages.engine.plan import NOT_BUILT, check_step, make_plan
 from phrasemill.stages.engine.progress import show_progress
-from phrasemill.stages.engine.session import spark_session
+from phrasemill.stages.engine.session import is_submitted, spark_session, submitted_session
 from phrasemill.stages.engine.shipping import require_shared
+from phrasemill.stages.engine.spark_versions import refuse_spark_connect, require_matching_home
 from phrasemill.stages.engine.stage import Step, resolve_declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.commit import commit, new_build_id, save_settings, tidy, upgrade
@@ -52,11 +53,19 @@ def run_build(
     spark: SparkSession | None = None,
 ) -> list[Step]:
     """Build the tables. `resolve_settings` maps the remembered settings to those of this build."""
-    if not workspace.exists():  # a mistake in a first call leaves no folder behind
-        stale_steps(workspace, resolve_settings(Settings()), tables)
+    settings = resolve_settings(workspace.settings())
+    refuse_spark_connect(spark, settings.spark.master)
     with ExitStack() as stack:
         try:
             with keeping_interrupts():
+                if spark is None and is_submitted():
+                    # In YARN's cluster mode an application fails unless Spark starts within 100 s,
+                    # also if there is nothing to build. Hashing the input may take longer.
+                    spark = stack.enter_context(submitted_session(settings.spark))
+                elif spark is None:
+                    require_matching_home()
+                if not workspace.exists():  # a mistake in a first call leaves no folder behind
+                    stale_steps(workspace, settings, tables)
                 stack.enter_context(build_lock(workspace.location))
                 return _Build(workspace, resolve_settings, spark, stack).run(tables)
         except Exception as error:

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import psutil
@@ -20,6 +20,7 @@ from phrasemill.stages.engine.java import INSTALL_JAVA, require_java
 from phrasemill.stages.engine.launcher import start_jvm
 from phrasemill.stages.engine.properties import LOCAL_PROPERTIES, SQL_PROPERTIES
 from phrasemill.stages.engine.shipping import is_local, ship_package
+from phrasemill.stages.engine.spark_versions import require_usable_java
 from phrasemill.workspace.sections.spark import SparkSettings
 
 
@@ -31,18 +32,51 @@ def spark_session(
 
     `small_input` turns off the JVM's optimising compiler, which does not pay off on little data.
     """
-    running = caller_session or SparkSession.getActiveSession()
-    if running is not None:
-        with _configured(running, settings):
-            yield running
-    elif "PYSPARK_GATEWAY_PORT" in os.environ:  # under spark-submit, which has chosen the master
+    with ExitStack() as stack:
+        if running := caller_session or SparkSession.getActiveSession():
+            spark = running
+        elif is_submitted():
+            spark = stack.enter_context(submitted_session(settings))
+        else:
+            yield stack.enter_context(_own_session(settings, small_input))
+            return
+        with _configured(spark, settings):
+            yield spark
+
+
+def is_submitted() -> bool:
+    """Whether `spark-submit` runs this program, and so has started the JVM and chosen a master."""
+    return "PYSPARK_GATEWAY_PORT" in os.environ
+
+
+@contextmanager
+def submitted_session(settings: SparkSettings) -> Iterator[SparkSession]:
+    """Yield the session of a program that `spark-submit` runs, and start it if there is none."""
+    if SparkContext._active_spark_context is not None:
+        yield SparkSession.builder.getOrCreate()
+        return
+    with _keeping_interrupt_handler():
         spark = SparkSession.builder.config(conf=_properties(settings)).getOrCreate()
-        spark.sparkContext.setLogLevel("ERROR")
-        with spark, _configured(spark, settings):
-            yield spark
-    else:
-        with _own_session(settings, small_input) as spark:
-            yield spark
+    spark.sparkContext.setLogLevel("ERROR")
+    # YARN's cluster mode allows one context in an application, and a program may build twice.
+    reused = spark.sparkContext.getConf().get("spark.submit.deployMode") == "cluster"
+    try:
+        yield spark
+    finally:
+        if not reused:
+            with suppress(Exception):  # an earlier error is the one to report
+                spark.stop()
+
+
+@contextmanager
+def _keeping_interrupt_handler() -> Iterator[None]:
+    """Undo pyspark's handler of Ctrl-C, which calls the JVM on the interrupted connection."""
+    handler = signal.getsignal(signal.SIGINT)
+    try:
+        yield
+    finally:
+        if threading.current_thread() is threading.main_thread():
+            signal.signal(signal.SIGINT, handler)
 
 
 def _properties(settings: SparkSettings, defaults: dict[str, str] | None = None) -> SparkConf:
@@ -68,6 +102,7 @@ def _sql_properties(context: SparkContext, settings: SparkSettings) -> dict[str,
 @contextmanager
 def _configured(spark: SparkSession, settings: SparkSettings) -> Iterator[None]:
     """Apply the build's SQL properties to a running session, and restore the old values after."""
+    require_usable_java(spark)
     context = spark.sparkContext
     wanted = _sql_properties(context, settings)
     for name, value in settings.properties.items():
@@ -113,21 +148,21 @@ def _own_session(settings: SparkSettings, small_input: bool) -> Iterator[SparkSe
     if gateway is None:
         log_tail = Path(log_path).read_text(errors="replace").strip()[-600:]
         raise UserError(f"Spark's JVM did not start. {INSTALL_JAVA} It said: {log_tail}")
-    context, keep_log, on_interrupt = None, False, signal.getsignal(signal.SIGINT)
+    context, keep_log = None, False
     try:
-        context = _connect(conf, gateway, master)
+        with _keeping_interrupt_handler():
+            context = _connect(conf, gateway, master)
         if server := getattr(context, "_accumulatorServer", None):
             # Its thread would print a traceback when the JVM dies; that is reported below.
             server.handle_error = lambda request, address: None
-        if threading.current_thread() is threading.main_thread():
-            # pyspark's handler calls the JVM on the connection that the signal has interrupted.
-            signal.signal(signal.SIGINT, on_interrupt)
         if is_local(master):
             threading.Thread(target=_start_workers, args=[context], daemon=True).start()
         else:
             ship_package(context)
         # `options` take effect at the first query, whereas `conf.set` would start Spark SQL now.
-        yield SparkSession(context, options=_sql_properties(context, settings))
+        spark = SparkSession(context, options=_sql_properties(context, settings))
+        require_usable_java(spark)
+        yield spark
     except Exception as error:
         keep_log = not isinstance(error, UserError)
         if keep_log and _has_ended(gateway.proc):

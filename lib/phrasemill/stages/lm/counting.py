@@ -19,6 +19,7 @@ from phrasemill.lm.ngram_arrays import sort_and_sum
 from phrasemill.lm.sharding import shard_count, split_in_table_order
 from phrasemill.lm.vocabulary import NgramVocabulary, build_vocabulary, ids_to_text
 from phrasemill.stages.engine.context import StageContext
+from phrasemill.stages.engine.spark_versions import collect_arrow, repartition_by_id
 from phrasemill.workspace.table import Table
 
 Batches = Iterator[pa.RecordBatch]
@@ -115,7 +116,7 @@ def plan_shards(
 
 def shuffle_to_shards(packed: DataFrame, plan: ShardPlan) -> DataFrame:
     """Move the blocks of shard i to partition i."""
-    return packed.repartitionById(plan.shards, "shard")
+    return repartition_by_id(packed, plan.shards, "shard")
 
 
 def _count_words(texts: DataFrame) -> NgramVocabulary:
@@ -124,5 +125,5 @@ def _count_words(texts: DataFrame) -> NgramVocabulary:
         return (count_words(chunk["text"]) for chunk in chunks)
 
     words = texts.mapInArrow(count, "word string, count bigint")
-    sums = words.groupBy("word").agg(F.sum("count").alias("count")).toArrow()
+    sums = collect_arrow(words.groupBy("word").agg(F.sum("count").alias("count")))
     return build_vocabulary(sums["word"].combine_chunks(), sums["count"].to_numpy())

@@ -31,6 +31,7 @@ from phrasemill.lm.ngram_arrays import NgramArrays, sort_and_sum
 from phrasemill.lm.sharding import owner_shards, split_by_context, split_in_table_order
 from phrasemill.lm.vocabulary import NgramVocabulary, build_vocabulary
 from phrasemill.stages.engine.parquet import map_parts, read_part
+from phrasemill.stages.engine.spark_versions import collect_arrow
 from phrasemill.stages.lm.counting import (
     Batches,
     RangePartitionedNgrams,
@@ -164,7 +165,7 @@ def _estimate_smoothing(
                 yield _sparse_rows(1, np.bincount(level.suffixes[level.owned]))
 
     statistics = sharded.mapInArrow(report, "order int, key bigint, value bigint")
-    sums = statistics.groupBy("order", "key").agg(F.sum("value").alias("value")).toArrow()
+    sums = collect_arrow(statistics.groupBy("order", "key").agg(F.sum("value").alias("value")))
     orders, keys, values = (column.to_numpy() for column in sums.columns)
 
     def summed(order: int, size: int) -> kneser_ney.Integers:

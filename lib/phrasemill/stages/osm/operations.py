@@ -17,6 +17,7 @@ from pyspark.sql import functions as F
 from phrasemill.osm import conversion, counts
 from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Transform
+from phrasemill.stages.engine.spark_versions import collect_arrow
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.masking import masked_pairs
 from phrasemill.stages.training_pairs import training_pairs
@@ -43,13 +44,13 @@ def count_words(pairs: DataFrame) -> DataFrame:
 
 def most_frequent(counted: DataFrame, limit: int) -> pa.Table:
     """Collect at most `limit` rows. Rows with equal counts are kept or dropped together."""
-    rows = counted.limit(limit + 1).toArrow()
+    rows = collect_arrow(counted.limit(limit + 1))
     if len(rows) <= limit:
         return rows
     histogram = counted.groupBy("count").agg(F.count("*")).sort(F.desc("count")).collect()
     totals = accumulate(size for _, size in histogram)
     threshold = next(row[0] for row, total in zip(histogram, totals, strict=True) if total > limit)
-    return counted.where(F.col("count") > threshold).toArrow()
+    return collect_arrow(counted.where(F.col("count") > threshold))
 
 
 def converter(spark: SparkSession, word_counts: pa.Table) -> Transform:

@@ -26,6 +26,7 @@ from phrasemill.sdwl.sentences import NULL, OTHER
 from phrasemill.sdwl.training import EXAMPLE_SCHEMA, SdwlTrainer, count_translations
 from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.parquet import Batches, range_numbers
+from phrasemill.stages.engine.spark_versions import collect_arrow
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.nppp.pairs import block_starts
 from phrasemill.workspace.settings import Settings
@@ -79,7 +80,7 @@ def _classes(context: StageContext) -> TranslationClasses:
     else:
         words = words.where(F.col("total") >= settings.min_count)
         problem = f"no source word occurs {settings.min_count} times. Lower sdwl.min_count."
-    table = words.toArrow()
+    table = collect_arrow(words)
     if not len(table):
         raise UserError(problem)
     return TranslationClasses(table.sort_by("word"))
