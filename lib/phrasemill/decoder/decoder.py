@@ -13,6 +13,7 @@ import numpy as np
 
 from phrasemill.decoder import features as feature_defs
 from phrasemill.decoder.batching import batch_options, options_between, rows_between, split_list
+from phrasemill.decoder.class_lm import ClassLanguageModel
 from phrasemill.decoder.features import FeatureSet
 from phrasemill.decoder.graph import FULL, SearchGraph, new_graph
 from phrasemill.decoder.nbest import (
@@ -27,7 +28,7 @@ from phrasemill.decoder.osm.scoring import OperationScorer
 from phrasemill.decoder.osm.tuples import TupleIndex
 from phrasemill.decoder.paths import best_paths
 from phrasemill.decoder.problem import OptionScores, SearchProblem, make_problem
-from phrasemill.decoder.scoring import StatefulScorers, new_lm_cache
+from phrasemill.decoder.scoring import StatefulScorers, new_lm_scorer
 from phrasemill.decoder.search import UNLIMITED, SearchLimits, search
 from phrasemill.decoder.sentence import InputSentence
 from phrasemill.errors import UserError
@@ -50,11 +51,13 @@ class Decoder:
         inventory: PhraseInventory,
         settings: DecoderSettings,
         operations: OperationModel | None = None,
+        class_lm: ClassLanguageModel | None = None,
     ) -> None:
         self.inventory = inventory
         self.lm = inventory.vocabulary.lm
         self.settings = settings
         self.operations = operations
+        self.class_lm = class_lm
         threshold, distortion = settings.beam_threshold, settings.distortion_limit
         features: tuple[feature_defs.DecoderFeature, ...]
         if isinstance(inventory, TupleIndex):
@@ -66,7 +69,7 @@ class Decoder:
                 feature_defs.OPERATION_FEATURES if operations else ()
             )
             self._prune_gappy = False
-        self.features = FeatureSet(features)
+        self.features = FeatureSet(features + ((feature_defs.CLASS_LM,) if class_lm else ()))
         self.weights = self.features.defaults
         self._limits = SearchLimits(
             pop_limit=min(settings.pop_limit or UNLIMITED, UNLIMITED),
@@ -120,11 +123,11 @@ class Decoder:
             0 < len(sentence.tokens) <= max_length and not sentence.supplied
             for sentence in sentences
         )
-        if self.operations or not batchable or nbest < 1:
+        if self.operations or self.class_lm or not batchable or nbest < 1:
             return [self.decode(sentence, nbest) for sentence in sentences]
         options, vocabulary, bounds = batch_options(sentences, self.inventory, self.features)
         lm_words = Ragged(vocabulary.lm_ids(options.words.values), options.words.offsets)
-        estimates = self._scorers().lm_weight * self.lm.score_words(*lm_words, sentences=False)
+        estimates = self._lm_estimates(lm_words)
         option_scores = self._score_options(options, estimates, np.zeros(len(estimates), bool))
         totals, paths = [], []
         for sentence, (first, last) in zip(sentences, pairwise(bounds), strict=True):
@@ -133,10 +136,8 @@ class Decoder:
                 rows_between(lm_words, first, last),
             )
             own_scores = OptionScores(*(part[first:last] for part in option_scores))
-            problem = make_problem(
-                len(sentence.tokens), own_options, words, own_scores, self._prune_gappy
-            )
-            graph, goal = self._search(problem, self._scorers(), None)
+            problem = make_problem(len(sentence.tokens), own_options, own_scores, self._prune_gappy)
+            graph, goal = self._search(problem, self._scorers(words.values), None)
             scores, steps = best_paths(problem, own_options.words.values, graph, goal, nbest)
             totals.append(scores)
             paths.append(Ragged(steps.values + first, steps.offsets))
@@ -159,19 +160,38 @@ class Decoder:
             return np.zeros(len(feature.defaults))
         return self.weights[self.features.slice(feature.name)]
 
-    def _scorers(self) -> StatefulScorers:
+    def _log10_weight(self, feature: feature_defs.DecoderFeature) -> float:
+        return feature_defs.LOG_10 * float(self._weight(feature)[0])
+
+    def _lm_estimates(self, lm_words: Ragged) -> np.ndarray:
+        """Return the weighted scores of each option's words without a context."""
+        weight = self._log10_weight(feature_defs.LANGUAGE_MODEL)
+        estimates = weight * self.lm.score_words(*lm_words, sentences=False)
+        if self.class_lm:
+            values = self.class_lm.log_probabilities(lm_words, sentences=False)
+            estimates += self._weight(feature_defs.CLASS_LM)[0] * values
+        return estimates
+
+    def _scorers(self, lm_words: np.ndarray) -> StatefulScorers:
+        lm = new_lm_scorer(
+            self.lm.ngrams, self._log10_weight(feature_defs.LANGUAGE_MODEL), lm_words
+        )
+        class_lm = lm._replace(weight=0.0)
+        if self.class_lm:
+            lookup, ids = self.class_lm
+            weight = self._log10_weight(feature_defs.CLASS_LM)
+            class_lm = new_lm_scorer(lookup.ngrams, weight, ids[lm_words])
         distortion = float(self._weight(feature_defs.DISTORTION)[0])
         per_word = distortion + float(self._weight(feature_defs.TUPLE_DISTORTION)[0])
         jump_back = (
             feature_defs.LOG_10 * self.operations.return_probability if self.operations else 0
         )
         return StatefulScorers(
-            lm=self.lm.ngrams,
-            lm_weight=feature_defs.LOG_10 * float(self._weight(feature_defs.LANGUAGE_MODEL)[0]),
+            lm=lm,
+            class_lm=class_lm,
             distortion_weight=distortion,
             return_score=float(self._weight(feature_defs.OPERATION_MODEL)[0] * jump_back),
             return_score_per_word=-max(per_word, 0.0),
-            lm_cache=new_lm_cache(),
         )
 
     def _decode_empty(self) -> NBestList:
@@ -181,6 +201,10 @@ class Decoder:
         values[self.features.column(feature_defs.LANGUAGE_MODEL)] = (
             feature_defs.LOG_10 * self.lm.score([])
         )
+        if self.class_lm:
+            values[self.features.column(feature_defs.CLASS_LM)] = (
+                feature_defs.LOG_10 * self.class_lm.lookup.score([])
+            )
         return single_translation_list("", values, self.weights)
 
     def _decode_piece(self, sentence: InputSentence, nbest: int) -> NBestList:
@@ -188,8 +212,7 @@ class Decoder:
             return self._decode_empty()
         options, vocabulary = collect_options(sentence, self.inventory, self.features)
         lm_words = Ragged(vocabulary.lm_ids(options.words.values), options.words.offsets)
-        scorers = self._scorers()
-        estimates = scorers.lm_weight * self.lm.score_words(*lm_words, sentences=False)
+        estimates = self._lm_estimates(lm_words)
         operations, attached = None, np.zeros(len(estimates), bool)
         if self.operations:
             operations = self.operations.prepare(
@@ -198,15 +221,19 @@ class Decoder:
             options, attached = operations.options, operations.attached
             estimates += operations.estimates()
         option_scores = self._score_options(options, estimates, attached)
-        problem = make_problem(
-            len(sentence.tokens), options, lm_words, option_scores, self._prune_gappy
-        )
+        problem = make_problem(len(sentence.tokens), options, option_scores, self._prune_gappy)
 
+        scorers = self._scorers(lm_words.values)
         graph, goal = self._search(problem, scorers, operations.scorer if operations else None)
         totals, paths = best_paths(problem, options.words.values, graph, goal, nbest)
         nbest_list = build_nbest_list(totals, paths, options, vocabulary, self.features)
         if operations:
             nbest_list.features[:] += operations.values(paths)
+        if self.class_lm:
+            words = ragged.take(lm_words, paths.values)
+            nbest_list.features[:, self.features.column(feature_defs.CLASS_LM)] = (
+                self.class_lm.log_probabilities(Ragged(words.values, words.offsets[paths.offsets]))
+            )
         return nbest_list
 
     def _search(

@@ -28,6 +28,7 @@ class DecoderFeature(NamedTuple):
 REORDERING = DecoderFeature("LexicalReordering0", (0.3,) * 6)
 DISTORTION = DecoderFeature("Distortion0", (0.3,))
 LANGUAGE_MODEL = DecoderFeature("LM0", (0.5,))
+CLASS_LM = DecoderFeature("ClassLM0", (0.1,))
 WORD_PENALTY = DecoderFeature("WordPenalty0", (-1.0,))
 PHRASE_PENALTY = DecoderFeature("PhrasePenalty0", (0.2,))
 TRANSLATION_MODEL = DecoderFeature("TranslationModel0", (0.2,) * 4)

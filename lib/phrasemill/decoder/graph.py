@@ -30,6 +30,7 @@ HYPOTHESIS = np.dtype(
         ("next_in_group", np.int32),
         ("alternative", np.int32),  # the next hypothesis that was recombined with this one
         ("lm_state", np.int32),
+        ("class_state", np.int32),
         ("operation_state", np.int32),  # this and the next three are the operation model's state
         ("prior_state", np.int32),
         ("cursor", np.int32),

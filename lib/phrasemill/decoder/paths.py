@@ -40,7 +40,7 @@ def best_paths(
 ) -> tuple[np.ndarray, Ragged]:
     """Return the scores and `TranslationOptions` rows of up to `count` distinct translations.
 
-    `words` are the options' target words, laid out as in `problem.words`.
+    `words` are the options' target words, which `first_word` and `last_word` index.
     """
     capacity = min(count, 1000) * (problem.length + 10) * 16
     while True:

@@ -12,7 +12,6 @@ import numpy as np
 from phrasemill.decoder.options import TranslationOptions
 from phrasemill.kernels.compiled import inlined, kernel
 from phrasemill.kernels.hashing import HASH_SEED, mix
-from phrasemill.kernels.ragged import Ragged
 
 OPTION = np.dtype(
     [
@@ -49,7 +48,6 @@ _ODD_NUMBERS = np.array([0x9E3779B97F4A7C15, 0xC2B2AE3D27D4EB4F, 0x165667B19E377
 class SearchProblem(NamedTuple):
     length: int
     options: np.ndarray  # the last one stands for the start of the sentence
-    words: np.ndarray  # the options' target words, as ids of the language model
     bundles: np.ndarray
     first_bundle: np.ndarray  # [number of words, start]: the first bundle with that start or later
     future_costs: np.ndarray  # [start, end]: the best estimate for translating that span
@@ -67,7 +65,6 @@ class OptionScores(NamedTuple):
 def make_problem(
     length: int,
     options: TranslationOptions,
-    lm_words: Ragged,
     option_scores: OptionScores,
     prune_gappy: bool,
 ) -> SearchProblem:
@@ -104,8 +101,8 @@ def make_problem(
     real["bundle"] = opens_bundle.cumsum() - 1
     real["start"] = options.starts[rows]
     real["end"] = options.ends[rows]
-    real["first_word"] = lm_words.offsets[rows]
-    real["last_word"] = lm_words.offsets[rows + 1]
+    real["first_word"] = options.words.offsets[rows]
+    real["last_word"] = options.words.offsets[rows + 1]
 
     best = rows[firsts]
     bundles = np.zeros(len(best), BUNDLE)
@@ -117,9 +114,7 @@ def make_problem(
     bundles["last_option"] = np.append(firsts[1:], len(rows))
     bundles["attached"] = attached[best]
     grid = np.arange((sizes.max() + 1) * (length + 1)).reshape(-1, length + 1)
-    return SearchProblem(
-        length, records, lm_words.values, bundles, sort_keys[best].searchsorted(grid), future_costs
-    )
+    return SearchProblem(length, records, bundles, sort_keys[best].searchsorted(grid), future_costs)
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""Scores the stateful features: lexicalised reordering, distortion and the language model.
+"""Scores the stateful features: lexicalised reordering, distortion and the language models.
 
 A stateful feature has fields in `graph.HYPOTHESIS` and a line in each of `start_states`, `extend`
 and `recombination_key`. `nbest.py` reports its value for a finished translation. An optional
@@ -30,22 +30,32 @@ _LM_CACHE_ENTRY = np.dtype([("key", np.int64), ("score", np.float64), ("state", 
 _LM_CACHE_SLOTS = 1 << 13
 
 
+class LmScorer(NamedTuple):
+    """A language model, set up for one sentence."""
+
+    model: ProbingModel
+    weight: float  # of a log10 probability
+    words: np.ndarray  # the options' target words, as the model's ids
+    cache: np.ndarray  # recent scores, by state and option
+
+
 class StatefulScorers(NamedTuple):
-    lm: ProbingModel
-    lm_weight: float  # of a log10 probability
+    lm: LmScorer
+    class_lm: LmScorer  # not run if its weight is 0
     distortion_weight: float
     return_score: float  # the future cost of jumping back to a gap
     return_score_per_word: float  # the future cost of each word of that jump
-    lm_cache: np.ndarray  # a cache of recent language model scores, by state and option
 
 
-def new_lm_cache() -> np.ndarray:
-    return np.full(3 * _LM_CACHE_SLOTS, -1, np.int64).view(_LM_CACHE_ENTRY)
+def new_lm_scorer(model: ProbingModel, weight: float, words: np.ndarray) -> LmScorer:
+    cache = np.full(3 * _LM_CACHE_SLOTS, -1, np.int64).view(_LM_CACHE_ENTRY)
+    return LmScorer(model, weight, words, cache)
 
 
 @inlined
 def start_states(scorers: StatefulScorers, operations: OperationScorer | None, root: Any) -> None:
-    root.lm_state = state_after(scorers.lm, BEGIN)
+    root.lm_state = state_after(scorers.lm.model, BEGIN)
+    root.class_state = state_after(scorers.class_lm.model, BEGIN)
     if operations is not None:
         start_operations(operations, root)
 
@@ -70,17 +80,12 @@ def extend(
     score = old.score + option.score + option.before[orientation] + last.after[orientation]
     score -= scorers.distortion_weight * abs(option.start - last.end)
 
-    key = (np.int64(old.lm_state) << 31) + new.option + (1 << 32)
-    cached = scorers.lm_cache[slot_of(mix(HASH_SEED, key), _LM_CACHE_SLOTS)]
-    if cached.key != key:
-        cached.key = key
-        cached.score, cached.state = score_word_span(
-            scorers.lm, old.lm_state, problem.words, option.first_word, option.last_word
+    score, new.lm_state = _add_lm_score(score, scorers.lm, old.lm_state, new, option, completes)
+    new.class_state = old.class_state
+    if scorers.class_lm.weight != 0:
+        score, new.class_state = _add_lm_score(
+            score, scorers.class_lm, old.class_state, new, option, completes
         )
-    new.lm_state = cached.state
-    score += scorers.lm_weight * cached.score
-    if completes:
-        score += scorers.lm_weight * score_next_word(scorers.lm, new.lm_state, END)[0]
 
     if operations is not None:
         new.operation_state, new.prior_state = old.operation_state, old.prior_state
@@ -101,6 +106,24 @@ def extend(
 
 
 @inlined
+def _add_lm_score(
+    score: float, lm: LmScorer, state: int, new: Any, option: Any, completes: bool
+) -> tuple[float, int]:
+    """Add the weighted score of the option's words after `state`, and return the next state too."""
+    key = (np.int64(state) << 31) + new.option + (1 << 32)
+    cached = lm.cache[slot_of(mix(HASH_SEED, key), _LM_CACHE_SLOTS)]
+    if cached.key != key:
+        cached.key = key
+        cached.score, cached.state = score_word_span(
+            lm.model, state, lm.words, option.first_word, option.last_word
+        )
+    score += lm.weight * cached.score
+    if completes:
+        score += lm.weight * score_next_word(lm.model, cached.state, END)[0]
+    return score, cached.state
+
+
+@inlined
 def recombination_key(
     problem: SearchProblem, operations: OperationScorer | None, graph: SearchGraph, new: Any
 ) -> np.uint64:
@@ -118,4 +141,4 @@ def recombination_key(
         key = mix(mix(mix(key, new.operation_state), new.prior_state), new.cursor)
         if operations.weights.distortion != 0:
             key = mix(key, problem.bundles[option.bundle].signature)
-    return mix(mix(key, option.context), new.lm_state)
+    return mix(mix(mix(key, option.context), new.lm_state), new.class_state)

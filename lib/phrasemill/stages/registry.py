@@ -10,8 +10,8 @@ from phrasemill.stages.compounds import splits
 from phrasemill.stages.corpus import read, score, select, truecase, typography
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.glossary import table as glossary
+from phrasemill.stages.lm import class_lm, ngrams
 from phrasemill.stages.lm import model as language_model
-from phrasemill.stages.lm import ngrams
 from phrasemill.stages.nppp import pairs as nppp_pairs
 from phrasemill.stages.nppp import phrase_starts
 from phrasemill.stages.osm import models as osm_models
@@ -32,6 +32,7 @@ STAGES = (
     select.STAGE,
     typography.STAGE,
     word_classes.STAGE,
+    class_lm.STAGE,
     alignment_model.STAGE,
     links.STAGE,
     parses.SOURCE_STAGE,

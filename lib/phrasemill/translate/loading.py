@@ -8,6 +8,7 @@ from tempfile import TemporaryDirectory
 
 import pyarrow as pa
 
+from phrasemill.decoder.class_lm import ClassLanguageModel
 from phrasemill.decoder.decoder import Decoder
 from phrasemill.decoder.index import PhraseIndex
 from phrasemill.decoder.index_build import PHRASE_LAYOUT, build_index
@@ -16,6 +17,7 @@ from phrasemill.decoder.osm.tuples import TupleIndex, build_tuple_index
 from phrasemill.lm.lookup import NgramLookup
 from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
 from phrasemill.loaders.lm import load_lookup
+from phrasemill.loaders.word_classes import load_word_classes
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.caches import Index, TablesChangedError, cached
 from phrasemill.workspace.sections.decoder import DecoderSettings
@@ -26,8 +28,9 @@ from phrasemill.workspace.tables.lm import LM
 from phrasemill.workspace.tables.osm import OPERATION_COUNTS, OPERATION_LM, PRIOR_LM, TUPLES
 from phrasemill.workspace.tables.phrases import PHRASES
 from phrasemill.workspace.tables.weights import WEIGHTS
+from phrasemill.workspace.tables.word_classes import CLASS_LM, WORD_CLASSES
 
-MODEL_SECTIONS = ("decoder", "osm")
+MODEL_SECTIONS = ("decoder", "osm", "class_lm")
 """The settings that decide what the decoder does with its tables."""
 
 _ATTEMPTS = 3
@@ -35,10 +38,11 @@ _ATTEMPTS = 3
 
 def model_tables(settings: Settings) -> tuple[Table, ...]:
     """Return the tables that the decoder reads, other than its weights."""
+    classes = (CLASS_LM, WORD_CLASSES) if settings.class_lm.enabled else ()
     if not settings.osm.enabled:
-        return (PHRASES, LM)
+        return (PHRASES, LM, *classes)
     units = (TUPLES, PRIOR_LM) if settings.osm.units == "tuples" else (PHRASES,)
-    return (*units, LM, OPERATION_LM, OPERATION_COUNTS)
+    return (*units, LM, OPERATION_LM, OPERATION_COUNTS, *classes)
 
 
 def decoding_settings(workspace: Workspace, weights: Table | None = WEIGHTS) -> Settings:
@@ -110,14 +114,18 @@ def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Ta
     else:
         name = f"options-{phrases.name}-{limit}"
         index = _load_index_with_lm(workspace, name, phrases, lm, build_phrases, PhraseIndex)
+    class_lm = None
+    if settings.class_lm.enabled and phrases == PHRASES:
+        classes = load_word_classes(workspace, "target").of(index.vocabulary.lm.vocabulary)
+        class_lm = ClassLanguageModel.of(load_lookup(workspace, CLASS_LM), classes)
     if not osm.enabled:
-        return Decoder(index, settings.decoder)
+        return Decoder(index, settings.decoder, class_lm=class_lm)
     prior = load_lookup(workspace, PRIOR_LM) if uses_tuples else None
     open_operations = partial(OperationModel, prior=prior, vocabulary=index.vocabulary)
     operations = _load_index_with_lm(
         workspace, "operations", OPERATION_COUNTS, OPERATION_LM, build_operations, open_operations
     )
-    return Decoder(index, settings.decoder, operations)
+    return Decoder(index, settings.decoder, operations, class_lm)
 
 
 def _load_index_with_lm(

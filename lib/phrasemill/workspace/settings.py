@@ -9,6 +9,7 @@ from pydantic import BaseModel, ValidationError
 from phrasemill.errors import UserError, nearest
 from phrasemill.workspace.section import Added, Section
 from phrasemill.workspace.sections.alignment import AlignmentSettings
+from phrasemill.workspace.sections.class_lm import ClassLmSettings
 from phrasemill.workspace.sections.cleaning import CleaningSettings
 from phrasemill.workspace.sections.compounds import CompoundsSettings
 from phrasemill.workspace.sections.decoder import DecoderSettings
@@ -41,6 +42,7 @@ class Settings(Section):
     encoder: EncoderSettings = EncoderSettings()
     alignment: AlignmentSettings = AlignmentSettings()
     word_classes: WordClassesSettings = WordClassesSettings()
+    class_lm: ClassLmSettings = ClassLmSettings()
     phrases: PhrasesSettings = PhrasesSettings()
     ngrams: NgramsSettings = NgramsSettings()
     lm: LmSettings = LmSettings()

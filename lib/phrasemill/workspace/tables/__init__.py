@@ -34,6 +34,7 @@ _TABLES = (
     corpus.REJECTS,
     typography.TYPOGRAPHY,
     word_classes.WORD_CLASSES,
+    word_classes.CLASS_LM,
     alignment.ALIGNMENTS,
     alignment.ALIGNMENT_MODEL,
     alignment.ALIGNMENT_STEMS,

@@ -1,8 +1,9 @@
-"""The classes of the words of both languages."""
+"""The classes of the words of both languages, and the language model over them."""
 
 import pyarrow as pa
 
 from phrasemill.workspace.table import Column, Table
+from phrasemill.workspace.tables.lm import LM
 
 WORD_CLASSES = Table(
     "word_classes",
@@ -15,3 +16,5 @@ WORD_CLASSES = Table(
     ),
     sorted_by=("side", "word"),
 )
+
+CLASS_LM = LM.like("class_lm", "The n-gram model of the target side's word classes, by number.")
