@@ -16,6 +16,12 @@ from phrasemill.workspace.tables import table_named
 Path = str | os.PathLike[str]
 Paths = Path | Sequence[Path]
 
+_INPUT_KINDS = (
+    ("input.source", "input.target"),
+    ("input.corpus",),
+    ("input.source_documents", "input.target_documents"),
+)
+
 
 def build(
     workspace: Path,
@@ -23,6 +29,8 @@ def build(
     source: Paths | None = None,
     target: Paths | None = None,
     corpus: Paths | None = None,
+    source_documents: Paths | None = None,
+    target_documents: Paths | None = None,
     langs: Sequence[str] | None = None,
     dev_source: Path | None = None,
     dev_target: Path | None = None,
@@ -49,6 +57,8 @@ def build(
         "input.source": source,
         "input.target": target,
         "input.corpus": corpus,
+        "input.source_documents": source_documents,
+        "input.target_documents": target_documents,
         "input.langs": langs,
         "input.tokenized": tokenized,
         "tuning.dev_source": dev_source,
@@ -60,10 +70,10 @@ def build(
         "spark.master": master,
     }
     given = {name: value for name, value in options.items() if value is not None}
-    if corpus or source or target:  # new input replaces the old, whether one file or two
-        given = (
-            {"input.source": [], "input.target": []} if corpus else {"input.corpus": []}
-        ) | given
+    if any(given.get(name) for kind in _INPUT_KINDS for name in kind):
+        # New input replaces the old of the other kinds.
+        unused = (kind for kind in _INPUT_KINDS if not any(map(given.get, kind)))
+        given = {name: [] for kind in unused for name in kind} | given
     layers = [(os.fspath(path), read_recipe(files.absolute(path))) for path in as_list(config)]
     layers += [("", given), ("", dict(settings or {}))]
 

@@ -28,6 +28,13 @@ def command(
         Files,
         Option(metavar="FILE", help="A file, folder or quoted glob with both sides. Repeatable."),
     ] = None,
+    source_documents: Annotated[
+        Files,
+        Option(metavar="FILE", help="Documents to align: a file, folder or glob. Repeatable."),
+    ] = None,
+    target_documents: Annotated[
+        Files, Option(metavar="FILE", help="Their translations. Repeatable.")
+    ] = None,
     langs: Annotated[
         tuple[str, str] | None,
         Option(metavar="SOURCE TARGET", help="Language codes. Default: from the file names."),
@@ -69,6 +76,8 @@ def command(
         source=source or None,
         target=target or None,
         corpus=corpus or None,
+        source_documents=source_documents or None,
+        target_documents=target_documents or None,
         langs=langs,
         dev_source=dev_source,
         dev_target=dev_target,

@@ -11,6 +11,7 @@ from phrasemill.exports import (
     nppp,
     offsets,
     phrases,
+    sentence_links,
 )
 from phrasemill.names import index_by_name
 
@@ -19,6 +20,7 @@ _EXPORTS = (
     corpus.DEV,
     corpus.TEST,
     corpus.REJECTED,
+    sentence_links.LINKS,
     links.LINKS,
     links.PROBABILITIES,
     links.SOURCE_TOKENS,

@@ -8,6 +8,7 @@ from phrasemill.stages.alignment import links
 from phrasemill.stages.alignment import model as alignment_model
 from phrasemill.stages.compounds import splits
 from phrasemill.stages.corpus import read, score, select, truecase, typography
+from phrasemill.stages.documents import links as sentence_links
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.glossary import table as glossary
 from phrasemill.stages.lm import class_lm, ngrams
@@ -26,6 +27,7 @@ from phrasemill.stages.subsystem import tuning as subsystem_tuning
 from phrasemill.stages.syntax import parses
 
 STAGES = (
+    sentence_links.STAGE,
     read.STAGE,
     truecase.STAGE,
     score.STAGE,

@@ -30,6 +30,8 @@ from phrasemill.stages.corpus.sources import (
     resolve_inputs,
 )
 from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers, with_ids
+from phrasemill.stages.documents.pairs import spool_links
+from phrasemill.stages.documents.sources import has_documents
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import read_part
 from phrasemill.stages.engine.stage import Stage
@@ -38,6 +40,7 @@ from phrasemill.text.scripts import is_unsegmented
 from phrasemill.text.segmenters import require_segmenter
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import LANGUAGES, PAIRS
+from phrasemill.workspace.tables.documents import SENTENCE_LINKS
 
 log = logging.getLogger(__name__)
 
@@ -88,11 +91,12 @@ def _run(context: StageContext) -> None:
     _log_assumptions(resolved, languages_given=bool(settings.input.langs))
     pipelines = [new_pipeline(code, settings) for code in languages]
     tokenize = partial(tokenize_pairs, pipelines=pipelines)
-    if settings.input.tokenized and not _executors_can_read(resolved):
+    from_documents = spool_links(context) if has_documents(settings.input) else []
+    if settings.input.tokenized and not (from_documents or _executors_can_read(resolved)):
         # Splitting on spaces costs less than handing the rows to Spark would.
         context.write_arrow(PAIRS, map(tokenize, _numbered_batches(resolved)))
     else:
-        chunks = _spool(context, resolved)
+        chunks = from_documents + _spool(context, resolved)
         tasks = context.partitions(sum(chunk.rows for chunk in chunks), PAIRS_PER_TASK)
         reader = chunk_reader(chunks, tasks, tokenize)
         context.write_mapped(
@@ -196,6 +200,7 @@ def _warn_of_unsegmented_text(context: StageContext, languages: tuple[str, str])
 
 STAGE = Stage(
     tables=(PAIRS, LANGUAGES),
+    needs=lambda s: [SENTENCE_LINKS] if has_documents(s.input) else [],
     settings=("input", "text.repair_mojibake", "text.tokenizer", "text.protect"),
     inputs=lambda settings: input_files(settings.input),
     check=_check,

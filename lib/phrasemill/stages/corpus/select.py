@@ -16,6 +16,7 @@ from phrasemill.stages.corpus import lengths, split
 from phrasemill.stages.corpus.filters.registry import active_filters
 from phrasemill.stages.corpus.frames import HIGH_CARDINALITY_COLUMNS, count_values
 from phrasemill.stages.corpus.truecase import recaser
+from phrasemill.stages.documents.pairs import DOCUMENT_PROBLEMS
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
@@ -111,7 +112,7 @@ def _report_counts(context: StageContext, steps: list[str]) -> None:
     left = total = context.rows(PAIRS)
     if context.rows(CORPUS) + removed.total() != total:
         raise AssertionError(f"{total} pairs came in, but not as many went out")
-    steps = [problem for problem in PROBLEMS if removed[problem]] + steps
+    steps = [problem for problem in PROBLEMS + DOCUMENT_PROBLEMS if removed[problem]] + steps
     context.count(CORPUS, {"input_pairs": total})
     context.count(REJECTS, {step: removed[step] for step in steps})
     lines = [f"{'step':<18}{'removed':>14}{'share':>8}{'left':>14}", f"{'read':<40}{total:>14,}"]

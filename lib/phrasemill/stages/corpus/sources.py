@@ -15,6 +15,7 @@ from phrasemill.formats.corpus.inputs import (
 from phrasemill.formats.corpus.registry import FORMAT_NAMES, corpus_format, suffix
 from phrasemill.formats.corpus.workbooks import NoTableError
 from phrasemill.formats.encodings import check_encoding
+from phrasemill.stages.documents.sources import document_languages, has_documents
 from phrasemill.workspace.sections.input import InputSettings
 
 UNDETERMINED = "und"
@@ -57,7 +58,8 @@ def resolve_inputs(settings: InputSettings) -> ResolvedInputs:
         if suffix(item.path) in _WORKBOOK_SUFFIXES and item.path not in settings.corpus
     }
     surest_first = sorted(inputs, key=lambda item: item in workbooks)
-    languages = settings.langs or detect_languages(surest_first, settings.format, settings.encoding)
+    given = document_languages(settings) if has_documents(settings) else settings.langs
+    languages = given or detect_languages(surest_first, settings.format, settings.encoding)
     if languages is None and not settings.tokenized:
         require_nonempty(inputs[0].path)
         raise UserError(
@@ -92,8 +94,11 @@ def _holds_pairs(workbook: str, options: ReadOptions) -> bool:
 
 
 def _check(settings: InputSettings) -> None:
-    if not (settings.source or settings.target or settings.corpus):
-        raise UserError("there is no input. Give --source FILE --target FILE, or --corpus FILE.")
+    if not (settings.source or settings.target or settings.corpus or has_documents(settings)):
+        raise UserError(
+            "there is no input. Give --source FILE --target FILE, or --corpus FILE, or "
+            "--source-documents and --target-documents."
+        )
     if bool(settings.source) != bool(settings.target):
         raise UserError(
             "--source and --target go together. Give both, or --corpus for a file that holds "

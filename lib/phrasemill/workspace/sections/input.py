@@ -1,6 +1,6 @@
 """Settings of the input: the corpus files, and overrides for what is detected about them."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field, StringConstraints
 
@@ -16,6 +16,23 @@ class InputSettings(Section):
     target: Locations = Field([], description="Their translations, in order (`--target`).")
     corpus: Locations = Field(
         [], description="Files, folders or globs that hold both languages (`--corpus`)."
+    )
+    source_documents: Locations = Field(
+        [], description="Files, folders or globs of documents to align (`--source-documents`)."
+    )
+    target_documents: Locations = Field(
+        [], description="Their translations, in any order (`--target-documents`)."
+    )
+    sentences: Literal["split", "lines"] = Field(
+        "split",
+        description="`split` finds the sentences of documents. `lines` takes each line of plain "
+        "text as one, and each paragraph or subtitle of the other formats.",
+    )
+    min_link_score: float = Field(
+        0.5,
+        ge=0,
+        le=1,
+        description="A link between sentences of documents is rejected if it is less probable.",
     )
     langs: Annotated[tuple[_LanguageCode, _LanguageCode] | None, CommaSeparated] = Field(
         None,

@@ -9,6 +9,7 @@ from phrasemill.workspace.tables import (
     alignment,
     compounds,
     corpus,
+    documents,
     glossary,
     lm,
     nppp,
@@ -26,6 +27,8 @@ from phrasemill.workspace.tables import (
 )
 
 _TABLES = (
+    documents.DOCUMENTS,
+    documents.SENTENCE_LINKS,
     corpus.PAIRS,
     corpus.LANGUAGES,
     corpus.TRUECASE,

@@ -1,0 +1,1 @@
+"""Sentence alignment of translated documents, and the pairing of the documents themselves."""
