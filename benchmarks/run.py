@@ -27,13 +27,9 @@ def alignment(options: argparse.Namespace) -> Commands:
 
 
 def gold(options: argparse.Namespace) -> Commands:
-    """Alignment error on en-fr, then on ja-en"""
-    for pair in ("en-fr", "ja-en"):
-        stem, sides = options.data / "data/alignment" / pair, pair.split("-")
-        texts = [f"{stem}.train.{side}.gz" for side in sides]
-        answers = [f"{stem}.gold.{end}" for end in (*sides, "links")]
-        peers = _given(options, "eflomal", "fast_align")
-        yield script("alignment", *texts, "--gold", *answers, *peers)
+    """Alignment error on the gold sets"""
+    with tempfile.TemporaryDirectory() as folder:
+        yield script("alignment_error", options.data, folder, *_given(options, "eflomal"))
 
 
 def phrases(options: argparse.Namespace) -> Commands:

@@ -9,7 +9,7 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from alignment.oracle import slow_similarity, slow_symmetrize
-from phrasemill.alignment import expectation, posteriors
+from phrasemill.alignment import expectation, fusion, posteriors
 from phrasemill.alignment.counts import ONE, PairCounts, add_counts
 from phrasemill.alignment.decoding import Aligner
 from phrasemill.alignment.expectation import add_statistics, e_step, view_dense_counts
@@ -101,9 +101,12 @@ def slow_emissions(trained, side, given, generated):
     return emission * (1 - options.null_probability), null * options.null_probability
 
 
-def slow_direction(trained, side, given, generated):
+def slow_direction(trained, side, given, generated, factors=None):
     """Return the posteriors (generated, given), the expected jumps, and the log-likelihood."""
     emission, null = slow_emissions(trained, side, given, generated)
+    if factors is not None:
+        emission = emission**fusion.EMISSION_POWER * factors
+        null = null**fusion.EMISSION_POWER * fusion.NULL_FACTOR
     m, n = emission.shape
     if trained.kind != "hmm":
         distance = abs((np.arange(m)[:, None] + 0.5) / m - (np.arange(n) + 0.5) / n)
@@ -203,6 +206,37 @@ def test_posterior_decoding(kind, seed, source_length, target_length):
     assert probabilities[0].as_py() == pytest.approx(expected[expected > 0.2], abs=1e-3)
     agreement = (forward.T * reverse).sum() / max(source_length, target_length)
     assert scores[0].as_py() == pytest.approx(agreement, abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["model1", "hmm"])
+@given(seed=seeds, source_length=st.integers(1, 35), target_length=st.integers(1, 35))
+def test_fusion_with_factors(kind, seed, source_length, target_length):
+    trained, lines = random_pair(seed, kind, source_length, target_length)
+    cells = np.random.default_rng(seed).integers(0, 256, (source_length, target_length), np.uint8)
+    factors, (source, target) = np.exp(cells / -16), (line.lower().split() for line in lines)
+    plain = [direction[0] for direction in slow_pair(trained, lines)]
+    others = (plain[0].T + plain[1]) / 2 + factors
+    fused = [
+        slow_direction(trained, 0, source, target, factors.T)[0].T,
+        slow_direction(trained, 1, target, source, factors)[0],
+    ]
+    means = [(direction + others) / 3 for direction in fused]
+    forward, reverse = (1 - 1 / (1 + fusion.ODDS_GAIN * mean / (1 - mean)) for mean in means)
+    gain = slow_fertility(trained, lines, forward, reverse)
+    expected = (forward + reverse + gain) / 2
+    assume((abs(expected - 0.2) > 1e-5).all())
+
+    columns = [*(pa.array([line] * 2) for line in lines), pa.array([None, cells.tobytes()])]
+    aligner = Aligner(trained, "posterior", 0.2)
+    found, without = aligner.align(*columns), aligner.align(*columns[:2])
+    assert found.links.to_pylist()[1] == np.argwhere(expected > 0.2).ravel().tolist()
+    assert found.probabilities[1].as_py() == pytest.approx(expected[expected > 0.2], abs=1e-3)
+    assert (found.links[0], found.score) == (without.links[0], without.score)
+    known = shorten_stems(trained.vocabulary.stems, trained.options).stems
+    _, encoded = encode_words(*columns).split(2)
+    (statistics,) = e_step([make_block(encoded, known, trained.options)], prepare_model(trained))
+    linked = np.bincount(stem_ids(lines[0]), (forward * reverse + gain).sum(axis=1), WORDS + 1)
+    assert np.allclose(view_dense_counts(statistics.dense).linked[0] / ONE, linked, atol=1e-3)
 
 
 @pytest.mark.parametrize("heuristic", ["intersection", "union", "grow-diag-final-and"])

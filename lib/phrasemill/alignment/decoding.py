@@ -4,7 +4,8 @@ Input: tokenised sentence pairs. Output: the links, their probabilities, and a s
 
 A link's probability is the mean of its posteriors in the two directions, after `fertility`. The
 score is the expected number of links on which both directions agree, divided by the length of the
-longer side. A pair's result depends on the pair and the model alone, never on its batch.
+longer side. It is taken before `fusion`, so that pairs with and without factors can be compared. A
+pair's result depends on the pair and the model alone, never on its batch.
 """
 
 from typing import NamedTuple
@@ -13,6 +14,7 @@ import numpy as np
 import pyarrow as pa
 
 from phrasemill.alignment.fertility import MIN_POSTERIORS, shared_agreement
+from phrasemill.alignment.fusion import fuse_factors
 from phrasemill.alignment.lattice import Lattice
 from phrasemill.alignment.model import PreparedModel, TrainedModel, prepare_model
 from phrasemill.alignment.posteriors import InferenceBatch, batches, compute_posteriors, pair_words
@@ -64,9 +66,9 @@ class Aligner:
         heuristic = HEURISTICS["union" if method == POSTERIOR else method]
         self._rule = _LinkRule(method == POSTERIOR, float(threshold), heuristic)
 
-    def align(self, source: Column, target: Column) -> LinkColumns:
-        """Align two columns of space-separated tokens."""
-        block = make_block(encode_words(source, target), self._stems, self._options)
+    def align(self, source: Column, target: Column, factors: Column | None = None) -> LinkColumns:
+        """Align two columns of space-separated tokens, with the `factors` of an encoder if any."""
+        block = make_block(encode_words(source, target, factors), self._stems, self._options)
         parts = [self._decode(batch) for batch in batches(block, self._model)]
         kinds = (pa.list_(pa.int16()), pa.float32(), pa.list_(pa.float32()))
         empty = [pa.array([], kind) for kind in kinds]
@@ -98,6 +100,16 @@ def _most_probable_link(lattice: Lattice, step: int, states: int) -> int:
     return best
 
 
+@inlined
+def _score(forward: Lattice, reverse: Lattice, source_length: int, target_length: int) -> float:
+    source_width, target_width, agreement = padded(source_length), padded(target_length), 0.0
+    for i in range(source_length):
+        for j in range(target_length):
+            p_forward = forward.posterior[np.uint64(j * source_width + i)]
+            agreement += p_forward * reverse.posterior[np.uint64(i * target_width + j)]
+    return min(1.0, agreement / max(source_length, target_length))
+
+
 @kernel
 def _decode(
     batch: InferenceBatch,
@@ -115,13 +127,14 @@ def _decode(
         if not compute_posteriors(batch, pair, model):
             continue
         source_width, target_width = padded(len(source)), padded(len(target))
-        size, agreement = 0, 0.0
+        scores[pair] = _score(forward, reverse, len(source), len(target))
+        fuse_factors(batch, pair, model)
+        size = 0
         by_cell = batch.cells.values[0, batch.cells.pair_starts[pair] :]
         for i in range(len(source)):
             for j in range(len(target)):
                 p_forward = forward.posterior[np.uint64(j * source_width + i)]
                 p_reverse = reverse.posterior[np.uint64(i * target_width + j)]
-                agreement += p_forward * p_reverse
                 votes = p_forward + p_reverse
                 if model.fertility and votes > MIN_POSTERIORS:
                     votes += shared_agreement(batch, source, target, i, j)
@@ -140,4 +153,3 @@ def _decode(
         links.offsets[pair + 1] += apply_heuristic(grid, size, rule.heuristic, links.values[start:])
         for at in range(start, links.offsets[pair + 1], 2):
             probabilities[at // 2] = by_cell[links.values[at] * len(target) + links.values[at + 1]]
-        scores[pair] = min(1.0, agreement / max(len(source), len(target)))

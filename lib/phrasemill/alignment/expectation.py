@@ -15,6 +15,7 @@ import numpy as np
 from phrasemill.alignment.cells import collect_counts
 from phrasemill.alignment.counts import ONE, PairCounts, add_counts
 from phrasemill.alignment.fertility import MIN_POSTERIORS, shared_agreement
+from phrasemill.alignment.fusion import fuse_factors
 from phrasemill.alignment.lattice import STATS_SIZE
 from phrasemill.alignment.model import PreparedModel
 from phrasemill.alignment.posteriors import InferenceBatch, batches, compute_posteriors, pair_words
@@ -79,6 +80,7 @@ def _accumulate(batch: InferenceBatch, model: PreparedModel, dense: DenseCounts)
         source, target = pair_words(batch.sentences, pair)
         if not compute_posteriors(batch, pair, model):
             continue
+        fuse_factors(batch, pair, model)
         _count_links(batch, pair, model.is_first_round, model.fertility)
         for side in range(2):
             words, lattice = (target, forward) if side else (source, reverse)

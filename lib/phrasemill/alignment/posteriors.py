@@ -57,8 +57,14 @@ def compute_posteriors(batch: InferenceBatch, pair: int, model: PreparedModel) -
         given, generated = (target, source) if side else (source, target)
         strides = (1, len(target)) if side else (len(target), 1)
         fill_emissions(lattice, direction, batch.words, given, generated, counts, first, strides)
-        if model.is_hmm:
-            hmm_posteriors(lattice, len(given), len(generated), direction)
-        else:
-            diagonal_posteriors(lattice, len(given), len(generated), model.tension)
+        infer(lattice, len(given), len(generated), model, side)
     return True
+
+
+@kernel
+def infer(lattice: Lattice, states: int, steps: int, model: PreparedModel, side: int) -> None:
+    """Compute a lattice's posteriors from its emissions. `side` is that of the given words."""
+    if model.is_hmm:
+        hmm_posteriors(lattice, states, steps, model.reverse if side else model.forward)
+    else:
+        diagonal_posteriors(lattice, states, steps, model.tension)

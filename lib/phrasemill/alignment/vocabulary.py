@@ -39,6 +39,8 @@ class EncodedPairs(NamedTuple):
     source_starts: np.ndarray  # int64
     target: np.ndarray
     target_starts: np.ndarray
+    factors: np.ndarray  # uint8, by cell, of the pairs that an encoder has read; see `factors`
+    factor_starts: np.ndarray
 
     def cell_counts(self) -> np.ndarray:
         """Return each pair's source length times its target length."""
@@ -50,7 +52,7 @@ class EncodedPairs(NamedTuple):
         ends = np.searchsorted(work, np.linspace(0, work.max(initial=0), parts + 1), "right")
         for first, last in pairwise(np.unique(ends)):
             sides = []
-            for words, starts in (self[:2], self[2:]):
+            for words, starts in (self[:2], self[2:4], self[4:]):
                 kept = starts[first : last + 1]
                 sides += [words[kept[0] : kept[-1]].copy(), kept - kept[0]]
             yield EncodedPairs(*sides)
@@ -95,8 +97,8 @@ class StemLevels(NamedTuple):
     ids: np.ndarray  # int32, (level, stem of level 0): the id of its prefix at that level
 
 
-def encode_words(source: Column, target: Column) -> WordPairs:
-    """Encode two columns of space-separated tokens."""
+def encode_words(source: Column, target: Column, factors: Column | None = None) -> WordPairs:
+    """Encode two columns of space-separated tokens. `factors` has bytes or null for each pair."""
     sides = [tokens.contiguous(side).cast(pa.string()) for side in (source, target)]
     (ids, starts), token_types = tokens.encode(pa.concat_arrays(sides))
     lowercased = pc.utf8_lower(token_types)
@@ -104,9 +106,14 @@ def encode_words(source: Column, target: Column) -> WordPairs:
     ids = tokens.look_up(lowercased, words)[ids]
     pairs = len(source)
     middle = starts[pairs]
+    factors = pa.nulls(pairs) if factors is None else tokens.contiguous(factors)
+    cells = tokens.from_strings(factors.cast(pa.large_binary()).view(pa.large_string()))
     sentences = EncodedPairs(
-        ids[:middle], starts[: pairs + 1], ids[middle:], starts[pairs:] - middle
+        ids[:middle], starts[: pairs + 1], ids[middle:], starts[pairs:] - middle, *cells
     )
+    sizes = np.diff(cells.offsets)
+    if ((sizes > 0) & (sizes != sentences.cell_counts())).any():  # kernels check no bounds
+        raise ValueError("the factors do not fit their sentence pairs")
     return WordPairs(sentences, words)
 
 

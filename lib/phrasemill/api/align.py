@@ -8,9 +8,11 @@ from typing import NamedTuple
 
 import pyarrow as pa
 
+from phrasemill.alignment.factors import compute_factors
+from phrasemill.encoder.vectors import Encoder
 from phrasemill.errors import UserError
 from phrasemill.formats.text import compose, display_name, read_lines
-from phrasemill.loaders.alignment import load_aligner
+from phrasemill.loaders.alignment import load_aligner, load_alignment_encoder
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.text.offsets import Span
 from phrasemill.text.pipeline import TextPipeline
@@ -22,6 +24,7 @@ log = logging.getLogger(__name__)
 
 TextInput = str | os.PathLike[str] | Iterable[str]
 _PAIRS_PER_BATCH = 20_000
+_ENCODED_PAIRS_PER_BATCH = 1_000
 
 
 class Alignment(NamedTuple):
@@ -61,10 +64,12 @@ def align(
     target: TextInput,
     *,
     encoding: str | None = None,
+    encoder: str | os.PathLike[str] | None = None,
 ) -> Iterator[DetailedAlignment]:
     """Align raw text with the workspace's model, without Spark: one result for each pair of lines.
 
     A side is a file's path, or the lines themselves. A training pair gets the same links again.
+    `encoder` is by default the one that the model was trained with, if any; '' turns it off.
     """
     opened = Workspace.open(workspace)
     opened.require(ALIGNMENT_MODEL)
@@ -72,18 +77,20 @@ def align(
         opened.settings_of(ALIGNMENTS) if opened.has(ALIGNMENTS) else opened.settings()
     ).alignment
     aligner = load_aligner(opened, settings.method, settings.threshold)
+    network = load_alignment_encoder(opened, None if encoder is None else os.fspath(encoder))
+    batch_size = _ENCODED_PAIRS_PER_BATCH if network else _PAIRS_PER_BATCH
     pipelines = load_pipeline(opened, "source"), load_pipeline(opened, "target")
     pairs = _pairs(source, target, encoding, [pipeline.language for pipeline in pipelines])
 
     def results() -> Iterator[DetailedAlignment]:
-        while batch := list(islice(pairs, _PAIRS_PER_BATCH)):
+        while batch := list(islice(pairs, batch_size)):
             numbers, *sides = zip(*batch, strict=True)
-            sources, targets = (
-                [pipeline.prepare(line) for line in lines]
-                for pipeline, lines in zip(pipelines, sides, strict=True)
-            )
+            cased = [list(map(pipelines[side].tokenize, sides[side])) for side in (0, 1)]
+            sources, targets = (list(map(pipelines[side].recase, cased[side])) for side in (0, 1))
             links, scores, probabilities = aligner.align(
-                _column(sources, numbers), _column(targets, numbers)
+                _column(sources, numbers),
+                _column(targets, numbers),
+                _factors(network, *cased) if network else None,
             )
             linked = (list(zip(flat[::2], flat[1::2], strict=True)) for flat in links.to_pylist())
             aligned = map(DetailedAlignment, sources, targets, linked, scores.to_pylist())
@@ -95,6 +102,11 @@ def align(
                 yield result
 
     return results()
+
+
+def _factors(encoder: Encoder, *sides: list[list[str]]) -> pa.Array:
+    kept = ([tokens if len(tokens) <= MAX_TOKENS else [] for tokens in side] for side in sides)
+    return pa.array(compute_factors(encoder, *kept), pa.large_binary())
 
 
 def _column(sentences: list[list[str]], numbers: Iterable[int]) -> pa.Array:

@@ -20,12 +20,16 @@ def command(
         Option("--json", help="Print JSON Lines with tokens, links, probabilities and offsets."),
     ] = False,
     encoding: EncodingOption = None,
+    encoder: Annotated[
+        str | None,
+        Option(metavar="MODEL", help="Default: the one that the model was trained with. '': none."),
+    ] = None,
 ) -> None:
     """Word-align new text with the saved model: one line of links for each pair of lines."""
     from phrasemill.api.align import align
     from phrasemill.formats.output import open_result
 
-    results = align(workspace, source, target, encoding=encoding)
+    results = align(workspace, source, target, encoding=encoding, encoder=encoder)
     with open_result(output) as stream:
         for result in results:
             if as_json:

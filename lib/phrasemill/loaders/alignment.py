@@ -4,8 +4,26 @@ from phrasemill.alignment.decoding import Aligner
 from phrasemill.alignment.model import TrainedModel
 from phrasemill.alignment.options import ModelOptions
 from phrasemill.alignment.saved import SavedModel, restore_model
+from phrasemill.encoder.vectors import Encoder
+from phrasemill.loaders.encoder import load_encoder
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.tables.alignment import ALIGNMENT_MODEL, MODEL_TABLES
+from phrasemill.workspace.sections.encoder import EncoderSettings
+from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.tables.alignment import ALIGNMENT_FACTORS, ALIGNMENT_MODEL, MODEL_TABLES
+
+
+def uses_encoder(settings: Settings) -> bool:
+    return settings.encoder.model is not None and settings.alignment.encoder_pairs > 0
+
+
+def load_alignment_encoder(workspace: Workspace, model: str | None = None) -> Encoder | None:
+    """Load this model, or by default the one that the aligner was trained with. '' is none."""
+    settings = workspace.settings_of(ALIGNMENT_MODEL).encoder
+    if model is not None:
+        named = EncoderSettings(model=model, layer=None, quantize=settings.quantize)
+        return load_encoder(settings if named.model == settings.model else named)
+    was_used = ALIGNMENT_FACTORS.name in workspace.require(ALIGNMENT_MODEL).needs
+    return load_encoder(settings) if was_used else None
 
 
 def load_trained_model(workspace: Workspace) -> TrainedModel:

@@ -4,7 +4,7 @@ from functools import cache
 
 from phrasemill.names import index_by_name
 from phrasemill.stages import preorder, training_pairs, tuning, word_classes
-from phrasemill.stages.alignment import links
+from phrasemill.stages.alignment import factors, links
 from phrasemill.stages.alignment import model as alignment_model
 from phrasemill.stages.compounds import splits
 from phrasemill.stages.corpus import read, score, select, truecase, typography
@@ -35,6 +35,7 @@ STAGES = (
     typography.STAGE,
     word_classes.STAGE,
     class_lm.STAGE,
+    factors.STAGE,
     alignment_model.STAGE,
     links.STAGE,
     parses.SOURCE_STAGE,

@@ -14,6 +14,7 @@ from pyspark.sql.types import ArrayType, FloatType, ShortType, StructField, Stru
 from phrasemill.alignment.decoding import POSTERIOR, Aligner, LinkColumns
 from phrasemill.alignment.imported import import_links
 from phrasemill.loaders.alignment import load_aligner
+from phrasemill.stages.alignment.factors import factor_tables, scan_with_factors
 from phrasemill.stages.alignment.model import train_model
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
@@ -40,15 +41,19 @@ def add_links(pairs: DataFrame, aligner: Aligner) -> DataFrame:
     """Add or replace links and score. Other columns, the partitions and their order are kept."""
     pairs = pairs.drop(*LinkColumns._fields)
     broadcast = pairs.sparkSession.sparkContext.broadcast(aligner)
-    align = partial(_align_batches, broadcast, [column.name for column in _ADDED_COLUMNS])
+    added = [column.name for column in _ADDED_COLUMNS]
+    align = partial(_align_batches, broadcast, ["source", "target"], added)
     return pairs.mapInArrow(align, StructType([*pairs.schema, *_ADDED_COLUMNS]))
 
 
 def _align_batches(
-    aligner: Broadcast[Aligner], added: Sequence[str], pairs: Iterable[pa.RecordBatch]
+    aligner: Broadcast[Aligner],
+    read: Sequence[str],
+    added: Sequence[str],
+    pairs: Iterable[pa.RecordBatch],
 ) -> Iterator[pa.RecordBatch]:
     for batch in pairs:
-        aligned = aligner.value.align(batch["source"], batch["target"])
+        aligned = aligner.value.align(*batch.select(read).columns)
         for name in added:
             batch = batch.append_column(name, getattr(aligned, name))
         yield batch
@@ -73,11 +78,10 @@ def _run(context: StageContext) -> None:
         )
         context.write_arrow(ALIGNMENTS, unscored)
         return
-    pairs = context.scan(CORPUS, ["id", "source", "target"])
+    pairs = scan_with_factors(context, ["id", "source", "target"])
     aligner = load_aligner(workspace, settings.method, settings.threshold)
-    align = partial(
-        _align_batches, context.spark.sparkContext.broadcast(aligner), LinkColumns._fields
-    )
+    broadcast = context.spark.sparkContext.broadcast(aligner)
+    align = partial(_align_batches, broadcast, ["source", "target", "factors"], LinkColumns._fields)
     context.write_mapped(ALIGNMENTS, pairs, align, plain=["id", "source", "target", "score"])
 
 
@@ -89,7 +93,9 @@ def _settings(settings: Settings) -> list[str]:
 STAGE = Stage(
     tables=(ALIGNMENTS,),
     run=_run,
-    needs=lambda settings: (CORPUS,) if settings.alignment.links else (CORPUS, *MODEL_TABLES),
+    needs=lambda settings: (
+        (CORPUS,) if settings.alignment.links else (CORPUS, *factor_tables(settings), *MODEL_TABLES)
+    ),
     settings=_settings,
     inputs=lambda settings: settings.alignment.links,
 )

@@ -1,6 +1,6 @@
 """Trains the word alignment model by EM, with one model for the whole corpus.
 
-Input: sentence pairs. Output: the tables of the model.
+Input: sentence pairs, and the encoder's factors if there are any. Output: the tables of the model.
 
 The text is read once, and cached as blocks of word ids. Each round is one Spark job. The model is
 broadcast, each task runs the E step on its blocks, and the counts are summed and pruned in shards
@@ -33,6 +33,7 @@ from phrasemill.alignment.vocabulary import (
     shorten_stems,
 )
 from phrasemill.loaders.alignment_priors import check_priors, load_priors, prior_inputs
+from phrasemill.stages.alignment.factors import factor_tables, scan_with_factors
 from phrasemill.stages.engine.batches import DistributedRows, as_batches
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
@@ -54,10 +55,11 @@ def train_model(
     settings: AlignmentSettings,
     partitions: int | None = None,
     priors: Sequence[Prior] = (),
+    columns: Sequence[str] = _SIDES,
 ) -> TrainedModel:
-    """Train on the columns source and target. The number of tasks never changes the result."""
+    """Train on the `columns` that `encode_words` takes. Partitions never change the result."""
     options = ModelOptions.of(settings)
-    encoded = as_batches(pairs, _SIDES).map(lambda batch: encode_words(*batch.columns))
+    encoded = as_batches(pairs, columns).map(lambda batch: encode_words(*batch.columns))
     spark = encoded.context
     tasks = partitions or spark.defaultParallelism
     with ExitStack() as cached:
@@ -137,7 +139,8 @@ def _run(context: StageContext) -> None:
     settings = context.settings.alignment
     priors = load_priors(context.workspace, settings)
     partitions = context.partitions(context.rows(CORPUS), PAIRS_PER_TASK)
-    trained = train_model(context.scan(CORPUS, _SIDES), settings, partitions, priors)
+    pairs = scan_with_factors(context, _SIDES)
+    trained = train_model(pairs, settings, partitions, priors, (*_SIDES, "factors"))
     for table, rows in zip(MODEL_TABLES, save_model(trained), strict=True):
         context.write_arrow(table, rows)
 
@@ -145,7 +148,7 @@ def _run(context: StageContext) -> None:
 STAGE = Stage(
     tables=MODEL_TABLES,
     run=_run,
-    needs=(CORPUS,),
+    needs=lambda settings: (CORPUS, *factor_tables(settings)),
     settings=(*TRAINING_SETTINGS, *PRIOR_SETTINGS),
     inputs=lambda settings: prior_inputs(settings.alignment),
     check=lambda settings: check_priors(settings.alignment),

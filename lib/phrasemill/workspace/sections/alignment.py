@@ -137,6 +137,12 @@ class AlignmentSettings(Section):
     start_weight: float = Field(
         default=1.0, gt=0, le=1000, description="Those counts are multiplied by this."
     )
+    encoder_pairs: int = Field(
+        default=100_000,
+        ge=0,
+        description="The most pairs that `--encoder` reads for word alignment. Of a larger corpus "
+        "it reads a sample that covers the vocabulary. 0 aligns without the encoder.",
+    )
 
     @model_validator(mode="after")
     def _check_some_rounds(self) -> Self:
@@ -150,6 +156,6 @@ PRIOR_SETTINGS = tuple(f"alignment.{name}" for name in _PRIORS)
 TRAINING_SETTINGS = tuple(
     f"alignment.{name}"
     for name in AlignmentSettings.model_fields
-    if name not in ("links", "method", "threshold", *_PRIORS)
+    if name not in ("links", "method", "threshold", "encoder_pairs", *_PRIORS)
 )
-"""The settings of every aligner that a build trains. Only `alignment_model` has priors."""
+"""The settings of every aligner that a build trains. Priors and the encoder are not among them."""

@@ -39,6 +39,7 @@ _TABLES = (
     word_classes.WORD_CLASSES,
     word_classes.CLASS_LM,
     alignment.ALIGNMENTS,
+    alignment.ALIGNMENT_FACTORS,
     alignment.ALIGNMENT_MODEL,
     alignment.ALIGNMENT_STEMS,
     alignment.ALIGNMENT_POSITIONS,

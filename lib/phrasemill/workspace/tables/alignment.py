@@ -34,6 +34,22 @@ ALIGNMENTS = Table(
     migrations=(Migration(("probabilities",)),),
 )
 
+ALIGNMENT_FACTORS = Table(
+    "alignment_factors",
+    "The encoder's view of each possible link, in the pairs that it has read for word alignment.",
+    (
+        Column("id", pa.int64(), "The pair's id in `corpus`."),
+        Column(
+            "factors",
+            pa.binary(),
+            "For each source token in turn, a byte for each target token. A byte b stands for "
+            "the factor exp(-b / 16).",
+        ),
+    ),
+    sorted_by=("id",),
+    row_group_rows=2_000,
+)
+
 ALIGNMENT_MODEL = Table(
     "alignment_model",
     "The aligner's pairs of stems, after pruning. Both directions share these counts.",
