@@ -1,10 +1,10 @@
 """Measure pre-reordering: Kendall's tau, the effect of parse errors, speed, and BLEU and RIBES.
 
     python benchmarks/preorder.py work en-ja
-    python benchmarks/preorder.py work zh-ja prepare tau baseline dpc scores
+    python benchmarks/preorder.py work zh-ja prepare tau baseline dpc
 
-The steps are `prepare`, `tau`, `speed`, `errors`, one for each system (`baseline`, `hf`, `hfc`,
-`dpc`) and `scores`; without any, all run. They keep their results in `work`, so a step that is
+The steps are `prepare`, `tau`, `speed`, `errors`, and one for each system (`baseline`, `hf`,
+`hfc`, `dpc`); without any, all run. They keep their results in `work`, so a step that is
 repeated does only what is missing. The data comes from $PHRASEMILL_DATA. Chinese needs
 `pip install opencc`.
 """
@@ -14,20 +14,20 @@ import logging
 import os
 import shutil
 from pathlib import Path
+from statistics import mean
 
 import preorder_order
 from measure import print_markdown
 from preorder_data import METHODS, prepare
+from tuned import Run, TunedSystems, with_spread
 
 import phrasemill
-from phrasemill.formats.text import read_lines
 from phrasemill.loaders.lm import load_lookup
-from phrasemill.metrics.evaluation import Score, compare
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.sections.spark import SparkSettings
 
-LIMITS = (0, 6)
+LIMITS = (0, 6, 9, 12)
 SMALL_SYSTEM = {
     "phrases.max_length": 5,
     "lm.prune": [0, 0, 1],
@@ -42,51 +42,33 @@ def link_tables(source: str, target: str) -> None:
     (shutil.copy2 if source.endswith(".json") or "_lock" in source else os.link)(source, target)
 
 
-def run_system(data: Path, folder: Path, pair: str, system: str) -> None:
+def run_system(systems: TunedSystems, folder: Path, system: str) -> dict[int, list[Run]]:
     """Train once; tune and translate at each distortion limit."""
-    source, target = pair.split("-")
-    waiting = [limit for limit in LIMITS if not (folder / f"{system}-{limit}.txt").exists()]
-    if waiting and not (folder / system).exists():
+    if not (folder / system).exists():
         phrasemill.build(folder / "parsed", "lm", settings=SMALL_SYSTEM)
         load_lookup(Workspace(folder / "parsed"))
         shutil.copytree(folder / "parsed", folder / system, copy_function=link_tables)
-    recipe = Path(__file__).parent.parent / "conf" / f"{pair}.yaml"
-    choice = {"preorder.enabled": False} if system == "baseline" else {"preorder.method": system}
-    for limit in waiting:
-        phrasemill.build(
-            folder / system,
-            dev_source=data / f"dev.{source}",
-            dev_target=data / f"dev.{target}",
-            config=None if system == "baseline" else recipe,
-            settings=SMALL_SYSTEM | choice | {"decoder.distortion_limit": limit},
-        )
-        lines = phrasemill.Translator(folder / system).translate(
-            read_lines(data / f"test.{source}")
-        )
-        (folder / f"{system}-{limit}.txt").write_text("\n".join([*lines, ""]), "utf-8")
+    choice = {"preorder.enabled": True, "preorder.method": system, "preorder.particles": True}
+    settings = SMALL_SYSTEM | ({} if system == "baseline" else choice)
+    return {
+        limit: systems.runs(folder / system, settings | {"decoder.distortion_limit": limit})
+        for limit in LIMITS
+    }
 
 
-def print_scores(data: Path, folder: Path, pair: str) -> None:
-    """Each method is tested against the baseline with the same distortion limit."""
-
-    def cells(score: Score) -> list[str]:
-        tested = score.p_value is not None
-        change = f"{score.difference:+.2f} (p = {score.p_value:.3f})" if tested else ""
-        return [f"{score.score:.2f}", change]
-
-    references, rows = list(read_lines(data / "test.ja")), []
-    for limit in LIMITS:
-        paths = {name: folder / f"{name}-{limit}.txt" for name in ("baseline", *METHODS[pair])}
-        outputs = {name: list(read_lines(path)) for name, path in paths.items() if path.exists()}
-        if "baseline" in outputs:
-            found = compare(
-                [*outputs.values()], references, metrics=["bleu", "ribes"], tokenize="ja"
-            )
-            rows += [
-                [limit, name, *cells(scores["bleu"]), *cells(scores["ribes"])]
-                for name, scores in zip(outputs, found, strict=True)
-            ]
-    print_markdown(["distortion limit", "system", "BLEU", "gain", "RIBES", "gain"], rows)
+def print_scores(systems: TunedSystems, runs: dict[str, dict[int, list[Run]]]) -> None:
+    """As in Han (2014), each system is compared at its best limit. The dev set chooses that."""
+    rows, best = [], {}
+    for name, by_limit in runs.items():
+        dev = {limit: mean(systems.scores(each, "dev")) for limit, each in by_limit.items()}
+        for limit, each in by_limit.items():
+            test = (with_spread(systems.scores(each, "test", x)) for x in ("bleu", "ribes"))
+            rows.append([name, limit, f"{dev[limit]:.2f}", *test])
+        chosen = max(dev, key=dev.__getitem__)
+        best[f"{name}, limit {chosen}"] = by_limit[chosen]
+    print_markdown(["system", "distortion limit", "dev BLEU", "test BLEU", "test RIBES"], rows)
+    print()
+    systems.print(best)
 
 
 def main() -> None:
@@ -95,6 +77,7 @@ def main() -> None:
     parser.add_argument("pair", choices=METHODS)
     parser.add_argument("steps", nargs="*")
     parser.add_argument("--pairs", type=int, default=100_000, help="most training pairs")
+    parser.add_argument("--seeds", type=int, default=3, help="tuning runs of each system")
     options = parser.parse_args()
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("phrasemill").setLevel(logging.INFO)
@@ -105,7 +88,6 @@ def main() -> None:
         "tau": lambda: preorder_order.print_taus(folder, pair),
         "speed": lambda: preorder_order.print_speed(folder, pair),
         "errors": lambda: preorder_order.print_errors(shared, folder, pair),
-        "scores": lambda: print_scores(data, folder, pair),
     }
     steps = options.steps or ["prepare", *systems, *reports]
     if unknown := set(steps) - {"prepare", *systems, *reports}:
@@ -114,8 +96,9 @@ def main() -> None:
         with spark_session(SparkSettings()):
             if "prepare" in steps:
                 prepare(shared, folder, pair, options.pairs)
-            for system in (step for step in steps if step in systems):
-                run_system(data, folder, pair, system)
+            tuned = TunedSystems(data, pair.split("-"), folder / "results", options.seeds, "ja")
+            if runs := {name: run_system(tuned, folder, name) for name in steps if name in systems}:
+                print_scores(tuned, runs)
     for step in (step for step in steps if step in reports):
         reports[step]()
         print()
