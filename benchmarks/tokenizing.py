@@ -2,7 +2,8 @@
 
     python benchmarks/tokenizing.py FILE LANGUAGE [--lines N]
 
-Each tokeniser starts in a new process with an empty cache. Its imports are in the time.
+Each tokeniser starts in a new process with an empty cache. Its imports are in the time. The two
+run in turn, and the best of each one's runs counts.
 """
 
 import argparse
@@ -15,6 +16,8 @@ from measure import print_markdown
 from phrasemill.formats.text import read_lines
 from phrasemill.text.moses.pipeline import MosesPipeline
 from phrasemill.text.pipeline import TextPipeline
+
+RUNS = 3
 
 
 def cpu_seconds(pipeline: TextPipeline, lines: list[str]) -> float:
@@ -31,10 +34,11 @@ def main() -> None:
     parser.add_argument("--lines", type=int)
     arguments = parser.parse_args()
     lines = list(islice(read_lines(arguments.file), arguments.lines))
-    seconds = {}
-    for name, kind in (("unicode", TextPipeline), ("moses", MosesPipeline)):
+    seconds: dict[str, float] = {}
+    for name, kind in [("unicode", TextPipeline), ("moses", MosesPipeline)] * RUNS:
         with ProcessPoolExecutor(1) as process:
-            seconds[name] = process.submit(cpu_seconds, kind(arguments.language), lines).result()
+            taken = process.submit(cpu_seconds, kind(arguments.language), lines).result()
+        seconds[name] = min(taken, seconds.get(name, taken))
     print_markdown(
         ["tokeniser", "CPU seconds", "over moses"],
         [[name, f"{each:.2f}", f"{each / seconds['moses']:.2f}"] for name, each in seconds.items()],

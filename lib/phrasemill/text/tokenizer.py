@@ -13,6 +13,7 @@ from itertools import repeat
 
 import regex
 
+from phrasemill.text.abbreviations import Abbreviations, load_abbreviations
 from phrasemill.text.protected import ProtectedSpans
 from phrasemill.text.scripts import (
     ALPHANUMERIC,
@@ -240,19 +241,8 @@ class Tokenizer:
         return regex.compile(self._source, regex.V1)
 
     @cached_property
-    def _abbreviations(self) -> tuple[set[str], set[str]]:
-        """Moses' non-breaking prefixes, and those that hold only before a number."""
-        if self._segment:
-            return set(), set()
-        from sacremoses.corpus import NonbreakingPrefixes  # takes most of a second
-
-        prefixes = NonbreakingPrefixes()
-        known = self._language in prefixes.available_langs
-        entries = [entry.split() for entry in prefixes.words(self._language)] if known else []
-        return (
-            {entry[0] for entry in entries if len(entry) == 1},
-            {entry[0] for entry in entries if len(entry) > 1},
-        )
+    def _abbreviations(self) -> Abbreviations:
+        return Abbreviations() if self._segment else load_abbreviations(self._language)
 
 
 def _stand_in(character: str) -> str:
