@@ -10,7 +10,6 @@ import time
 import psutil
 
 import phrasemill
-from phrasemill.formats import files
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables import table_named
 
@@ -32,9 +31,9 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def listening(port):
+def listening(port, host="127.0.0.1"):
     with socket.socket() as probe:
-        return probe.connect_ex(("127.0.0.1", port)) == 0
+        return probe.connect_ex((host, port)) == 0
 
 
 def alive(process):
@@ -82,38 +81,3 @@ def built_tables(location):
 def assert_same_tables(location, reference, names=None):
     for name in names or built_tables(reference):
         assert rows_of(location, name) == rows_of(reference, name), name
-
-
-@contextlib.contextmanager
-def s3_server():
-    """An S3-compatible server on loopback with the bucket `mill`, and the variables to reach it."""
-    from pyarrow import fs
-
-    port = free_port()
-    variables = {
-        "AWS_ENDPOINT_URL": f"http://127.0.0.1:{port}",
-        "AWS_ACCESS_KEY_ID": "test",
-        "AWS_SECRET_ACCESS_KEY": "test",
-        "AWS_REGION": "us-east-1",
-        "AWS_EC2_METADATA_DISABLED": "true",
-        "NO_PROXY": "127.0.0.1",
-        "no_proxy": "127.0.0.1",
-    }
-    command = [sys.executable, "-m", "moto.server", "-H", "127.0.0.1", "-p", port]
-    with started(command, variables, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
-        wait_for(lambda: listening(port), "the S3 server")
-        before = dict(os.environ)
-        os.environ.update(variables)
-        files._connect.cache_clear()  # an earlier server had another port
-        try:
-            store = fs.S3FileSystem(
-                endpoint_override=variables["AWS_ENDPOINT_URL"],
-                region="us-east-1",
-                allow_bucket_creation=True,
-            )
-            store.create_dir("mill")
-            yield variables
-        finally:
-            for name in variables:
-                os.environ.pop(name)
-            os.environ.update({name: before[name] for name in variables if name in before})

@@ -1,4 +1,4 @@
-"""`make oldest-spark-test` also runs this file on Spark 3.5."""
+"""What needs no second Spark. `tests/cluster` builds on the oldest one."""
 
 import ast
 import inspect

@@ -93,3 +93,13 @@ def test_a_reader_finishes_the_table_that_it_began(toy):
     toy.text.write_text("new")
     toy.build()
     assert [batch["word"][0].as_py() for batch in batches] == ["a", "seventeen", "three", "to"]
+
+
+def test_what_a_repeated_task_has_written_is_not_published(toy):
+    def straggle():
+        (staged,) = toy.path.glob("_staging/*/words")
+        (staged / "part-0000000-late.parquet").write_bytes(b"PAR1")
+
+    toy.during_words = straggle
+    toy.build("words")
+    assert [str(part) for part in (toy.path / "words").iterdir()] == toy.workspace.parts(toy.words)

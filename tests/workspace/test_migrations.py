@@ -16,7 +16,7 @@ import pyarrow.compute as pc
 import pytest
 
 import phrasemill
-from helpers import s3_server
+from emulators import s3_server
 from phrasemill.formats import files
 from phrasemill.stages.registry import stages_by_table
 from phrasemill.workspace import Workspace, commit, settings
@@ -113,7 +113,8 @@ def test_a_dry_run_upgrades_nothing(work):
     ("step", "committed"), [("migrate_part", False), ("write_manifest", True), ("rename", True)]
 )
 def test_a_kill_during_an_upgrade_loses_nothing(work, expected, step, committed):
-    environment = os.environ | {"PYTHONPATH": str(Path(__file__).parents[1])}
+    path = [Path(__file__).parents[1], Path(phrasemill.__file__).parents[1]]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, path))}
     build = subprocess.run([sys.executable, __file__, work, step], env=environment)
     assert build.returncode == -signal.SIGKILL
     assert version(work) == (3 if committed else 1)

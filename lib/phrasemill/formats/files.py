@@ -1,56 +1,34 @@
-"""Opens locations (local paths or URIs) in the same way on the driver and on executors."""
+"""Reads and writes locations (local paths or URIs) in the same way on every store."""
 
 import hashlib
 import os
-import re
 import uuid
-from contextlib import suppress
-from functools import cache
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from urllib.parse import unquote
 
 import pyarrow as pa
 from pyarrow import fs
 
 from phrasemill.errors import UserError
+from phrasemill.formats import stores
+from phrasemill.formats.locations import absolute, is_local, parse_uri
 
-_URI = re.compile(r"([a-zA-Z][a-zA-Z0-9+.-]+)://([^/]*)(.*)", re.DOTALL)
-_HADOOP_SCHEMES = {"s3a": "s3", "s3n": "s3"}
+__all__ = ["absolute", "is_local"]
 
-
-def absolute(location: str | os.PathLike[str]) -> str:
-    """Make a location independent of the working directory. `file:` URIs become paths."""
-    text = os.fspath(location)
-    uri = _URI.fullmatch(text)
-    if uri is None:
-        return os.path.abspath(os.path.expanduser(text))
-    return os.path.abspath(unquote(uri[3])) if uri[1] == "file" else text.rstrip("/")
+MAX_S3_COPY_BYTES = 5 << 30
+_BLOCK_BYTES = 1 << 22
 
 
-def is_local(location: str) -> bool:
-    return _URI.fullmatch(absolute(location)) is None
+def place(location: str | os.PathLike[str]) -> stores.Place:
+    text = absolute(location)
+    uri = parse_uri(text)
+    return stores.locate(uri) if uri else stores.Place("local", fs.LocalFileSystem(), text)
 
 
 def resolve(location: str | os.PathLike[str]) -> tuple[fs.FileSystem, str]:
     """Return the Arrow file system of a location, and the path within it."""
-    text = absolute(location)
-    uri = _URI.fullmatch(text)
-    if uri is None:
-        return fs.LocalFileSystem(), text
-    system, root = _connect(_HADOOP_SCHEMES.get(uri[1], uri[1]), uri[2])
-    return system, root.rstrip("/") + uri[3]
-
-
-@cache
-def _connect(scheme: str, authority: str) -> tuple[fs.FileSystem, str]:
-    if scheme == "s3" and (endpoint := os.environ.get("AWS_ENDPOINT_URL")):
-        # Arrow would ask Amazon for the bucket's region, even where another server is named.
-        region = os.environ.get("AWS_REGION", "us-east-1")
-        return fs.S3FileSystem(endpoint_override=endpoint, region=region), authority
-    try:
-        return fs.FileSystem.from_uri(f"{scheme}://{authority}/")
-    except (pa.ArrowException, OSError) as error:
-        raise UserError(f"cannot open {scheme}://{authority}: {error}") from error
+    return place(location)[1:]
 
 
 def info(location: str) -> fs.FileInfo:
@@ -64,13 +42,19 @@ def exists(location: str) -> bool:
 
 def listing(folder: str, recursive: bool = False) -> dict[str, fs.FileInfo]:
     """Return a folder's entries by location, sorted by name. A missing folder has none."""
-    system, path = resolve(folder)
+    kind, system, path = place(folder)
+    # On Google's store Arrow lists only the folders that have a marker, so they are inferred.
     try:
-        entries = system.get_file_info(fs.FileSelector(path, True, recursive))
+        entries = system.get_file_info(fs.FileSelector(path, True, recursive or kind == "gcs"))
     except FileNotFoundError:  # removed while we listed it
         return {}
-    entries.sort(key=lambda entry: entry.path)
-    return {folder + entry.path[len(path) :]: entry for entry in entries}
+    found = {entry.path[len(path) :].strip("/"): entry for entry in entries}
+    if kind == "gcs":
+        for name in list(found):
+            while (name := name.rpartition("/")[0]) and name not in found:
+                found[name] = fs.FileInfo(f"{path}/{name}", fs.FileType.Directory)
+    names = sorted(name for name in found if name and (recursive or "/" not in name))
+    return {f"{folder.removesuffix('/')}/{name}": found[name] for name in names}
 
 
 def open_input(location: str) -> pa.NativeFile:
@@ -86,8 +70,8 @@ def open_input(location: str) -> pa.NativeFile:
 
 def open_output(location: str) -> pa.NativeFile:
     """Create a file and its parent folders."""
-    system, path = resolve(location)
-    if is_local(location):
+    kind, system, path = place(location)
+    if kind in ("local", "mounted"):
         os.makedirs(os.path.dirname(path), exist_ok=True)
     return system.open_output_stream(path, compression=None)
 
@@ -99,20 +83,55 @@ def read_bytes(location: str) -> bytes:
 
 def write_atomically(location: str, content: bytes) -> None:
     """Replace a small file atomically: a reader sees either the old content or the new."""
-    system, path = resolve(location)
-    if system.type_name in ("s3", "gcs", "abfs"):  # one upload is atomic; a rename is not
+    # One upload is atomic on these two. On Azure it begins by emptying the blob.
+    if place(location).kind in ("s3", "gcs"):
         with open_output(location) as upload:
             upload.write(content)
         return
-    suffix = f".{uuid.uuid4().hex}.partial"
-    try:
-        with open_output(location + suffix) as file:
+    with replacing(location) as partial:
+        with open_output(partial) as file:
             file.write(content)
-        sync(location + suffix)
-        system.move(path + suffix, path)
+        sync(partial)
+
+
+@contextmanager
+def replacing(location: str) -> Iterator[str]:
+    """Yield a location to write, which takes the place of this one unless the block raises."""
+    partial = f"{location}.{uuid.uuid4().hex[:12]}.partial"
+    kind, system, path = place(location)
+    try:
+        yield partial
+        if kind in ("s3", "gcs", "azure"):  # they cannot rename
+            copy(partial, location)
+            remove(partial)
+        else:
+            system.move(resolve(partial)[1], path)
     except BaseException:
-        remove(location + suffix)
+        with suppress(OSError):
+            remove(partial)
         raise
+
+
+def copy(source: str, destination: str) -> None:
+    """Copy a file within its store. On an object store the copy appears whole or not at all."""
+    kind, system, path = place(destination)
+    if kind == "s3" and info(source).size > MAX_S3_COPY_BYTES:
+        return _copy_through_this_machine(source, destination)
+    if kind == "mounted":
+        os.makedirs(os.path.dirname(path), exist_ok=True)
+    system.copy_file(resolve(source)[1], path)
+
+
+def _copy_through_this_machine(source: str, destination: str) -> None:
+    with open_input(source) as old:
+        new = open_output(destination)
+        try:
+            with new:
+                while block := old.read(_BLOCK_BYTES):
+                    new.write(block)
+        except BaseException:
+            remove(destination)  # pyarrow cannot abort an upload
+            raise
 
 
 def sync(location: str) -> None:
@@ -125,26 +144,21 @@ def sync(location: str) -> None:
 def remove(location: str) -> None:
     """Delete a file or a folder, if it is there."""
     system, path = resolve(location)
-    with suppress(FileNotFoundError):
-        if system.get_file_info(path).type == fs.FileType.Directory:
+    found = system.get_file_info(path).type
+    try:
+        if found == fs.FileType.Directory:
             system.delete_dir(path)
-        else:
+        elif found != fs.FileType.NotFound or os.path.islink(location):
             system.delete_file(path)
+    except OSError:
+        # Stores differ in their error for a path that has gone meanwhile; that of HDFS is EIO.
+        if exists(location):
+            raise
 
 
 def digest(location: str) -> str:
     with open_input(location) as file:
         checksum = hashlib.sha256()
-        while block := file.read(1 << 22):
+        while block := file.read(_BLOCK_BYTES):
             checksum.update(block)
     return checksum.hexdigest()
-
-
-def hadoop_pattern(location: str) -> str:
-    """Escape a location for Spark's readers, which take every path as a glob."""
-    return re.sub(r"([\\*?\[\]{}])", r"\\\1", hadoop_path(location))
-
-
-def hadoop_path(location: str) -> str:
-    """Return the URI for Spark's writers, which resolve a bare path in the default file system."""
-    return f"file://{location}" if is_local(location) else re.sub("^s3://", "s3a://", location)

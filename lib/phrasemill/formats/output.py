@@ -5,7 +5,6 @@ import gzip
 import lzma
 import os
 import sys
-import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -15,6 +14,7 @@ import pyarrow as pa
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.formats.locations import refuse_unknown_options
 
 COMPRESSORS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
@@ -41,15 +41,11 @@ def open_result(location: str | None) -> Iterator[BinaryIO]:
         return
     compress = COMPRESSORS.get(os.path.splitext(location)[1].lower(), lambda file: file)
     location = os.path.realpath(location) if files.is_local(location) else location
-    suffix = f".{uuid.uuid4().hex[:8]}.partial"
-    try:
-        file = files.open_output(location + suffix)
-    except OSError as error:
-        raise UserError(f"{location}: cannot be written: {error}") from error
-    try:
+    refuse_unknown_options(location)
+    with files.replacing(location) as unfinished:
+        try:
+            file = files.open_output(unfinished)
+        except OSError as error:
+            raise UserError(f"{location}: cannot be written: {error}") from error
         with file, compress(file) as stream:
             yield stream
-        system, path = files.resolve(location)
-        system.move(path + suffix, path)
-    finally:
-        files.remove(location + suffix)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.workspace.cache_folders import make_room, mark_used
 from phrasemill.workspace.table import Table
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ def cached(
         if (index := _try_loading(folder, load)) is not None:  # another process was building it
             return index
         log.info("Indexing '%s'%s; this is done once.", tables[0].name, purpose and f" {purpose}")
+        make_room(workspace)
         partial = folder.with_name(f"{name}.partial")
         for leftover in (folder, partial):
             shutil.rmtree(leftover, ignore_errors=True)
@@ -69,6 +71,7 @@ class TablesChangedError(UserError):
 
 
 def _try_loading(folder: Path, load: Callable[[Path], Index]) -> Index | None:
+    mark_used(folder)
     try:
         return load(folder)
     except (OSError, ValueError, EOFError):  # a file is missing or truncated

@@ -9,7 +9,6 @@
 `commit.py` does the writing.
 """
 
-import hashlib
 import json
 import os
 from collections.abc import Iterator, Sequence
@@ -22,23 +21,24 @@ import pyarrow.parquet as pq
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.formats.locations import refuse_unknown_options
+from phrasemill.workspace.cache_folders import MIGRATED, cache_root
 from phrasemill.workspace.caches import cached
 from phrasemill.workspace.manifest import DamagedTableError, Manifest, parse_manifest
 from phrasemill.workspace.migrations import migrate_part, needs_migration
 from phrasemill.workspace.settings import FORMAT_VERSION, Settings, earlier_values, updated
 from phrasemill.workspace.table import Table
-from phrasemill.workspace.tables import table_named
+from phrasemill.workspace.tables import all_tables, table_named
 
 if TYPE_CHECKING:
     import polars as pl
-
-MIGRATED = "migrated"
-"""The prefix of the cache folders that hold tables migrated to the current format version."""
+    import pyarrow.dataset as ds
 
 
 class Workspace:
     def __init__(self, location: str | os.PathLike[str]) -> None:
         self.location = files.absolute(location)
+        refuse_unknown_options(self.location)
 
     @classmethod
     def open(cls, location: "str | os.PathLike[str] | Workspace") -> "Workspace":
@@ -106,6 +106,11 @@ class Workspace:
 
     def has(self, table: Table) -> bool:
         return files.exists(self.manifest_location(table.name))
+
+    def built_tables(self) -> list[Table]:
+        """The tables that have a manifest, found with one request."""
+        found = files.listing(self.path("_manifests"))
+        return [t for name, t in all_tables().items() if self.manifest_location(name) in found]
 
     def require(self, table: Table) -> Manifest:
         """The table's manifest. If the table is missing, the error says how to build it."""
@@ -201,7 +206,19 @@ class Workspace:
     def scan(self, table: Table) -> "pl.LazyFrame":
         import polars as pl
 
-        return pl.scan_parquet(self.parts(table), glob=False, hive_partitioning=False)
+        parts = self.parts(table)
+        if files.is_local(parts[0]):
+            return pl.scan_parquet(parts, glob=False, hive_partitioning=False)
+        # Polars' own clients know neither all stores nor their options.
+        return pl.scan_pyarrow_dataset(self.dataset(table))
+
+    def dataset(self, table: Table) -> "ds.Dataset":
+        import pyarrow.dataset as ds
+
+        systems, paths = zip(*map(files.resolve, self.parts(table)), strict=True)
+        return ds.FileSystemDataset.from_paths(
+            list(paths), table.schema, ds.ParquetFileFormat(), systems[0]
+        )
 
     def cache_folder(self, name: str, *tables: Table) -> Path:
         """The local folder for an index of these tables. It may not exist yet.
@@ -209,15 +226,9 @@ class Workspace:
         The path includes the tables' fingerprints, and a build removes the outdated folders.
         """
         made_from = [f"{table.name}.{self.require(table).fingerprint[:12]}" for table in tables]
-        root = Path(self.path("_cache"))
-        if not (files.is_local(self.location) and os.access(self.location, os.W_OK)):
-            root = user_cache() / hashlib.sha256(self.location.encode()).hexdigest()[:16]
+        root = cache_root(self)
         root.mkdir(parents=True, exist_ok=True)
         return root / "+".join([name, *made_from])
-
-
-def user_cache() -> Path:
-    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "phrasemill"
 
 
 def find_damage(manifest: Manifest, folder: str) -> str | None:

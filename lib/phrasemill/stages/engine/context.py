@@ -11,18 +11,16 @@ from pyspark.sql import functions as F
 from pyspark.sql.pandas.types import from_arrow_schema, to_arrow_schema
 from pyspark.sql.types import StructType
 
-from phrasemill.formats import files
 from phrasemill.stages.engine.batches import DistributedRows, scan
 from phrasemill.stages.engine.parquet import (
     ParquetLayout,
     Transform,
     read_frame,
-    write_batches,
     write_frame,
+    write_parts,
 )
 from phrasemill.stages.engine.stage import Step
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.commit import collect_parts, part_name
 from phrasemill.workspace.manifest import Part
 from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.settings import Settings
@@ -108,26 +106,26 @@ class StageContext:
         Unlike `mapInArrow` followed by `write`, this does not send the rows back through the JVM.
         `plain` names the columns whose values seldom repeat; they are not dictionary-encoded.
         """
-        write_frame(frame, self._staged(table), self._build, _layout(table, plain), transform)
-        self._collect(table)
+        folder, layout = self._staged(table), _layout(table, plain)
+        self.written[table.name] = write_frame(frame, folder, self._build, layout, transform)
 
     def write_arrow(self, table: Table, rows: pa.Table | Iterable[pa.RecordBatch]) -> None:
         """Write a table from the driver. Batches must come in the table's order."""
         if isinstance(rows, pa.Table):
             order = [(name, "ascending") for name in table.sorted_by]
             rows = [rows.sort_by(order) if order else rows]
-        with files.open_output(f"{self._staged(table)}/{part_name(0, self._build)}") as file:
-            write_batches(file, rows, _layout(table))
-        self._collect(table)
+        self.written[table.name] = write_parts(
+            self._staged(table), 0, self._build, rows, _layout(table), keep_empty=True
+        )
 
     def checkpoint(self, frame: DistributedRows, schema: pa.Schema | None = None) -> DataFrame:
         """Compute the frame once, and cut its lineage through Parquet. An RDD needs a `schema`."""
         folder = self.scratch()
         schema = schema if isinstance(frame, RDD) else to_arrow_schema(frame.schema)
         assert schema is not None
-        write_frame(frame, folder, self._build, ParquetLayout(schema, 65_536, plain=schema.names))
-        parts = [part for part in files.listing(folder) if part.endswith(".parquet")]
-        return read_frame(self.spark, parts, schema)
+        layout = ParquetLayout(schema, 65_536, plain=schema.names)
+        parts = write_frame(frame, folder, self._build, layout)
+        return read_frame(self.spark, [f"{folder}/{part.name}" for part in parts], schema)
 
     def scratch(self) -> str:
         """A new location that the driver and the executors share until the stage ends."""
@@ -143,9 +141,6 @@ class StageContext:
 
     def _staged(self, table: Table) -> str:
         return self.workspace.staging_folder(self._build, table.name)
-
-    def _collect(self, table: Table) -> None:
-        self.written[table.name] = collect_parts(self._staged(table))
 
 
 def _layout(table: Table, plain: Sequence[str] = ()) -> ParquetLayout:

@@ -5,6 +5,7 @@ and needs no commit by renaming. Spark reads them, unless it has no connector fo
 rows would only pass through the JVM; then Arrow reads them too.
 """
 
+import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -18,12 +19,17 @@ from pyspark.sql.pandas.types import from_arrow_schema
 from pyspark.sql.types import StructType
 
 from phrasemill.formats import files
+from phrasemill.formats.locations import hadoop_path, hadoop_pattern, parse_uri
+from phrasemill.formats.stores import is_set_up_for_arrow_alone
 from phrasemill.stages.engine.batches import DistributedRows
 from phrasemill.workspace.commit import part_name
+from phrasemill.workspace.manifest import Part
 
 Batches = Iterable[pa.RecordBatch]
 Transform = Callable[[Batches], Batches]
 
+PART_BYTES = 1 << 30
+"""Well below the 5 GiB that S3 copies in one call."""
 _MAX_UNION_PARTS = 64
 
 
@@ -40,53 +46,77 @@ def write_frame(
     build: str,
     layout: ParquetLayout,
     transform: Transform = iter,
-) -> None:
-    """Write one part for each non-empty partition, or one empty part if there are no rows.
+    first_part: int = 0,
+) -> list[Part]:
+    """Write the parts of each non-empty partition, or one empty part if there are no rows.
 
-    A part is named by its partition and written atomically, so a retried task is harmless.
+    Each attempt at a task writes files of its own, and only those of the attempt that Spark accepts
+    are returned. So a task may be retried or speculated, and one that was given up may still run.
+    `first_part` is the number of partitions that earlier calls have written to the folder.
     """
 
     def write(batches: Batches) -> Iterator[pa.RecordBatch]:
         task = TaskContext.get()
         assert task is not None
-        sink = pa.BufferOutputStream()
-        if rows := write_batches(sink, transform(batches), layout):
-            files.write_atomically(
-                f"{folder}/{part_name(task.partitionId(), build)}", sink.getvalue()
-            )
-            yield pa.record_batch({"rows": [rows]})
+        number, writer = first_part + task.partitionId(), f"{build}-{task.taskAttemptId()}"
+        for part in write_parts(folder, number, writer, transform(batches), layout):
+            yield pa.record_batch({"part": [part.model_dump_json()]})
 
     if isinstance(frame, RDD):
-        written: Sequence[object] = frame.mapPartitions(write).collect()
+        written = [batch["part"][0].as_py() for batch in frame.mapPartitions(write).collect()]
     else:
-        written = frame.mapInArrow(write, "rows long").collect()
-    if not written:
-        with files.open_output(f"{folder}/{part_name(0, build)}") as file:
-            write_batches(file, [], layout)
+        written = [row.part for row in frame.mapInArrow(write, "part string").collect()]
+    if written or first_part:
+        return list(map(Part.model_validate_json, written))
+    return write_parts(folder, 0, build, [], layout, keep_empty=True)
 
 
-def write_batches(sink: pa.NativeFile, batches: Batches, layout: ParquetLayout) -> int:
-    """Write full row groups, whatever the size of the batches. Return the number of rows."""
+def write_parts(
+    folder: str,
+    number: int,
+    writer: str,
+    batches: Batches,
+    layout: ParquetLayout,
+    keep_empty: bool = False,
+) -> list[Part]:
+    """Write the rows in order, and begin a new part whenever one has reached `PART_BYTES`."""
+    parts: list[Part] = []
+    groups = _row_groups(batches, layout)
+    group = next(groups, None)
+    while group is not None or (keep_empty and not parts):
+        name, rows = part_name(number, writer, len(parts)), 0
+        with files.open_output(f"{folder}/{name}") as file:
+            with _parquet_writer(file, layout) as parquet:
+                while group is not None and (not rows or file.tell() < PART_BYTES):
+                    parquet.write_table(group, layout.row_group_rows)
+                    rows += len(group)
+                    group = next(groups, None)
+            parts.append(Part(name=name, bytes=file.tell(), rows=rows))
+        files.sync(f"{folder}/{name}")
+    return parts
+
+
+def _row_groups(batches: Batches, layout: ParquetLayout) -> Iterator[pa.Table]:
+    """Yield full row groups, whatever the size of the batches, and then the rest."""
     schema, size = layout.schema, layout.row_group_rows
+    buffered = schema.empty_table()
+    for batch in batches:
+        buffered = pa.concat_tables([buffered, pa.table(batch).select(schema.names).cast(schema)])
+        while len(buffered) >= size:
+            yield buffered.slice(0, size)
+            buffered = buffered.slice(size)
+    if len(buffered):
+        yield buffered
+
+
+def _parquet_writer(sink: pa.NativeFile, layout: ParquetLayout) -> pq.ParquetWriter:
+    schema = layout.schema
     dictionary_columns = [
         f"{field.name}.list.element" if pa.types.is_list(field.type) else field.name
         for field in schema
         if field.name not in layout.plain
     ]
-    buffered, rows = schema.empty_table(), 0
-    with pq.ParquetWriter(
-        sink, schema, compression="zstd", use_dictionary=dictionary_columns
-    ) as writer:
-        for batch in batches:
-            rows += len(batch)
-            new_rows = pa.table(batch).select(schema.names).cast(schema)
-            buffered = pa.concat_tables([buffered, new_rows])
-            if full := len(buffered) // size * size:
-                writer.write_table(buffered.slice(0, full), size)
-                buffered = buffered.slice(full)
-        if len(buffered):
-            writer.write_table(buffered, size)
-    return rows
+    return pq.ParquetWriter(sink, schema, compression="zstd", use_dictionary=dictionary_columns)
 
 
 def read_frame(
@@ -95,7 +125,7 @@ def read_frame(
     """Read the parts. Unless `in_order` is set, Spark packs them into partitions by size."""
     struct = from_arrow_schema(schema)
     if _has_connector(spark, parts[0]):
-        reader, patterns = spark.read.schema(struct), [files.hadoop_pattern(part) for part in parts]
+        reader, patterns = spark.read.schema(struct), [hadoop_pattern(part) for part in parts]
         if not in_order:
             return reader.parquet(*patterns)
         if len(parts) <= _MAX_UNION_PARTS:
@@ -133,9 +163,11 @@ def read_part(part: str, columns: Sequence[str] | None = None) -> Iterator[pa.Re
 
 def _has_connector(spark: SparkSession, location: str) -> bool:
     """Whether Hadoop can read this location. PyPI's pyspark has no S3 connector, for example."""
-    if files.is_local(location):
-        return True
-    scheme, java = files.hadoop_path(location).partition(":")[0], spark._jvm
+    if (uri := parse_uri(location)) is None:
+        return os.name != "nt"  # on Windows it needs winutils, and cannot escape a glob
+    if is_set_up_for_arrow_alone(uri):
+        return False
+    scheme, java = hadoop_path(location).partition(":")[0], spark._jvm
     assert java is not None
     try:
         configuration = spark._jsparkSession.sessionState().newHadoopConf()

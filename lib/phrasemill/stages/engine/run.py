@@ -22,11 +22,11 @@ from phrasemill.stages.engine.spark_versions import refuse_spark_connect, requir
 from phrasemill.stages.engine.stage import Step, resolve_declared
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.commit import commit, new_build_id, save_settings, tidy, upgrade
-from phrasemill.workspace.lock import build_lock
+from phrasemill.workspace.lock import Confirm, LostLeaseError, build_lock
 from phrasemill.workspace.manifest import DamagedTableError, Manifest
 from phrasemill.workspace.settings import FORMAT_VERSION, Settings
 from phrasemill.workspace.table import Table
-from phrasemill.workspace.tables import all_tables, table_named
+from phrasemill.workspace.tables import table_named
 
 __all__ = ["SparkSession", "run_build", "stale_steps"]
 
@@ -66,8 +66,8 @@ def run_build(
                     require_matching_home()
                 if not workspace.exists():  # a mistake in a first call leaves no folder behind
                     stale_steps(workspace, settings, tables)
-                stack.enter_context(build_lock(workspace.location))
-                return _Build(workspace, resolve_settings, spark, stack).run(tables)
+                confirm_lock = stack.enter_context(build_lock(workspace.location))
+                return _Build(workspace, resolve_settings, spark, stack, confirm_lock).run(tables)
         except Exception as error:
             if (clearer := explain_failure(error, workspace.location)) is error:
                 raise
@@ -81,12 +81,14 @@ class _Build:
         resolve_settings: Callable[[Settings], Settings],
         caller_session: SparkSession | None,
         stack: ExitStack,
+        confirm_lock: Confirm,
     ) -> None:
         self.workspace = workspace
         self.previous_settings = workspace.settings()
         self.settings = resolve_settings(self.previous_settings)
         self.caller_session = caller_session
         self.stack = stack
+        self.confirm_lock = confirm_lock
         self.spark: SparkSession | None = None
         self.small_input = False
 
@@ -102,6 +104,7 @@ class _Build:
         if existed:
             tidy(self.workspace)
         steps = stale_steps(self.workspace, self.settings, tables)
+        self.confirm_lock()
         if self.settings != self.previous_settings or not existed:
             save_settings(self.workspace, self.settings)
         self.stack.callback(self._clean_up)
@@ -111,9 +114,11 @@ class _Build:
             try:
                 self._run_step(step, steps)
             except Exception as error:
+                self._raise_if_replaced()
                 # If the first step rejects the new settings, restore the previous ones.
                 if existed and step is steps[0] and as_user_error(error, ""):
                     with suppress(OSError):
+                        self.confirm_lock()
                         save_settings(self.workspace, self.previous_settings)
                 raise
         return steps
@@ -121,7 +126,7 @@ class _Build:
     def _upgrade_tables(self, steps: list[Step]) -> None:
         """Bring the tables that this build keeps to their current format version."""
         replaced = {table.name for step in steps for table in step.stage.tables}
-        for table in all_tables().values():
+        for table in self.workspace.built_tables():
             with suppress(DamagedTableError):  # `status` reports it, and it can be rebuilt
                 manifest = self.workspace.manifest(table)
                 if (
@@ -130,7 +135,7 @@ class _Build:
                     and table.name not in replaced
                 ):
                     log.info("%s: upgrading to format version %d", table.name, table.version)
-                    upgrade(self.workspace, table)
+                    upgrade(self.workspace, table, self.confirm_lock)
 
     def _bytes_to_read(self, steps: list[Step]) -> int:
         made = {table.name for step in steps for table in step.stage.tables}
@@ -139,8 +144,18 @@ class _Build:
             file.bytes for step in steps for file in step.inputs.values()
         )
 
+    def _raise_if_replaced(self) -> None:
+        """A build that takes over deletes the unfinished work, which makes a stage fail oddly."""
+        try:
+            self.confirm_lock()
+        except LostLeaseError:
+            raise
+        except (OSError, UserError):  # the store is out of reach, as the stage's error will say
+            pass
+
     def _clean_up(self) -> None:
-        with suppress(OSError):  # the next build tidies first
+        with suppress(OSError, UserError):  # the next build tidies first
+            self.confirm_lock()
             tidy(self.workspace)
 
     def _run_step(self, step: Step, steps: list[Step]) -> None:
@@ -159,8 +174,10 @@ class _Build:
         seconds = round(time.monotonic() - start, 2)
         manifests = [_manifest(step, table, context, build, seconds) for table in stage.tables]
         for manifest in manifests:
+            self.confirm_lock()
             commit(workspace, manifest)
-        files.remove(workspace.path("_staging", build))
+        with suppress(OSError):  # a task that was given up may still be writing there
+            files.remove(workspace.path("_staging", build))
         files.remove(workspace.path("_resume", stage.name))
         made = ", ".join(f"{manifest.rows:,} rows in '{manifest.table}'" for manifest in manifests)
         log.info("%s: %s (%.1f s)", stage.name, made, seconds)
