@@ -1,5 +1,6 @@
-"""Runs SQL over a workspace's tables, with Polars."""
+"""Runs SQL over a workspace's tables, with Polars wherever it can number the rows."""
 
+import logging
 import re
 
 import polars as pl
@@ -7,6 +8,8 @@ import polars as pl
 from phrasemill.errors import UserError
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.tables import all_tables, table_named
+
+log = logging.getLogger(__name__)
 
 _MISSING = re.compile(r"relation '(.*?)' was not found")
 _WRITE_STATEMENT = re.compile(r"\s*(alter|create|delete|drop|insert|merge|truncate|update)\b", re.I)
@@ -20,10 +23,16 @@ def run_sql(workspace: Workspace, statement: str, limit: int | None = None) -> p
             "change tables with phrasemill build."
         )
     named = set(re.findall(r"\w+", statement.lower()))
-    if re.match(r"\s*show\b", statement, re.I):
+    if lists_tables := re.match(r"\s*show\b", statement, re.I):
         named |= all_tables().keys()
-    tables = [table for name, table in all_tables().items() if name in named]
-    context = pl.SQLContext({t.name: workspace.scan(t) for t in tables if workspace.has(t)})
+    tables = [table for table in workspace.built_tables() if table.name in named]
+    rows_named = sum(workspace.require(table).rows for table in tables)
+    if not lists_tables and rows_named >= 2**32 - 1 and pl.get_index_type() == pl.UInt32:
+        from phrasemill.query.large_sql import run_large_sql
+
+        log.info("Polars cannot number %s rows, so this runs in DuckDB.", f"{rows_named:,}")
+        return run_large_sql(workspace, tables, statement, limit)
+    context = pl.SQLContext({table.name: workspace.scan(table) for table in tables})
     try:
         rows = context.execute(statement)
         return (rows if limit is None else rows.head(limit)).collect(engine="streaming")
