@@ -45,7 +45,7 @@ def examples():
 
 
 @pytest.fixture(scope="session")
-def spark():
+def spark(tmp_path_factory):
     """One session for all tests. `phrasemill.build` and `cli` find it by themselves."""
     from phrasemill.stages.engine.session import spark_session
     from phrasemill.workspace.sections.spark import SparkSettings
@@ -54,6 +54,7 @@ def spark():
         SparkSettings(
             master="local[2]",
             memory="2g",
+            properties={"spark.local.dir": str(tmp_path_factory.mktemp("spark"))},
         ),
         small_input=True,
     ) as session:

@@ -13,7 +13,7 @@ import phrasemill
 from phrasemill.errors import UserError
 from phrasemill.formats.text import read_lines
 from phrasemill.loaders.text import load_pipeline
-from phrasemill.stages.corpus import read, select, split
+from phrasemill.stages.corpus import select, split
 from phrasemill.stages.corpus.filters.near_duplicate import find_near_duplicates
 from phrasemill.text.minhash import shingle_sets
 from phrasemill.workspace import Workspace
@@ -115,7 +115,7 @@ def test_executors_read_several_inputs_as_the_driver_does(spark, tmp_path, monke
         (tmp_path / f"{name}.tsv").write_text("".join(f"{name} {n}\tx\n" for n in range(count)))
     options = {"corpus": tmp_path / "*.tsv", "tokenized": True, "settings": {"spark.partitions": 7}}
     phrasemill.build(tmp_path / "driver", "pairs", **options)
-    monkeypatch.setattr(read, "_executors_can_read", lambda resolved: True)
+    monkeypatch.setattr("phrasemill.stages.corpus.spread.PIECE_BYTES", 8)
     phrasemill.build(tmp_path / "executors", "pairs", **options)
     actual = rows(tmp_path / "executors", "pairs")
     assert actual == rows(tmp_path / "driver", "pairs")

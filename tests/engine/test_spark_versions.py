@@ -73,13 +73,6 @@ def version(request, spark, monkeypatch):
         monkeypatch.setattr(spark_versions, "spark_version", lambda: (3, 5))
 
 
-def test_rows_reach_the_partition_of_their_number(spark, version):
-    rows = spark.range(26, numPartitions=2).select((F.col("id") % 13).cast("int").alias("shard"))
-    moved = spark_versions.repartition_by_id(rows, 13, "shard")
-    found = sorted(map(tuple, moved.select("shard", F.spark_partition_id()).collect()))
-    assert found == [(number // 2, number // 2) for number in range(26)]
-
-
 @pytest.mark.parametrize("rows", [0, 2])
 def test_an_arrow_table_goes_to_spark_and_back(spark, version, rows):
     table = pa.table({"word": ["ß", None], "count": [2**40, 1]})[:rows]

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from phrasemill.lm import blocks, kneser_ney
 from phrasemill.lm.counting import count_sentences, count_words, parse_counts
 from phrasemill.lm.markers import escape_token, unescape_token
-from phrasemill.lm.ngram_arrays import sort_and_sum
+from phrasemill.lm.ngram_arrays import NgramArrays, concatenate, sort_and_sum
 from phrasemill.lm.sharding import owner_shards, split_by_context, split_in_table_order
 from phrasemill.lm.vocabulary import build_vocabulary, encode, escape_tokens, ids_to_text
 
@@ -65,8 +65,8 @@ def vocabulary_of(counts):
 
 def shuffle(pieces):
     received = defaultdict(list)
-    for batch in blocks.pack(pieces):
-        received[batch["shard"][0].as_py()].append(batch)
+    for shard, block in blocks.pack(pieces):
+        received[shard].append(block)
     return {shard: blocks.unpack(received[shard]) for shard in sorted(received)}
 
 
@@ -163,6 +163,15 @@ def test_words_of_any_length_are_counted_and_converted_to_ids_and_back(corpus):
     assert np.diff(starts).tolist() == [sum(map(bool, sentence)) for sentence in corpus]
     with pytest.raises(ValueError, match="not counted"):
         encode(pa.array([f"{words[0]}c"]), vocabulary)
+
+
+def test_blocks_keep_ids_and_values_of_any_size():
+    parts = [
+        NgramArrays(np.array([[word, 1], [2, word]], np.int32), np.array([[count, 0], [0, 0]]))
+        for word, count in ((7, 255), (2**16, 256), (2**31 - 1, 2**40))
+    ]
+    joined = shuffle((0, part) for part in parts)[0][2]
+    assert [each.tolist() for each in joined] == [each.tolist() for each in concatenate(parts)]
 
 
 def test_a_frequent_word_is_spread_over_shards():

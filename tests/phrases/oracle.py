@@ -4,10 +4,11 @@ import math
 from collections import Counter, defaultdict
 
 import pyarrow as pa
-import pyarrow.compute as pc
 from hypothesis import strategies as st
 
-from phrasemill.phrases import steps
+from phrasemill.phrases import codes, records, shards, smoothing, steps, target_counts, word_pairs
+from phrasemill.phrases.options import PhraseOptions
+from phrasemill.phrases.waves import plan_waves
 
 ORIENTATIONS = ("monotone", "swap", "discontinuous")
 WORDS = st.sampled_from(["a", "b", "ab", "ä", "NULL", "|||", "a\tb", "a\0", "longer-than-a-chunk"])
@@ -213,22 +214,50 @@ def pruned(rows, min_count, significance, top_n):
     return sorted(kept, key=lambda row: (row["source"], row["target"]))
 
 
-def run_steps(corpus, tasks=1, **choices):
-    """Run the three passes and return the table's rows. Filters stand in for Spark's shuffles."""
-    rows, options = as_table(corpus), steps.PhraseOptions(**choices)
-    lexicon = pa.Table.from_pylist(lexicon_of(corpus))
-    plan = steps.plan_partitions(rows, len(rows), options, tasks)
+def shuffled(messages, tasks):
+    received = [[] for _ in range(tasks)]
+    for task, message in messages:
+        received[task].append(message)
+    return received
 
-    def exchange(sent):
-        blocks = pa.Table.from_batches([batch for batch in sent if batch], steps.blocks.SCHEMA)
-        return [blocks.filter(pc.equal(blocks["range"], task)) for task in range(tasks)]
 
-    partitions = [
-        rows.take(list(range(task, len(rows), tasks))) for task in range(min(tasks, len(rows)))
+def run_steps(corpus, tasks=1, span_weights=None, waves=None, spare_words=0, **choices):
+    """Run all steps and return the table's rows. Lists stand in for Spark's shuffles."""
+    rows, options = as_table(corpus), PhraseOptions(**choices)
+    words = {word for source, target, _ in corpus for word in (*source, *target)}
+    words |= {f"spare{number}" for number in range(spare_words)}
+    vocabulary = codes.build_vocabulary(pa.array(sorted(words)))
+    known = word_pairs.number_lexicon(pa.Table.from_pylist(lexicon_of(corpus)), vocabulary.words)
+    cut = [
+        each
+        for task in range(min(tasks, len(rows)))
+        for each in shards.cut_into_shards(
+            rows.take(list(range(task, len(rows), tasks))).to_batches(max(len(rows) // 4, 2)),
+            *(vocabulary, options.max_length, span_weights),
+        )
     ]
-    by_target = exchange(
-        steps.extract(partition, lexicon, options, plan) for partition in partitions
+    if not cut:
+        return []
+    chunks, samples = zip(*cut, strict=True)
+    waves = plan_waves(shards.join_samples(samples), vocabulary, tasks, waves or tasks)
+    weights = [word_pairs.token_weights([c.sentences for c in each], [known]) for each in chunks]
+    asked = [target_counts.request(each, vocabulary, options, waves, tasks) for each in chunks]
+    requests = [(to, (at, block)) for at, (sent, _) in enumerate(asked) for to, block in sent]
+    answers = [
+        answer
+        for owner, received in enumerate(shuffled(requests, tasks))
+        for answer in target_counts.answer(owner, received[::-1], options)
+    ]
+    kept = map(
+        target_counts.by_occurrence, shuffled(answers[::-1], len(cut)), [a[1] for a in asked]
     )
-    by_source = exchange(steps.aggregate_targets(blocks, options, plan) for blocks in by_target)
-    parts = [steps.score(blocks, options) for blocks in by_source]
-    return [row for part in parts if part is not None for row in part.to_pylist()]
+    marginals, totals = zip(*kept, strict=True)
+    totals, table = smoothing.table_totals(sum(totals)), []
+    for number, wave in enumerate(waves):
+        inputs = zip(chunks, weights, (each[number] for each in marginals), strict=True)
+        sent = [b for each in inputs for b in steps.extract(*each, wave, vocabulary, options)]
+        for blocks in shuffled(sent, wave.ranges):
+            inbox = records.receive(blocks)
+            for batch in steps.score(inbox, vocabulary, options, totals):
+                table += batch.to_pylist()
+    return table

@@ -2,6 +2,7 @@
 
 import gzip
 from itertools import accumulate
+from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
@@ -11,6 +12,7 @@ import pytest
 
 import phrasemill
 from phrasemill.errors import UserError
+from phrasemill.stages.engine import parquet
 from phrasemill.stages.engine.batches import scan
 from phrasemill.stages.phrases.lexicon import build_lexicon
 from phrasemill.stages.phrases.table import build_phrases
@@ -34,26 +36,36 @@ def corpus():
 
 
 @pytest.fixture(scope="module")
-def frames(spark, corpus):
+def frames(spark, corpus, tmp_path_factory):
     pairs = spark.createDataFrame(as_table(corpus))
-    return pairs, build_lexicon(pairs, 2).cache()
+    return pairs, build_lexicon(pairs, 2, str(tmp_path_factory.mktemp("lexicon"))).cache()
 
 
-def collected(batches):
-    return pa.Table.from_batches(batches.collect())
+@pytest.fixture
+def scratch(tmp_path):
+    return str(tmp_path / "scratch")
+
+
+def collected(pieces):
+    return pa.Table.from_batches([batch for piece in pieces for batch in piece.collect()])
 
 
 @pytest.mark.parametrize("partitions", [1, 2, 7])
-def test_any_partitioning_gives_the_sorted_lexicon_of_the_oracle(corpus, frames, partitions):
-    rows = collected(build_lexicon(frames[0].repartition(partitions), partitions)).to_pylist()
+def test_any_partitioning_gives_the_sorted_lexicon_of_the_oracle(
+    corpus, frames, partitions, scratch
+):
+    rows = collected(
+        [build_lexicon(frames[0].repartition(partitions), partitions, scratch)]
+    ).to_pylist()
     assert rows == sorted(
         lexicon_of(corpus), key=lambda row: [(row[side] or "") for side in ("source", "target")]
     )
 
 
-def test_no_sentences_give_no_rows(frames):
+def test_no_sentences_give_no_rows(frames, scratch):
     nothing = frames[0].limit(0)
-    assert build_phrases(nothing, build_lexicon(nothing, 2), PhrasesSettings()).collect() == []
+    lexicon = build_lexicon(nothing, 2, scratch)
+    assert list(build_phrases(nothing, lexicon, PhrasesSettings(), scratch)) == []
 
 
 def test_a_scan_shares_rows_evenly_across_parts_and_row_groups(spark, tmp_path):
@@ -68,19 +80,23 @@ def test_a_scan_shares_rows_evenly_across_parts_and_row_groups(spark, tmp_path):
 
 
 @pytest.mark.parametrize("partitions", [1, 2, 7])
-def test_any_partitioning_gives_the_sorted_table_of_the_oracle(corpus, frames, partitions):
+def test_any_partitioning_gives_the_sorted_table_of_the_oracle(corpus, frames, partitions, scratch):
     pairs, lexicon = frames
-    table = build_phrases(pairs.repartition(partitions), lexicon, PhrasesSettings(), partitions)
+    table = build_phrases(
+        pairs.repartition(partitions), lexicon, PhrasesSettings(), scratch, partitions
+    )
     assert collected(table).to_pylist() == table_of(corpus)
 
 
-def test_span_weights_see_further_columns(corpus, frames):
+def test_span_weights_see_further_columns(corpus, frames, scratch):
     def whole_sentences(rows, spans):
         lengths = rows["length"].to_numpy()[spans.sentence]
         return 2 * (spans.source_end - spans.source_start == lengths)
 
     pairs = frames[0].selectExpr("*", "size(split(source, ' ')) as length")
-    table = collected(build_phrases(pairs, frames[1], PhrasesSettings(), 2, whole_sentences))
+    table = collected(
+        build_phrases(pairs, frames[1], PhrasesSettings(), scratch, 2, whole_sentences)
+    )
     assert set(table["source"].to_pylist()) == {" ".join(s) for s, _, links in corpus if links}
     assert all(count % 2 == 0 for count in table["count"].to_pylist())
 
@@ -97,6 +113,28 @@ def test_parts_are_in_order_and_spark_reads_them(spark, sample_workspace):
     assert np.allclose(sums["p_source_given_target_sum"], 1)
     read = spark.read.parquet(workspace.path("phrases")).selectExpr("sum(size(links))")
     assert read.first()[0] == pc.sum(pc.list_value_length(table["links"])).as_py()
+
+
+def test_waves_give_the_same_table_and_leave_no_shuffle(
+    spark, sample_workspace, sample_copy, monkeypatch
+):
+    def shuffle_files():
+        return set(folder.glob("blockmgr-*/*/shuffle_*"))
+
+    def write_frame(piece, *arguments, **options):
+        parts = parquet.write_frame(piece, *arguments, **options)
+        left.append(shuffle_files() - before)
+        return parts
+
+    folder = Path(spark.sparkContext._temp_dir).parent.parent
+    assert list(folder.glob("blockmgr-*"))
+    before, left = shuffle_files(), []
+    monkeypatch.setattr("phrasemill.phrases.waves.OCCURRENCES_PER_WAVE", 10_000)
+    monkeypatch.setattr("phrasemill.stages.engine.context.write_frame", write_frame)
+    phrasemill.build(sample_copy, "phrases", settings={"phrases.top_n": 10**6})
+    assert len(left) > 2 and not any(left)
+    tables = [Workspace.open(path).read(PHRASES) for path in (sample_copy, sample_workspace)]
+    assert tables[0].equals(tables[1])
 
 
 def test_pruning_everything_leaves_an_empty_table_and_the_lexicon_alone(sample_copy, cli):

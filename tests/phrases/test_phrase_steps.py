@@ -10,10 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import hypergeom
 
-from phrasemill.phrases import byte_strings, lexicon, pruning, smoothing
-from phrasemill.phrases.extraction import find_spans
+from phrasemill.phrases import byte_strings, codes, lexicon, pruning, shards, smoothing, steps
+from phrasemill.phrases.extraction import distinct_pairs, find_spans
 from phrasemill.phrases.sentences import read_aligned_batch
-from phrasemill.phrases.word_pairs import count_word_pairs, token_weights
+from phrasemill.phrases.waves import plan_waves
+from phrasemill.phrases.word_pairs import count_word_pairs, number_lexicon, token_weights
+from phrasemill.text.word_table import build_word_table
 from phrases.oracle import (
     aligned_pairs,
     as_table,
@@ -141,9 +143,50 @@ def test_a_link_outside_its_sentence_is_refused(link):
 
 
 def test_the_lexicon_of_other_sentences_is_refused():
-    other = pa.Table.from_pylist(lexicon_of([(["a"], ["x"], [(0, 0)])]))
-    with pytest.raises(ValueError, match="lacks word pairs"):
-        token_weights(read_aligned_batch(as_table([(["a"], ["y"], [(0, 0)])])), other)
+    words = build_word_table(pa.array(["a", "x", "y"]))
+    other = number_lexicon(pa.Table.from_pylist(lexicon_of([(["a"], ["x"], [(0, 0)])])), words)
+    for target in "yz":
+        with pytest.raises(ValueError, match="lacks word pairs"):
+            sentences = read_aligned_batch(as_table([(["a"], [target], [(0, 0)])]), words)
+            token_weights([sentences], [other])
+
+
+def test_wider_codes_and_many_slices_give_the_same_table(corpus, monkeypatch):
+    monkeypatch.setattr(steps, "RECORDS_PER_SLICE", 7)
+    assert run_steps(corpus, 2, waves=5, spare_words=70_000) == table_of(corpus)
+
+
+def test_the_longest_phrases_with_every_link_fit_a_record():
+    words = [f"w{number}" for number in range(50)]
+    links = list(product(range(50), repeat=2))
+    (row,) = run_steps([(words, words, links)], max_length=50)
+    assert (row["source"], len(row["links"])) == (" ".join(words), 5000)
+
+
+def test_waves_shrink_and_their_ranges_are_even():
+    random = np.random.default_rng(0)
+    lines = [[f"w{word}" for word in random.zipf(1.1, 20) % 5000] for _ in range(2000)]
+    rows = as_table([(line, line, [(i, i) for i in range(20)]) for line in lines])
+    vocabulary = codes.build_vocabulary(pa.array([f"w{word}" for word in range(5000)]))
+    ((chunks, sample),) = shards.cut_into_shards(rows.to_batches(50), vocabulary, 7)
+    sizes = []
+    for wave in plan_waves(sample, vocabulary, task_multiple=2, waves=3):
+        ranges = []
+        for chunk in chunks:
+            spans, _ = chunk.spans(7, wave.first_words)
+            found, numbers, _ = distinct_pairs(chunk.sentences, spans, vocabulary)
+            ranges += wave.ranges_of(found.source)[numbers].tolist()
+        sizes += np.bincount(ranges).tolist()
+    assert np.array(sizes) / sum(sizes) == pytest.approx(np.repeat([9, 6, 4], 2) / 38, rel=0.15)
+
+
+@quick
+@given(st.lists(st.lists(st.sampled_from([b"\0", b"a", b"a" * 8]), max_size=3).map(b"".join)))
+def test_distinct_strings_are_numbered_as_they_first_appear(values):
+    numbers, firsts = byte_strings.number_distinct(strings(values))
+    distinct = list(dict.fromkeys(values))
+    assert numbers.tolist() == [distinct.index(value) for value in values]
+    assert firsts.tolist() == [values.index(value) for value in distinct]
 
 
 def test_good_turing_discounts_low_counts_of_the_whole_table(corpus):

@@ -108,10 +108,7 @@ def decode(
     start = b""
     while len(start) < 4 and not start.endswith(b"\n") and (block := next(blocks, b"")):
         start += block
-    encoding = encoding and encodings.check_encoding(encoding)
-    if encoding == "utf-16":
-        encoding = encodings.utf16_without_bom(start) or "utf-16-le"
-    encoding = encodings.bom_encoding(start) or encoding or encodings.utf16_without_bom(start)
+    encoding = _evident_encoding(start, encoding)
     first = True
     if encoding:
         blocks = chain([start], blocks)
@@ -133,6 +130,24 @@ def decode(
         yield text.removeprefix("\ufeff") if first else text
         first = False
     yield decoder.decode(b"", final=True)
+
+
+def is_utf8(
+    start: bytes, rest: Iterator[bytes], name: str, encoding: str | None, languages: tuple[str, ...]
+) -> bool:
+    """Whether `decode` reads these blocks as UTF-8. This reads only as many as it takes to tell."""
+    if evident := _evident_encoding(start, encoding):
+        return evident == "utf-8"
+    start = next((block for block in chain([start], rest) if not block.isascii()), b"")
+    sample = _detection_sample(start, rest)
+    return encodings.detect_encoding(sample, name, languages, None) == "utf-8"
+
+
+def _evident_encoding(start: bytes, encoding: str | None) -> str | None:
+    encoding = encoding and encodings.check_encoding(encoding)
+    if encoding == "utf-16":
+        encoding = encodings.utf16_without_bom(start) or "utf-16-le"
+    return encodings.bom_encoding(start) or encoding or encodings.utf16_without_bom(start)
 
 
 def _detection_sample(first: bytes, blocks: Iterator[bytes]) -> bytes:
@@ -167,17 +182,21 @@ def split_lines(blocks: Iterable[str], name: str) -> Iterator[list[str]]:
             text = text.replace("\r\n", "\r").replace("\n", "\r")
         whole, separator, rest = text.rpartition(line_end or "\n")
         if separator:
-            lines = _lines(whole, separator)
+            lines = cut_lines(whole, separator)
             count += len(lines)
             yield lines
         if len(rest) > MAX_LINE_CHARACTERS:
-            raise UserError(
-                f"{name}, line {count + 1}: the line is longer than the limit of "
-                f"{MAX_LINE_CHARACTERS:,} characters. Give text with one sentence a line."
-            )
+            raise long_line_error(name, count + 1)
     if rest:
         line_end = line_end or "\r"
-        yield _lines(rest.removesuffix(line_end), line_end)
+        yield cut_lines(rest.removesuffix(line_end), line_end)
+
+
+def long_line_error(name: str, number: int) -> UserError:
+    return UserError(
+        f"{name}, line {number}: the line is longer than the limit of "
+        f"{MAX_LINE_CHARACTERS:,} characters. Give text with one sentence a line."
+    )
 
 
 def compose(text: str) -> str:
@@ -185,7 +204,8 @@ def compose(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def _lines(text: str, line_end: str) -> list[str]:
+def cut_lines(text: str, line_end: str) -> list[str]:
+    """Cut whole lines apart. The last has no line end."""
     if line_end == "\n" and "\r" in text:
         text = text.replace("\r\n", "\n").removesuffix("\r")
     # Compose each line separately: checking a line is much quicker than composing a block.

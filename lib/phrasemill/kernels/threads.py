@@ -11,8 +11,6 @@ from phrasemill.errors import UserError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-_PENDING_PER_THREAD = 16
-
 
 def thread_count(threads: int | None) -> int:
     """The requested number of threads; by default, one for each core available to the process."""
@@ -25,9 +23,9 @@ def thread_count(threads: int | None) -> int:
 
 
 def map_in_order(
-    function: Callable[[Item], Result], items: Iterable[Item], threads: int | None
+    function: Callable[[Item], Result], items: Iterable[Item], threads: int | None, ahead: int = 16
 ) -> Iterator[Result]:
-    """Like `map`, on a thread pool. Only a bounded number of results is computed in advance."""
+    """Like `map`, on a thread pool. Each thread computes up to `ahead` results in advance."""
     count = thread_count(threads)
     if count == 1:
         yield from map(function, items)
@@ -37,7 +35,7 @@ def map_in_order(
     try:
         for item in items:
             pending.append(pool.submit(function, item))
-            if len(pending) >= count * _PENDING_PER_THREAD:
+            if len(pending) >= count * ahead:
                 yield pending.popleft().result()
         while pending:
             yield pending.popleft().result()

@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.lm.markers import BEGIN, END, LOOKALIKE
+from phrasemill.lm.markers import BEGIN, END, LOOKALIKE, MARKERS
 from phrasemill.lm.ngram_arrays import Integers, NgramArrays, sort_into_runs
 from phrasemill.lm.vocabulary import NgramVocabulary, encode, escape_tokens
 
@@ -66,9 +66,22 @@ def count_words(sentences: pa.Array) -> pa.RecordBatch:
     return pa.record_batch({"word": words, "count": np.append(counts, [len(sentences)] * 2)})
 
 
+def _may_hold_marker(sentences: pa.Array) -> bool:
+    text = bytes(sentences.buffers()[2] or b"")
+    return b"<" in text and any(marker.encode() in text for marker in MARKERS)
+
+
+def add_word_counts(one: pa.RecordBatch, other: pa.RecordBatch) -> pa.RecordBatch:
+    """Add up two results of `count_words`."""
+    both = pa.concat_batches([one, other])
+    numbered = both["word"].dictionary_encode()
+    counts = np.bincount(numbered.indices, both["count"]).astype(np.int64)
+    return pa.record_batch({"word": numbered.dictionary, "count": counts})
+
+
 def _escape_sentences(sentences: pa.Array) -> pa.Array:
     """Apply `markers.escape_token` to every token. The result may have double spaces."""
-    if not pc.any(pc.match_substring_regex(sentences, LOOKALIKE)).as_py():
+    if not _may_hold_marker(sentences):
         return sentences
     # Matches may not overlap, so each token needs a space of its own on either side.
     spaced = pc.replace_substring(sentences, " ", "  ")

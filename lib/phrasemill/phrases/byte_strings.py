@@ -1,25 +1,26 @@
 """Byte strings as ranges of one buffer, which can be selected, sorted and grouped without copying.
 
-A phrase is a range of its sentence's text, so it costs two integers until `gather` copies it.
-Strings are ordered by their UTF-8 bytes, as in Spark and Parquet.
+A string costs two integers until `gather` copies it. Strings are ordered by their bytes.
 """
 
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 
 from phrasemill.kernels import ragged
 from phrasemill.kernels.compiled import inlined, kernel
+from phrasemill.kernels.hashing import HASH_SEED, mix, slot_of
+from phrasemill.kernels.prefetch import PREFETCH_DISTANCE, prefetch
 from phrasemill.kernels.ragged import Ragged
-from phrasemill.text.tokens import to_strings
+from phrasemill.kernels.unaligned import PADDING, load, load_prefix, padded, store
 
 _CHUNK_BYTES = 7
 _INSERTION_SORT_BELOW = 16
+_HALF, _LOW = np.uint64(32), np.uint64(0xFFFFFFFF)
 
 
 class ByteStrings(NamedTuple):
-    """String i is `data[starts[i]:ends[i]]`."""
+    """String i is `data[starts[i]:ends[i]]`. `data` ends in `unaligned.PADDING` spare bytes."""
 
     data: np.ndarray
     starts: np.ndarray
@@ -37,37 +38,56 @@ class _SortBuffers(NamedTuple):
 def from_lengths(data: np.ndarray, lengths: np.ndarray) -> ByteStrings:
     """Wrap strings that lie one after another in `data`."""
     ends = np.cumsum(lengths, dtype=np.int64)
-    return ByteStrings(data, ends - lengths, ends)
+    return ByteStrings(padded(data), ends - lengths, ends)
 
 
 def take(strings: ByteStrings, rows: np.ndarray) -> ByteStrings:
-    return ByteStrings(strings.data, strings.starts[rows], strings.ends[rows])
-
-
-def value(strings: ByteStrings, row: int) -> bytes:
-    return strings.data[strings.starts[row] : strings.ends[row]].tobytes()
+    return ByteStrings(strings.data, strings.starts.take(rows), strings.ends.take(rows))
 
 
 def gather(strings: ByteStrings) -> Ragged:
-    """Copy the strings into a buffer of their own."""
+    """Copy the strings into a buffer of their own, which is followed by the padding."""
     offsets = ragged.offsets_of(strings.ends - strings.starts)
-    data = np.empty(offsets[-1], np.uint8)
-    _copy(strings, data)
-    return Ragged(data, offsets)
+    data = np.empty(offsets[-1] + PADDING, np.uint8)
+    _copy(*strings, data)
+    return Ragged(data[: offsets[-1]], offsets)
 
 
-def to_arrow(strings: ByteStrings) -> pa.Array:
-    return to_strings(gather(strings))
+def digests(strings: ByteStrings) -> np.ndarray:
+    """Return a 64-bit hash of each string, which is the same in every process."""
+    out = np.empty(len(strings.starts), np.uint64)
+    _hash(*strings, out)
+    return out
 
 
-def sort_rows(*columns: ByteStrings) -> tuple[np.ndarray, list[np.ndarray]]:
+def prefixes(strings: ByteStrings, skip: int = 0) -> np.ndarray:
+    """Return eight bytes of each string, after `skip`, as an integer that sorts as they do."""
+    out = np.empty(len(strings.starts), np.uint64)
+    _read_prefixes(*strings, skip, out)
+    return out
+
+
+def number_distinct(strings: ByteStrings) -> tuple[np.ndarray, np.ndarray]:
+    """Number the distinct strings in order of first appearance.
+
+    Return each row's number, and for each number the row where it first appears.
+    """
+    numbers, firsts = np.empty((2, len(strings.starts)), np.int32)
+    slots = np.zeros(2 * len(numbers) + 1, np.uint64)
+    return numbers, firsts[: _assign_numbers(*strings, digests(strings), slots, numbers, firsts)]
+
+
+def sort_rows(
+    *columns: ByteStrings, groups: np.ndarray | None = None
+) -> tuple[np.ndarray, list[np.ndarray]]:
     """Sort rows by several columns.
 
     Returns the sort order and a mask for each column. The mask marks the first rows of the groups:
-    the positions in the sort order where that column or an earlier one changes.
+    the positions in the sort order where that column or an earlier one changes. `groups` is such a
+    mask for rows that are already sorted by something else.
     """
     order = np.arange(len(columns[0].starts))
-    is_first = order == 0
+    is_first = order == 0 if groups is None else groups
     keys, stack = np.empty(len(order), np.uint64), np.empty((64, 2), np.int64)
     masks = []
     for column in columns:
@@ -79,15 +99,76 @@ def sort_rows(*columns: ByteStrings) -> tuple[np.ndarray, list[np.ndarray]]:
 
 
 @kernel
-def _copy(strings: ByteStrings, out: np.ndarray) -> None:
+def _copy(data: np.ndarray, starts: np.ndarray, ends: np.ndarray, out: np.ndarray) -> None:
+    """Bytes copied beyond a string's end are overwritten by the next string."""
     position = 0
-    for row in range(len(strings.starts)):
-        start = strings.starts[row]
-        length = strings.ends[row] - start
-        # Unsigned indices spare the check for negative ones, so that the loop is vectorised.
-        for index in range(length):
-            out[np.uint64(position + index)] = strings.data[np.uint64(start + index)]
+    for row in range(len(starts)):
+        if row + PREFETCH_DISTANCE < len(starts):
+            prefetch(data, starts[row + PREFETCH_DISTANCE])
+            prefetch(data, ends[row + PREFETCH_DISTANCE])
+        step, length = 0, ends[row] - starts[row]
+        while step < length:
+            store(out, position + step, load(data, starts[row] + step))
+            store(out, position + step + 8, load(data, starts[row] + step + 8))
+            step += 16
         position += length
+
+
+@kernel
+def _hash(data: np.ndarray, starts: np.ndarray, ends: np.ndarray, out: np.ndarray) -> None:
+    for row in range(len(starts)):
+        digest, start, end = HASH_SEED, starts[row], ends[row]
+        while start < end:
+            digest = mix(digest, load_prefix(data, start, end - start))
+            start += 8
+        out[row] = mix(digest, end - starts[row])
+
+
+@kernel
+def _read_prefixes(
+    data: np.ndarray, starts: np.ndarray, ends: np.ndarray, skip: int, out: np.ndarray
+) -> None:
+    for row in range(len(starts)):
+        out[row] = load_prefix(data, starts[row] + skip, ends[row] - starts[row] - skip)
+
+
+@kernel
+def _assign_numbers(
+    data: np.ndarray,
+    starts: np.ndarray,
+    ends: np.ndarray,
+    hashes: np.ndarray,
+    slots: np.ndarray,
+    numbers: np.ndarray,
+    firsts: np.ndarray,
+) -> int:
+    """A slot holds the low half of a string's hash, and below it the string's first row plus 1."""
+    distinct = 0
+    for row in range(len(starts)):
+        if row + 2 * PREFETCH_DISTANCE < len(starts):
+            prefetch(slots, slot_of(hashes[row + 2 * PREFETCH_DISTANCE], len(slots)))
+            likely = np.int64(slots[slot_of(hashes[row + PREFETCH_DISTANCE], len(slots))] & _LOW)
+            prefetch(numbers, likely)
+            prefetch(starts, likely)
+            prefetch(ends, likely)
+        slot, tag = slot_of(hashes[row], len(slots)), hashes[row] << _HALF
+        start, length = starts[row], ends[row] - starts[row]
+        while slots[slot]:
+            other = np.int64(slots[slot] & _LOW) - 1
+            if slots[slot] & ~_LOW == tag and ends[other] - starts[other] == length:
+                step = 0
+                while step < length and load_prefix(data, start + step, length - step) == (
+                    load_prefix(data, starts[other] + step, length - step)
+                ):
+                    step += 8
+                if step >= length:
+                    numbers[row] = numbers[other]
+                    break
+            slot = slot + 1 if slot + 1 < len(slots) else 0
+        if not slots[slot]:
+            slots[slot], numbers[row], firsts[distinct] = tag | np.uint64(row + 1), distinct, row
+            distinct += 1
+    return distinct
 
 
 @kernel
@@ -110,24 +191,17 @@ def _sort_groups(
             begin = end
             continue
         for place in range(begin, end):
-            row = order[place]
-            keys[place] = _chunk_key(strings.data, strings.starts[row] + depth, strings.ends[row])
+            # The key is the next seven bytes, and then the remaining length, capped at 8.
+            start = strings.starts[order[place]] + depth
+            remaining = min(strings.ends[order[place]] - start, _CHUNK_BYTES + 1)
+            chunk = load_prefix(strings.data, start, min(remaining, _CHUNK_BYTES))
+            keys[place] = chunk | np.uint64(remaining)
         _sort_keys(keys, order, begin, end, stack)
         for place in range(begin, end):
             if place == begin or keys[place] != keys[place - 1]:
                 is_first[place] = True
                 has_more_bytes = keys[place] & np.uint64(0xFF) > _CHUNK_BYTES
                 depths[place] = depth + _CHUNK_BYTES if has_more_bytes else -1
-
-
-@inlined
-def _chunk_key(data: np.ndarray, start: int, end: int) -> np.uint64:
-    """Pack the next seven bytes, zero-padded, and then the remaining length, capped at 8."""
-    remaining = min(end - start, _CHUNK_BYTES + 1)
-    key = np.uint64(remaining)
-    for index in range(min(remaining, _CHUNK_BYTES)):
-        key |= np.uint64(data[np.uint64(start + index)]) << np.uint64(56 - 8 * index)
-    return key
 
 
 @inlined

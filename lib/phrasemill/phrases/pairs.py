@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from phrasemill.kernels.jit import njit
+from phrasemill.kernels.compiled import kernel
 from phrasemill.phrases import byte_strings
 from phrasemill.phrases.byte_strings import ByteStrings
 
@@ -18,9 +18,12 @@ class CountColumn(IntEnum):
     PREVIOUS_SWAP = 2
     NEXT_MONOTONE = 3
     NEXT_SWAP = 4
-    # The second pass adds the target phrase's count, and its number of distinct source phrases.
+    # The target phrase's count and its number of distinct source phrases, in the whole corpus.
     TARGET = 5
     SOURCES_OF_TARGET = 6
+
+
+_SUMMED = int(CountColumn.TARGET)
 
 
 class LexicalColumn(IntEnum):
@@ -31,6 +34,8 @@ class LexicalColumn(IntEnum):
 
 
 class PhrasePairs(NamedTuple):
+    """The phrases are in the codes of `codes.py`. A row's three strings lie one after another."""
+
     source: ByteStrings
     target: ByteStrings
     links: ByteStrings  # sorted inner links, two bytes each: source position, target position
@@ -48,23 +53,11 @@ def take(pairs: PhrasePairs, rows: np.ndarray) -> PhrasePairs:
     )
 
 
-def merge_equal(pairs: PhrasePairs) -> tuple[PhrasePairs, np.ndarray, np.ndarray]:
-    """Sort by target, source and links, and add up the counts of rows equal in all three.
-
-    Also returns the masks of the first rows of each target phrase and of each phrase pair.
-    """
-    order, (new_target, new_pair, new_links) = byte_strings.sort_rows(
-        pairs.target, pairs.source, pairs.links
-    )
-    rows = order[new_links]
-    merged = PhrasePairs(
-        byte_strings.take(pairs.source, rows),
-        byte_strings.take(pairs.target, rows),
-        byte_strings.take(pairs.links, rows),
-        add_groups(pairs.counts, order, new_links),
-        pairs.lexical.take(rows, axis=0),
-    )
-    return merged, new_target[new_links], new_pair[new_links]
+def merge_equal(pairs: PhrasePairs, order: np.ndarray, is_first: np.ndarray) -> PhrasePairs:
+    """Keep the first row of each group of `order`, with the sums of the group's own counts."""
+    merged = take(pairs, order[is_first])
+    _add_later_rows(pairs.counts, order, is_first, merged.counts)
+    return merged
 
 
 def marginals(counts: np.ndarray, is_first: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -74,16 +67,15 @@ def marginals(counts: np.ndarray, is_first: np.ndarray) -> tuple[np.ndarray, np.
     return np.repeat(np.add.reduceat(counts, firsts), sizes), np.repeat(sizes, sizes)
 
 
-@njit(cache=True, nogil=True)
-def add_groups(counts: np.ndarray, order: np.ndarray, is_first: np.ndarray) -> np.ndarray:
-    """Add up the rows `counts[order]` group by group."""
-    groups = 0
-    for first in is_first:
-        groups += first
-    sums = np.zeros((groups, counts.shape[1]), np.int64)
+@kernel
+def _add_later_rows(
+    counts: np.ndarray, order: np.ndarray, is_first: np.ndarray, sums: np.ndarray
+) -> None:
+    """Add the rows `counts[order]` to their groups' sums, all but the first of each group."""
     group = -1
     for place in range(len(order)):
-        group += is_first[place]
-        for column in range(counts.shape[1]):
-            sums[group, column] += counts[order[place], column]
-    return sums
+        if is_first[place]:
+            group += 1
+        else:
+            for column in range(_SUMMED):
+                sums[group, column] += counts[order[place], column]

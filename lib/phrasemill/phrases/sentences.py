@@ -7,19 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from phrasemill.kernels import ragged
-from phrasemill.phrases.byte_strings import ByteStrings
-from phrasemill.text import tokens
+from phrasemill.text import tokens, word_table
+from phrasemill.text.word_table import WordTable
+
+FOREIGN_LEXICON = "The lexicon lacks word pairs of these sentences: it is not theirs."
 
 
 class BatchSide(NamedTuple):
     """One language of the batch. Sentence i has the tokens `offsets[i] : offsets[i + 1]`."""
 
     offsets: np.ndarray
-    tokens: ByteStrings  # within a sentence, adjacent tokens are one space apart
-    words: np.ndarray  # each token's index in `vocabulary`
+    words: np.ndarray  # each token's index in `vocabulary`, or else in the corpus's word table
     vocabulary: pa.Array
     linked: np.ndarray  # this side's token of each link; links are sorted by source, then target
 
@@ -29,9 +29,11 @@ class AlignedBatch(NamedTuple):
     target: BatchSide
 
 
-def read_aligned_batch(batch: pa.Table | pa.RecordBatch) -> AlignedBatch:
-    """Read the columns `source`, `target` and `links`."""
-    source, target = _read_side(batch["source"]), _read_side(batch["target"])
+def read_aligned_batch(
+    batch: pa.Table | pa.RecordBatch, words: WordTable | None = None
+) -> AlignedBatch:
+    """Read the columns `source`, `target` and `links`. With `words`, a side has no vocabulary."""
+    source, target = _read_side(batch["source"], words), _read_side(batch["target"], words)
     positions, offsets = tokens.from_lists(batch["links"])
     sentence = ragged.row_numbers(offsets // 2)
     linked = []
@@ -41,25 +43,19 @@ def read_aligned_batch(batch: pa.Table | pa.RecordBatch) -> AlignedBatch:
             text = batch["source"][sentence[outside.argmax()]].as_py()
             raise ValueError(f"A link points outside the sentence pair with the source {text!r}.")
         linked.append(side.offsets[sentence] + position)
-    width = max(len(target.words), 1)
-    keys = np.sort(linked[0] * width + linked[1])
-    source_linked, target_linked = np.divmod(keys[np.diff(keys, prepend=-1) > 0], width)
+    keys = np.sort(linked[0] << 32 | linked[1])
+    keys = keys[np.diff(keys, prepend=-1) > 0]
     return AlignedBatch(
-        source._replace(linked=source_linked), target._replace(linked=target_linked)
+        source._replace(linked=(keys >> 32).astype(np.int32)),
+        target._replace(linked=keys.astype(np.int32)),
     )
 
 
-def _read_side(column: pa.Array | pa.ChunkedArray) -> BatchSide:
-    (words, offsets), vocabulary = tokens.encode(column)
-    text = tokens.from_strings(column)
-    lengths = pc.binary_length(vocabulary).to_numpy().astype(np.int64)[words]
-    sentence = ragged.row_numbers(offsets)
-    bytes_before = np.cumsum(lengths + 1) - (lengths + 1)
-    starts = text.offsets[sentence] + bytes_before - bytes_before[offsets[sentence]]
-    return BatchSide(
-        offsets=offsets,
-        tokens=ByteStrings(text.values, starts, starts + lengths),
-        words=words.astype(np.int64),
-        vocabulary=vocabulary.cast(pa.string()),
-        linked=np.empty(0, np.int64),
-    )
+def _read_side(column: pa.Array | pa.ChunkedArray, words: WordTable | None) -> BatchSide:
+    if words is None:
+        (ids, offsets), vocabulary = tokens.encode(column)
+        return BatchSide(offsets, ids.astype(np.int64), vocabulary.cast(pa.string()), np.empty(0))
+    ids, offsets = word_table.encode(column, words)
+    if (ids == word_table.UNLISTED).any():
+        raise ValueError(FOREIGN_LEXICON)
+    return BatchSide(offsets, ids.copy(), None, np.empty(0))

@@ -1,109 +1,94 @@
-"""The three passes that turn aligned sentences into a phrase table. Each runs on one partition.
+"""The two steps of a wave (`waves.py`), which turn aligned sentences into rows of a phrase table.
 
-1. `extract`. Input: sentence pairs. Output: their phrase pairs, in blocks by target phrase range.
-2. `aggregate_targets`. Input: one range of target phrases. Output: one row for each pair, with its
-   inner links and the target's marginal counts, in blocks by source phrase range.
-3. `score`. Input: one range of source phrases. Output: its table rows, sorted by source and target.
+1. `extract`. Input: a shard, with its word weights and target counts. Output: its phrase pairs, in
+   blocks by source phrase range.
+2. `score`. Input: the blocks of one range. Output: its table rows, sorted by source and target.
 
 Counts are integers and ties are broken by content, so no result depends on the partitioning.
 """
 
-import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
 
-from phrasemill.phrases import blocks, byte_strings, pairs, pruning, smoothing
-from phrasemill.phrases.extraction import Spans, find_spans, phrases_of, spans_to_pairs
+from phrasemill.phrases import byte_strings, codes, pairs, pruning, records, smoothing
+from phrasemill.phrases.codes import PhraseVocabulary
+from phrasemill.phrases.extraction import add_evidence, distinct_pairs
 from phrasemill.phrases.inner_links import choose_links
+from phrasemill.phrases.options import PhraseOptions
 from phrasemill.phrases.pairs import CountColumn, LexicalColumn, PhrasePairs
-from phrasemill.phrases.sentences import AlignedBatch, read_aligned_batch
-from phrasemill.phrases.smoothing import Marginal
-from phrasemill.phrases.word_pairs import token_weights
+from phrasemill.phrases.shards import Chunk
+from phrasemill.phrases.smoothing import Marginal, TableTotals
+from phrasemill.phrases.waves import Wave
+from phrasemill.phrases.word_pairs import TokenWeights
 
-# Takes sentence rows and their spans, and returns how many times to count each span; 0 drops it.
-SpanWeights = Callable[[pa.Table, Spans], np.ndarray]
-
-OCCURRENCES_PER_TASK = 500_000
-
-
-class PhraseOptions(NamedTuple):
-    """The options of a table. All but `span_weights` are settings of the section `phrases`."""
-
-    max_length: int = 7
-    lexical_weight: str = "frequent"
-    smoothing: str = "none"
-    min_count: int = 1
-    significance: float | str | None = None
-    top_n: int | None = None
-    span_weights: SpanWeights | None = None
-
-
-class PartitionPlan(NamedTuple):
-    """The number of tasks in each pass, and the boundaries between their ranges of phrases."""
-
-    tasks: int
-    source_boundaries: list[bytes]
-    target_boundaries: list[bytes]
-
-
-def plan_partitions(
-    sample: pa.Table, total: int, options: PhraseOptions, task_multiple: int = 1
-) -> PartitionPlan:
-    """Plan even partitions for `total` sentence pairs, in a multiple of `task_multiple` tasks."""
-    sentences = read_aligned_batch(sample)
-    spans, _ = _weighted_spans(sample, sentences, options)
-    expected = len(spans.sentence) * total / max(len(sample), 1)
-    tasks = task_multiple * max(math.ceil(expected / OCCURRENCES_PER_TASK / task_multiple), 1)
-    source = phrases_of(sentences.source, spans.sentence, spans.source_start, spans.source_end)
-    target = phrases_of(sentences.target, spans.sentence, spans.target_start, spans.target_end)
-    return PartitionPlan(
-        tasks, blocks.choose_boundaries(source, tasks), blocks.choose_boundaries(target, tasks)
-    )
+RECORDS_PER_SLICE = 20_000
 
 
 def extract(
-    rows: pa.Table, lexicon: pa.Table, options: PhraseOptions, plan: PartitionPlan
+    shard: Sequence[Chunk],
+    word_weights: Sequence[TokenWeights],
+    target_marginals: Sequence[np.ndarray],
+    wave: Wave,
+    vocabulary: PhraseVocabulary,
+    options: PhraseOptions,
+) -> Iterator[tuple[int, np.ndarray]]:
+    """Return (range, block) for the shard's pairs in this wave."""
+    outbox = records.Outbox(wave.ranges)
+    for chunk, weights, marginals in zip(shard, word_weights, target_marginals, strict=True):
+        spans, repeats = chunk.spans(options.max_length, wave.first_words)
+        # Merging here keeps a frequent pair from reaching one task once for each occurrence.
+        found, rows, firsts = distinct_pairs(chunk.sentences, spans, vocabulary)
+        found = add_evidence(found, chunk.sentences, spans, rows, repeats, weights)
+        columns = slice(CountColumn.TARGET, CountColumn.TARGET + marginals.shape[1])
+        found.counts[:, columns] = marginals.take(firsts, axis=0)
+        outbox.add(found, wave.ranges_of(found.source))
+    return outbox.blocks()
+
+
+def score(
+    inbox: records.Inbox, vocabulary: PhraseVocabulary, options: PhraseOptions, totals: TableTotals
+) -> Iterator[pa.RecordBatch]:
+    """Merge the records of each pair, choose its inner links, score it, and prune."""
+    for rows, groups in _slices(inbox):
+        received = inbox.unpack(rows, len(CountColumn), len(LexicalColumn))
+        order, (new_source, new_pair, new_links) = byte_strings.sort_rows(
+            received.source, received.target, received.links, groups=groups
+        )
+        variants = pairs.merge_equal(received, order, new_links)
+        best = options.lexical_weight == "best"
+        distinct = choose_links(variants, new_pair[new_links], best=best)
+        yield _score_pairs(distinct, new_source[new_pair], vocabulary, options, totals)
+
+
+def _slices(inbox: records.Inbox) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+    """Sort the records by their first bytes, and cut them into slices that fit the cache.
+
+    Yield each slice's records, and a mask of those whose first bytes differ from the one before.
+    """
+    size = len(inbox.sources.starts)
+    bits = np.uint64(size.bit_length())
+    keys = byte_strings.prefixes(inbox.sources) >> bits << bits | np.arange(size, dtype=np.uint64)
+    keys.sort()
+    is_first = np.ones(size + 1, bool)
+    is_first[1:-1] = (keys[1:] ^ keys[:-1]) >> bits != 0
+    firsts = np.flatnonzero(is_first)
+    cuts = firsts[firsts.searchsorted(np.arange(0, size, RECORDS_PER_SLICE))]
+    rows = keys.view(np.int64) & (1 << size.bit_length()) - 1
+    for start, end in pairwise(sorted({*cuts.tolist(), size})):
+        yield rows[start:end], is_first[start:end]
+
+
+def _score_pairs(
+    phrase_pairs: PhrasePairs,
+    new_source: np.ndarray,
+    vocabulary: PhraseVocabulary,
+    options: PhraseOptions,
+    totals: TableTotals,
 ) -> pa.RecordBatch:
-    """Extract the phrase pairs of `rows`. `lexicon` must hold all their word pairs."""
-    sentences = read_aligned_batch(rows)
-    spans, weights = _weighted_spans(rows, sentences, options)
-    phrase_pairs = spans_to_pairs(sentences, spans, token_weights(sentences, lexicon))
-    if weights is not None:
-        phrase_pairs = phrase_pairs._replace(counts=phrase_pairs.counts * weights[:, None])
-    # Merging here keeps a frequent pair from reaching one task once for each occurrence.
-    merged, _, _ = pairs.merge_equal(phrase_pairs)
-    return blocks.pack(merged, merged.target, plan.target_boundaries)
-
-
-def aggregate_targets(
-    received: pa.Table, options: PhraseOptions, plan: PartitionPlan
-) -> pa.RecordBatch | None:
-    """Merge the rows of each pair, choose its inner links, and add its target's marginals."""
-    phrase_pairs = blocks.unpack(received)
-    if phrase_pairs is None:
-        return None
-    variants, new_target, new_pair = pairs.merge_equal(phrase_pairs)
-    distinct = choose_links(variants, new_pair, best=options.lexical_weight == "best")
-    count = distinct.counts[:, CountColumn.PAIR]
-    target_marginals = pairs.marginals(count, new_target[new_pair])
-    distinct = distinct._replace(counts=np.column_stack([distinct.counts, *target_marginals]))
-    distinct = pairs.take(distinct, byte_strings.sort_rows(distinct.source)[0])
-    return blocks.pack(
-        distinct, distinct.source, plan.source_boundaries, smoothing.partial_totals(count)
-    )
-
-
-def score(received: pa.Table, options: PhraseOptions) -> pa.RecordBatch | None:
     """Score the pairs, then prune. Pruning comes last, so it changes no score of a kept pair."""
-    phrase_pairs = blocks.unpack(received)
-    if phrase_pairs is None:
-        return None
-    totals = smoothing.table_totals(blocks.sum_partial_totals(received))
-    order, (new_source, _) = byte_strings.sort_rows(phrase_pairs.source, phrase_pairs.target)
-    phrase_pairs = pairs.take(phrase_pairs, order)
     count = phrase_pairs.counts[:, CountColumn.PAIR].copy()
     source = Marginal(*pairs.marginals(count, new_source))
     target = Marginal(
@@ -123,29 +108,22 @@ def score(received: pa.Table, options: PhraseOptions) -> pa.RecordBatch | None:
         lexical = phrase_pairs.lexical[keep, LexicalColumn.TARGET_GIVEN_SOURCE]
         group = np.cumsum(new_source)[keep]
         keep[keep.copy()] = pruning.top_n_mask(group, forward[keep], lexical, options.top_n)
-    table = _table_rows(phrase_pairs, source.occurrences, forward, backward)
+    table = _table_rows(phrase_pairs, vocabulary, source.occurrences, forward, backward)
     return table if keep.all() else table.filter(keep)
 
 
-def _weighted_spans(
-    rows: pa.Table, sentences: AlignedBatch, options: PhraseOptions
-) -> tuple[Spans, np.ndarray | None]:
-    spans = find_spans(sentences, options.max_length)
-    if options.span_weights is None:
-        return spans, None
-    weights = options.span_weights(rows, spans).astype(np.int64, casting="safe")
-    keep = weights > 0
-    return Spans(*(column[keep] for column in spans)), weights[keep]
-
-
 def _table_rows(
-    phrase_pairs: PhrasePairs, source_count: np.ndarray, forward: np.ndarray, backward: np.ndarray
+    phrase_pairs: PhrasePairs,
+    vocabulary: PhraseVocabulary,
+    source_count: np.ndarray,
+    forward: np.ndarray,
+    backward: np.ndarray,
 ) -> pa.RecordBatch:
     counts = np.ascontiguousarray(phrase_pairs.counts.T)
     positions, offsets = byte_strings.gather(phrase_pairs.links)
     columns = {
-        "source": byte_strings.to_arrow(phrase_pairs.source),
-        "target": byte_strings.to_arrow(phrase_pairs.target),
+        "source": codes.to_text(phrase_pairs.source, vocabulary),
+        "target": codes.to_text(phrase_pairs.target, vocabulary),
         "count": counts[CountColumn.PAIR],
         "source_count": source_count,
         "target_count": counts[CountColumn.TARGET],

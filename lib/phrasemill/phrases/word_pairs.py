@@ -4,17 +4,30 @@ Each link is one occurrence of a word pair. An unaligned token is paired with th
 word is an Arrow null, so a token with the text "NULL" is an ordinary word.
 """
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from phrasemill.kernels.compiled import kernel
-from phrasemill.kernels.hashing import HASH_SEED, mix_bytes, slot_of
-from phrasemill.kernels.ragged import Ragged
-from phrasemill.phrases.sentences import AlignedBatch, BatchSide
-from phrasemill.text.tokens import from_strings
+from phrasemill.phrases.sentences import FOREIGN_LEXICON, AlignedBatch, BatchSide
+from phrasemill.text import word_table
+from phrasemill.text.word_table import WordTable
+
+_NULL = 2**31 - 1
+"""The id of the NULL word. A word pair's key is 2**32 * its source id + its target id."""
+
+
+class WordProbabilities(NamedTuple):
+    """Rows of the lexicon, with a key in place of the two words."""
+
+    keys: np.ndarray
+    source_given_target: np.ndarray
+    target_given_source: np.ndarray
+
+    def take(self, rows: np.ndarray) -> "WordProbabilities":
+        return WordProbabilities(*(column[rows] for column in self))
 
 
 class TokenWeights(NamedTuple):
@@ -29,102 +42,83 @@ class TokenWeights(NamedTuple):
 
 def count_word_pairs(sentences: AlignedBatch) -> pa.RecordBatch:
     """Return the distinct word pairs of a batch as (source, target, count) rows."""
-    source, target = sentences
     keys, counts = np.unique(_occurrence_keys(sentences), return_counts=True)
-    source_words, target_words = np.divmod(keys, len(target.vocabulary) + 1)
-    return pa.record_batch(
-        {
-            "source": _ids_to_text(source, source_words),
-            "target": _ids_to_text(target, target_words),
-            "count": counts,
-        }
+    source, target = (
+        side.vocabulary.take(pa.array(words, mask=words == _NULL))
+        for side, words in zip(sentences, (keys >> 32, keys & _NULL), strict=True)
     )
+    return pa.record_batch({"source": source, "target": target, "count": counts})
 
 
-def token_weights(sentences: AlignedBatch, lexicon: pa.Table) -> TokenWeights:
-    """Average w(token | linked word) over each token's links; use w(token | NULL) if it has none.
-
-    `lexicon` must hold all word pairs of `sentences`, with both probabilities.
-    """
-    source, target = sentences
-    keys = _key(
-        sentences, _text_to_ids(source, lexicon["source"]), _text_to_ids(target, lexicon["target"])
-    )
-    wanted = _occurrence_keys(sentences)
-    lexicon_rows = pc.index_in(pa.array(wanted), value_set=pa.array(keys))
-    if lexicon_rows.null_count:
-        raise ValueError("The lexicon lacks word pairs of these sentences: it is not theirs.")
-    links = len(source.linked)
-    link_rows, source_null_rows, target_null_rows = np.split(
-        lexicon_rows.to_numpy(), [links, links + len(_unlinked(source))]
-    )
-    return TokenWeights(
-        _average(source, lexicon["p_source_given_target"].to_numpy(), link_rows, source_null_rows),
-        _average(target, lexicon["p_target_given_source"].to_numpy(), link_rows, target_null_rows),
-    )
+def number_lexicon(rows: pa.RecordBatch | pa.Table, words: WordTable) -> WordProbabilities:
+    ids = np.full((2, len(rows)), _NULL)
+    for side, column in zip(ids, (rows["source"], rows["target"]), strict=True):
+        side[np.asarray(column.is_valid())] = word_table.encode(column.drop_null(), words).values
+    probabilities = rows["p_source_given_target"], rows["p_target_given_source"]
+    return WordProbabilities(ids[0] << 32 | ids[1], *map(np.asarray, probabilities))
 
 
-def pair_keys(pairs: pa.RecordBatch | pa.Table) -> pa.Array | pa.ChunkedArray:
-    """Return a string key for each word pair. No word contains a space, so a space means NULL."""
-    sides = (pairs[side].cast(pa.string()).fill_null(" ") for side in ("source", "target"))
-    return pc.binary_join_element_wise(*sides, " ")
+def used_keys(batches: Sequence[AlignedBatch]) -> np.ndarray:
+    """Return the keys of the distinct word pairs in these sentences."""
+    keys = np.sort(np.concatenate([_occurrence_keys(sentences) for sentences in batches]))
+    return keys[np.diff(keys, prepend=-1) > 0]
 
 
-def pair_shards(pairs: pa.RecordBatch, shards: int) -> np.ndarray:
-    """Assign each word pair to a shard, by a hash that is the same in every process."""
-    out = np.empty(len(pairs), np.int64)
-    _hash_into(from_strings(pair_keys(pairs)), shards, out)
-    return out
+def owners_of(keys: np.ndarray, owners: int) -> np.ndarray:
+    """Spread word pairs evenly over this many tasks."""
+    mixed = keys.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+    return (mixed >> np.uint64(40)).astype(np.int64) % owners
 
 
-@kernel
-def _hash_into(keys: Ragged, shards: int, out: np.ndarray) -> None:
-    for row in range(len(out)):
-        digest = mix_bytes(HASH_SEED, keys.values, keys.offsets[row], keys.offsets[row + 1])
-        out[row] = slot_of(digest, shards)
+def look_up(
+    lexicon: Sequence[WordProbabilities], wanted: Sequence[np.ndarray]
+) -> list[WordProbabilities]:
+    """Return the rows for each array of keys. All must be among those of `lexicon`."""
+    if not wanted:
+        return []
+    if not lexicon:
+        raise ValueError(FOREIGN_LEXICON)
+    known = WordProbabilities(*map(np.concatenate, zip(*lexicon, strict=True)))
+    rows = pc.index_in(pa.array(np.concatenate(wanted)), value_set=pa.array(known.keys))
+    if rows.null_count:
+        raise ValueError(FOREIGN_LEXICON)
+    ends = np.cumsum([len(keys) for keys in wanted])
+    return [known.take(part) for part in np.split(rows.to_numpy(), ends[:-1])]
 
 
-def _average(
-    side: BatchSide, probabilities: np.ndarray, link_rows: np.ndarray, null_rows: np.ndarray
-) -> np.ndarray:
+def token_weights(
+    batches: Sequence[AlignedBatch], lexicon: Sequence[WordProbabilities]
+) -> list[TokenWeights]:
+    """Average w(token | linked word) over each token's links, or take w(token | NULL)."""
+    found = look_up(lexicon, [_occurrence_keys(sentences) for sentences in batches])
+    weights = []
+    for (source, target), (_, backward, forward) in zip(batches, found, strict=True):
+        links = len(source.linked)
+        target_nulls = links + len(_unlinked(source))
+        forward = np.concatenate([forward[:links], forward[target_nulls:]])
+        weights.append(
+            TokenWeights(_average(source, backward[:target_nulls]), _average(target, forward))
+        )
+    return weights
+
+
+def _average(side: BatchSide, probabilities: np.ndarray) -> np.ndarray:
     tokens = np.concatenate([side.linked, _unlinked(side)])
-    values = probabilities[np.concatenate([link_rows, null_rows])]
-    return np.bincount(tokens, values) / np.bincount(tokens)
+    return np.bincount(tokens, probabilities) / np.bincount(tokens)
 
 
 def _occurrence_keys(sentences: AlignedBatch) -> np.ndarray:
     """Return the word pair keys of the links, then of the unaligned source and target tokens."""
     source, target = sentences
+    shifted = source.words.astype(np.int64) << 32
     return np.concatenate(
         [
-            _key(sentences, source.words[source.linked], target.words[target.linked]),
-            _key(sentences, source.words[_unlinked(source)], len(target.vocabulary)),
-            _key(sentences, len(source.vocabulary), target.words[_unlinked(target)]),
+            shifted.take(source.linked) | target.words.take(target.linked),
+            shifted.take(_unlinked(source)) | _NULL,
+            np.int64(_NULL << 32) | target.words.take(_unlinked(target)),
         ]
     )
 
 
-def _key(sentences: AlignedBatch, source: np.ndarray | int, target: np.ndarray | int) -> np.ndarray:
-    """Combine the ids of two words into one key, or -1 if either id is -1.
-
-    The id of NULL is the size of its side's vocabulary.
-    """
-    keys = source * (len(sentences.target.vocabulary) + 1) + target
-    return np.where((source < 0) | (target < 0), -1, keys)
-
-
 def _unlinked(side: BatchSide) -> np.ndarray:
     return np.flatnonzero(np.bincount(side.linked, minlength=len(side.words)) == 0)
-
-
-def _with_null(side: BatchSide) -> pa.Array:
-    return pa.concat_arrays([side.vocabulary, pa.nulls(1, pa.string())])
-
-
-def _ids_to_text(side: BatchSide, words: np.ndarray) -> pa.Array:
-    return _with_null(side).take(words)
-
-
-def _text_to_ids(side: BatchSide, texts: pa.ChunkedArray) -> np.ndarray:
-    ids = pc.index_in(texts.cast(pa.string()), value_set=_with_null(side))
-    return np.asarray(ids.fill_null(-1), np.int64)

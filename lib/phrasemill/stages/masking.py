@@ -1,6 +1,5 @@
 """Masks the protected spans of the text that models are trained on (`text/masking.py`)."""
 
-from collections.abc import Iterator
 from typing import TypeVar
 
 import pyarrow as pa
@@ -8,11 +7,9 @@ from pyspark import RDD
 from pyspark.sql import DataFrame
 
 from phrasemill.loaders.text import SIDES, Side, load_languages, new_pipeline
-from phrasemill.stages.engine.context import ROWS_PER_SCAN, StageContext
-from phrasemill.stages.engine.parquet import Batches, range_numbers
+from phrasemill.stages.engine.context import StageContext
 from phrasemill.text.masked_columns import mask_column, mask_pairs
 from phrasemill.text.pipeline import TextPipeline
-from phrasemill.workspace.row_ranges import RowRanges
 from phrasemill.workspace.tables.corpus import CORPUS
 
 Rows = TypeVar("Rows", DataFrame, RDD[pa.RecordBatch])
@@ -44,27 +41,15 @@ def masked_sides(context: StageContext, pairs: RDD[pa.RecordBatch]) -> RDD[pa.Re
     return pairs.map(lambda rows: pa.record_batch({side: mask(side, rows[side]) for side in SIDES}))
 
 
-def masked_target_side(context: StageContext) -> DataFrame:
+def masked_target_batches(context: StageContext) -> RDD[pa.RecordBatch]:
     """The corpus's target side, as the column `tokens`."""
     pipeline = _pipelines(context)[1]
 
-    def mask(batches: Batches) -> Batches:
-        spans = pipeline.protected
-        assert spans is not None
-        return (pa.record_batch({"tokens": mask_column(x["target"], spans)}) for x in batches)
+    def mask(rows: pa.RecordBatch) -> pa.RecordBatch:
+        text, spans = rows["target"], pipeline.protected
+        return pa.record_batch({"tokens": mask_column(text, spans) if spans else text})
 
-    if pipeline.protected is None:
-        return context.read(CORPUS).selectExpr("target AS tokens")
-    tasks = context.partitions(context.rows(CORPUS), ROWS_PER_SCAN)
-    corpus = RowRanges.of(context.workspace, CORPUS)
-
-    def read(numbers: Batches) -> Iterator[pa.RecordBatch]:
-        for task in range_numbers(numbers):
-            start, end = corpus.size * task // tasks, corpus.size * (task + 1) // tasks
-            for rows in corpus.row_groups(start, end, ["target"]):
-                yield from mask(rows.to_batches())
-
-    return context.spark.range(tasks, numPartitions=tasks).mapInArrow(read, "tokens string")
+    return context.scan(CORPUS, ["target"]).map(mask)
 
 
 def _pipelines(context: StageContext) -> list[TextPipeline]:

@@ -86,12 +86,17 @@ def _fits(declared: tuple[str, str], wanted: tuple[str, str]) -> bool:
     return all(not code or pick_language(language, [code]) for code, language in sides)
 
 
+LineParser = Callable[[Iterable[tuple[int, str]]], Iterator[RawPair]]
+
+
 @dataclass(frozen=True)
 class CorpusFormat:
     """A format that holds both languages in one file.
 
     `languages` lists the languages of a file, with its source language first. `write` takes
     (source, target) rows and the two languages, and yields the file's text in pieces.
+    `line_parser` returns a function from any of a file's numbered lines to their pairs, or None if
+    a row of that file may span lines.
     """
 
     name: str
@@ -100,6 +105,7 @@ class CorpusFormat:
     languages: Callable[[str, str | None], list[str]]
     root_element: str | None = None
     write: Callable[[Iterable[tuple[str, str]], tuple[str, str]], Iterator[str]] | None = None
+    line_parser: Callable[[str, ReadOptions], LineParser | None] = lambda path, options: None
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ from itertools import chain, islice
 from typing import NamedTuple
 
 from phrasemill.errors import UserError
-from phrasemill.formats.corpus.base import MALFORMED, CorpusFormat, RawPair, ReadOptions
+from phrasemill.formats.corpus.base import MALFORMED, CorpusFormat, LineParser, RawPair, ReadOptions
 from phrasemill.formats.corpus.columns import (
     HEADER_ROWS,
     column_numbers,
@@ -47,9 +47,23 @@ def read_delimited(default_delimiter: str, path: str, options: ReadOptions) -> I
     if not any(text.strip() for _, text in sample) and len(sample) < _SAMPLE_LINES:
         return
     dialect = _sniff_dialect(path, sample, default_delimiter, options)
-    source, target = _choose_columns(path, sample, dialect, options)
-    header = dialect.header
-    for line, text, cells in split_rows(chain(sample, lines), dialect.delimiter, dialect.quoted):
+    columns = _choose_columns(path, sample, dialect, options)
+    yield from _parse_lines(path, dialect, columns, chain(sample, lines))
+
+
+def _line_parser(default_delimiter: str, path: str, options: ReadOptions) -> LineParser | None:
+    lines = numbered_lines(path, options.encodings[0], options.languages)
+    sample = list(islice(lines, _SAMPLE_LINES))
+    dialect = _sniff_dialect(path, sample, default_delimiter, options)
+    columns = _choose_columns(path, sample, dialect, options)
+    return None if dialect.quoted else partial(_parse_lines, path, dialect, columns)
+
+
+def _parse_lines(
+    path: str, dialect: _Dialect, columns: tuple[int, int], lines: Iterable[tuple[int, str]]
+) -> Iterator[RawPair]:
+    header, (source, target) = dialect.header, columns
+    for line, text, cells in split_rows(lines, dialect.delimiter, dialect.quoted):
         if header and (line == header.line or (line < header.line and _is_title(cells, dialect))):
             continue
         if cells is None or len(cells) <= max(source, target) or any(cells[dialect.width :]):
@@ -170,6 +184,17 @@ def _write_tsv(pairs: Iterable[tuple[str, str]], languages: tuple[str, str]) -> 
 
 
 TSV = CorpusFormat(
-    "tsv", (".tsv", ".tab"), partial(read_delimited, "\t"), _languages, write=_write_tsv
+    "tsv",
+    (".tsv", ".tab"),
+    partial(read_delimited, "\t"),
+    _languages,
+    write=_write_tsv,
+    line_parser=partial(_line_parser, "\t"),
 )
-CSV = CorpusFormat("csv", (".csv",), partial(read_delimited, ","), _languages)
+CSV = CorpusFormat(
+    "csv",
+    (".csv",),
+    partial(read_delimited, ","),
+    _languages,
+    line_parser=partial(_line_parser, ","),
+)

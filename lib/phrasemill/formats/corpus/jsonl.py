@@ -6,7 +6,7 @@ A record is `{"de": ..., "en": ...}`, `{"source": ..., "target": ...}`, or eithe
 
 import json
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import lru_cache, partial
 from itertools import chain, islice
 from typing import Any
 
@@ -17,19 +17,38 @@ from phrasemill.formats.corpus.base import (
     MISSING_LANGUAGE,
     UNTRANSLATED,
     CorpusFormat,
+    LineParser,
     RawPair,
     ReadOptions,
 )
 from phrasemill.formats.corpus.columns import find_columns, language_columns
 from phrasemill.formats.corpus.json_array import array_items, starts_array
-from phrasemill.formats.text import decode, split_lines
+from phrasemill.formats.text import decode, numbered_lines, split_lines
 
 _START_CHARACTERS = 4096
 _find_keys = lru_cache(256)(find_columns)
 
 
 def read_jsonl(path: str, options: ReadOptions) -> Iterator[RawPair]:
-    for number, text, record in _records(path, options.encodings[0], options.languages):
+    return _pairs(path, options, _records(path, options.encodings[0], options.languages))
+
+
+def _line_parser(path: str, options: ReadOptions) -> LineParser | None:
+    lines = numbered_lines(path, options.encodings[0], options.languages)
+    first = next((text for _, text in lines if text.strip()), "")
+    return None if _parse(first) is None else partial(_parse_lines, path, options)
+
+
+def _parse_lines(
+    path: str, options: ReadOptions, lines: Iterable[tuple[int, str]]
+) -> Iterator[RawPair]:
+    return _pairs(path, options, ((n, text, _parse(text)) for n, text in lines if text.strip()))
+
+
+def _pairs(
+    path: str, options: ReadOptions, rows: Iterable[tuple[int, str, dict[str, Any] | None]]
+) -> Iterator[RawPair]:
+    for number, text, record in rows:
         if record is None:
             yield RawPair(path, number, text, "", MALFORMED)
         else:
@@ -124,4 +143,11 @@ def _write(pairs: Iterable[tuple[str, str]], languages: tuple[str, str]) -> Iter
         yield line + "\n"
 
 
-FORMAT = CorpusFormat("jsonl", (".jsonl", ".ndjson", ".json"), read_jsonl, _languages, write=_write)
+FORMAT = CorpusFormat(
+    "jsonl",
+    (".jsonl", ".ndjson", ".json"),
+    read_jsonl,
+    _languages,
+    line_parser=_line_parser,
+    write=_write,
+)

@@ -6,7 +6,7 @@ Nothing is rejected here, so that changing a threshold never reads or tokenises 
 """
 
 import logging
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
@@ -14,9 +14,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from phrasemill.errors import UserError
-from phrasemill.formats import files
 from phrasemill.formats.corpus.base import MISSING_LANGUAGE, ReadOptions
-from phrasemill.formats.corpus.batches import read_batches, tokenized_sides
+from phrasemill.formats.corpus.batches import Pieces, piece_reader, read_batches, tokenized_sides
 from phrasemill.formats.corpus.inputs import CorpusInput
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.formats.corpus.registry import corpus_format
@@ -29,9 +28,11 @@ from phrasemill.stages.corpus.sources import (
     input_files,
     resolve_inputs,
 )
-from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers, with_ids
+from phrasemill.stages.corpus.spool import read_chunks, with_ids
+from phrasemill.stages.corpus.spread import Input, PieceReader, is_worth_spreading, spool_inputs
 from phrasemill.stages.documents.pairs import spool_links
 from phrasemill.stages.documents.sources import has_documents
+from phrasemill.stages.engine import progress
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import read_part
 from phrasemill.stages.engine.stage import Stage
@@ -77,8 +78,22 @@ def tokenize_pairs(batch: pa.RecordBatch, pipelines: list[TextPipeline]) -> pa.R
 
 
 def _read(corpus_input: CorpusInput, options: ReadOptions) -> Iterator[pa.RecordBatch]:
-    tokenized_flags = tokenized_sides(corpus_input, options)
-    for batch in read_batches(corpus_input, options):
+    return _flagged(read_batches(corpus_input, options), tokenized_sides(corpus_input, options))
+
+
+def _piece_reader(corpus_input: CorpusInput, options: ReadOptions) -> PieceReader | None:
+    read = piece_reader(corpus_input, options)
+    return partial(_read_piece, read) if read else None
+
+
+def _read_piece(read: PieceReader, pieces: Pieces) -> Iterator[pa.RecordBatch]:
+    return _flagged(read(pieces), (False, False))
+
+
+def _flagged(
+    batches: Iterable[pa.RecordBatch], tokenized_flags: tuple[bool, bool]
+) -> Iterator[pa.RecordBatch]:
+    for batch in batches:
         for side, tokenized in zip(SIDES, tokenized_flags, strict=True):
             batch = batch.append_column(f"{side}_tokenized", pa.repeat(tokenized, batch.num_rows))
         yield batch
@@ -92,16 +107,16 @@ def _run(context: StageContext) -> None:
     pipelines = [new_pipeline(code, settings) for code in languages]
     tokenize = partial(tokenize_pairs, pipelines=pipelines)
     from_documents = spool_links(context) if has_documents(settings.input) else []
-    if settings.input.tokenized and not (from_documents or _executors_can_read(resolved)):
+    inputs = [_as_input(corpus_input, resolved.options) for corpus_input in resolved.inputs]
+    if settings.input.tokenized and not (from_documents or is_worth_spreading(inputs)):
         # Splitting on spaces costs less than handing the rows to Spark would.
         context.write_arrow(PAIRS, map(tokenize, _numbered_batches(resolved)))
     else:
-        chunks = from_documents + _spool(context, resolved)
+        with progress.part(0.6 if settings.input.tokenized else 0.2):
+            chunks = from_documents + spool_inputs(context, inputs)
         tasks = context.partitions(sum(chunk.rows for chunk in chunks), PAIRS_PER_TASK)
-        reader = chunk_reader(chunks, tasks, tokenize)
-        context.write_mapped(
-            PAIRS, task_numbers(context.spark, tasks), reader, HIGH_CARDINALITY_COLUMNS
-        )
+        rows = read_chunks(context.spark.sparkContext, chunks, tasks).map(tokenize)
+        context.write_mapped(PAIRS, rows, iter, HIGH_CARDINALITY_COLUMNS)
     _require_languages(context, resolved)
     _warn_of_unsegmented_text(context, languages)
     context.write_arrow(LANGUAGES, pa.table({"side": SIDES, "language": languages}))
@@ -130,21 +145,9 @@ def _log_assumptions(resolved: ResolvedInputs, languages_given: bool) -> None:
         )
 
 
-def _executors_can_read(resolved: ResolvedInputs) -> bool:
-    paths = [path for corpus_input in resolved.inputs for path in corpus_input if path]
-    return len(resolved.inputs) > 1 and not any(map(files.is_local, paths))
-
-
-def _spool(context: StageContext, resolved: ResolvedInputs) -> list[Chunk]:
-    folder, options = context.scratch(), resolved.options
-
-    def spool_input(corpus_input: CorpusInput) -> list[Chunk]:
-        return spool(_read(corpus_input, options), folder)
-
-    if _executors_can_read(resolved):
-        inputs = context.spark.sparkContext.parallelize(resolved.inputs, len(resolved.inputs))
-        return inputs.flatMap(spool_input).collect()
-    return [chunk for corpus_input in resolved.inputs for chunk in spool_input(corpus_input)]
+def _as_input(corpus_input: CorpusInput, options: ReadOptions) -> Input:
+    paths, given = [path for path in corpus_input if path], (corpus_input, options)
+    return Input(paths, partial(_read, *given), partial(_piece_reader, *given))
 
 
 def _numbered_batches(resolved: ResolvedInputs) -> Iterator[pa.RecordBatch]:

@@ -1,7 +1,7 @@
-"""Distributes rows that one process reads in order among any number of Spark tasks.
+"""Distributes rows that were read in order among any number of Spark tasks.
 
-Gzip cannot be split, pairing needs line numbers, and executors cannot read the driver's disk. So an
-input is streamed once into chunk files in the workspace, and each task reads a range of their rows.
+A row's id depends on all rows before it. So the inputs are first read into chunk files in the
+workspace (`spread.py`), and each task then takes a range of their rows.
 """
 
 import uuid
@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 import pyarrow as pa
+from pyspark import RDD, SparkContext
 from pyspark.sql import DataFrame, SparkSession
 
 from phrasemill.formats import files
-from phrasemill.stages.engine.context import spark_schema
-from phrasemill.stages.engine.parquet import Transform
+from phrasemill.stages.engine.batches import as_frame
 
 BatchFunction = Callable[[pa.RecordBatch], pa.RecordBatch]
 
@@ -40,27 +40,19 @@ def spool(batches: Iterable[pa.RecordBatch], folder: str) -> list[Chunk]:
     return chunks
 
 
-def task_numbers(spark: SparkSession, tasks: int) -> DataFrame:
-    return spark.range(tasks, numPartitions=tasks)
-
-
-def chunk_reader(chunks: Sequence[Chunk], tasks: int, function: BatchFunction) -> Transform:
-    """Return a transform from `task_numbers` to each task's rows, in order.
-
-    The rows are given an `id` column, and are then passed through `function`.
-    """
+def read_chunks(spark: SparkContext, chunks: Sequence[Chunk], tasks: int) -> RDD[pa.RecordBatch]:
+    """Read the rows in order and with an `id` column, into partitions of equal size."""
     starts = [0, *accumulate(chunk.rows for chunk in chunks)]
 
-    def read(numbers: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        for task in (number for batch in numbers for number in batch["id"].to_pylist()):
-            first, end = starts[-1] * task // tasks, starts[-1] * (task + 1) // tasks
-            for chunk, start in zip(chunks, starts, strict=False):
-                low, high = max(first, start), min(end, start + chunk.rows)
-                if low < high:
-                    batch = pa.ipc.open_stream(files.read_bytes(chunk.location)).read_next_batch()
-                    yield function(with_ids(batch[low - start : high - start], low))
+    def read(task: int) -> Iterator[pa.RecordBatch]:
+        first, end = starts[-1] * task // tasks, starts[-1] * (task + 1) // tasks
+        for chunk, start in zip(chunks, starts, strict=False):
+            low, high = max(first, start), min(end, start + chunk.rows)
+            if low < high:
+                batch = pa.ipc.open_stream(files.read_bytes(chunk.location)).read_next_batch()
+                yield with_ids(batch[low - start : high - start], low)
 
-    return read
+    return spark.parallelize(range(tasks), tasks).flatMap(read)
 
 
 def map_chunks(
@@ -70,10 +62,7 @@ def map_chunks(
     function: BatchFunction,
     schema: pa.Schema,
 ) -> DataFrame:
-    reader = chunk_reader(chunks, tasks, function)
-    return task_numbers(spark, tasks).mapInArrow(
-        lambda rows: iter(reader(rows)), spark_schema(schema)
-    )
+    return as_frame(read_chunks(spark.sparkContext, chunks, tasks).map(function), schema)
 
 
 def with_ids(batch: pa.RecordBatch, first: int) -> pa.RecordBatch:

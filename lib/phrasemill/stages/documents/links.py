@@ -25,7 +25,7 @@ from phrasemill.formats.documents.names import find_documents
 from phrasemill.formats.encodings import escape_undecodable
 from phrasemill.loaders.text import SIDES
 from phrasemill.stages.corpus.sources import expand_locations
-from phrasemill.stages.corpus.spool import Chunk, chunk_reader, spool, task_numbers
+from phrasemill.stages.corpus.spool import Chunk, read_chunks, spool
 from phrasemill.stages.documents.embedding import SavedEmbeddings, embed_documents
 from phrasemill.stages.documents.lexicon import learn_lexicon
 from phrasemill.stages.documents.partners import Partners, find_partners
@@ -76,8 +76,9 @@ def _run(context: StageContext) -> None:
     if alone := sorted(set(documents) - set(aligned), key=lambda document: document[:2]):
         chunks += distribute(context, alone).flatMap(reject).collect()
     tasks = context.partitions(sum(chunk.rows for chunk in chunks), _ROWS_PER_TASK)
-    reader = chunk_reader(chunks, tasks, lambda batch: batch)
-    context.write_mapped(SENTENCE_LINKS, task_numbers(context.spark, tasks), reader)
+    context.write_mapped(
+        SENTENCE_LINKS, read_chunks(context.spark.sparkContext, chunks, tasks), iter
+    )
     _describe_documents(context, documents, partners, alone)
 
 

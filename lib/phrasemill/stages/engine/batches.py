@@ -6,15 +6,17 @@ planned, and Spark SQL, which takes seconds to start, is not needed.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import reduce
-from typing import TypeAlias
+from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
 from pyspark import RDD, SparkContext
-from pyspark.sql import DataFrame
+from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql.pandas.types import from_arrow_schema
 
 from phrasemill.workspace.row_ranges import RowRanges
 
+T = TypeVar("T")
 DistributedRows: TypeAlias = "DataFrame | RDD[pa.RecordBatch]"
 ShuffleBlock = tuple[int, pa.RecordBatch]
 """The number of a destination partition, and the rows to send to it."""
@@ -49,6 +51,18 @@ def as_batches(rows: DistributedRows, columns: Sequence[str] | None = None) -> R
     return chosen.mapInArrow(pack, "schema binary, content binary").rdd.map(_deserialize)
 
 
+def as_frame(rows: RDD[pa.RecordBatch], schema: pa.Schema) -> DataFrame:
+    """Convert to a DataFrame with the same partitions and order."""
+
+    def unpack(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for batch in batches:
+            yield from map(_deserialize, zip(*batch.to_pydict().values(), strict=True))
+
+    spark = SparkSession.builder.getOrCreate()
+    packed = spark.createDataFrame(rows.map(_serialize), "schema binary, content binary")
+    return packed.mapInArrow(unpack, from_arrow_schema(schema))
+
+
 def split_by_partition(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterator[ShuffleBlock]:
     """Split a batch into shuffle blocks. `partitions` holds each row's destination."""
     order = np.argsort(partitions, kind="stable")
@@ -58,10 +72,21 @@ def split_by_partition(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterato
         yield number, batch.slice(start, size)
 
 
+def shuffle(tasks: int, *messages: RDD[tuple[int, T]]) -> RDD[T]:
+    """Send each value to the partition whose number it has. Their order there is undefined."""
+    return reduce(RDD.union, messages).partitionBy(tasks, int).values()
+
+
+def collect_once(values: RDD[T]) -> list[T]:
+    """Collect the values, and delete the shuffles that led to them."""
+    collected = values.collect()
+    values.cleanShuffleDependencies(blocking=True)
+    return collected
+
+
 def exchange(tasks: int, *blocks: RDD[ShuffleBlock]) -> RDD[pa.RecordBatch]:
     """Shuffle the blocks of one or more RDDs. The order within a partition is undefined."""
-    packed = reduce(RDD.union, (rdd.mapValues(_serialize) for rdd in blocks))
-    return packed.partitionBy(tasks, int).values().map(_deserialize)
+    return shuffle(tasks, *(rdd.mapValues(_serialize) for rdd in blocks)).map(_deserialize)
 
 
 def map_whole_partitions(

@@ -109,6 +109,19 @@ class StageContext:
         folder, layout = self._staged(table), _layout(table, plain)
         self.written[table.name] = write_frame(frame, folder, self._build, layout, transform)
 
+    def write_in_turn(
+        self, table: Table, pieces: Iterable[RDD[pa.RecordBatch]], plain: Sequence[str] = ()
+    ) -> None:
+        """Write RDDs that follow each other in sort order, each before the next is asked for."""
+        folder, layout, first_part = self._staged(table), _layout(table, plain), 0
+        parts: list[Part] = []
+        for piece in pieces:
+            parts += write_frame(piece, folder, self._build, layout, first_part=first_part)
+            first_part += piece.getNumPartitions()
+        self.written[table.name] = parts
+        if not parts:
+            self.write_arrow(table, [])
+
     def write_arrow(self, table: Table, rows: pa.Table | Iterable[pa.RecordBatch]) -> None:
         """Write a table from the driver. Batches must come in the table's order."""
         if isinstance(rows, pa.Table):
@@ -144,4 +157,5 @@ class StageContext:
 
 
 def _layout(table: Table, plain: Sequence[str] = ()) -> ParquetLayout:
-    return ParquetLayout(table.schema, table.row_group_rows, [*table.sorted_by[-1:], *plain])
+    plain = [*table.sorted_by[-1:], *plain]
+    return ParquetLayout(table.schema, table.row_group_rows, plain, table.sorted_by)

@@ -21,7 +21,7 @@ from pyspark.sql.types import StructType
 from phrasemill.formats import files
 from phrasemill.formats.locations import hadoop_path, hadoop_pattern, parse_uri
 from phrasemill.formats.stores import is_set_up_for_arrow_alone
-from phrasemill.stages.engine.batches import DistributedRows
+from phrasemill.stages.engine.batches import DistributedRows, collect_once
 from phrasemill.workspace.commit import part_name
 from phrasemill.workspace.manifest import Part
 
@@ -38,6 +38,7 @@ class ParquetLayout(NamedTuple):
     row_group_rows: int
     plain: Sequence[str] = ()
     """Columns whose values seldom repeat. They get plain encoding instead of a dictionary."""
+    sorted_by: Sequence[str] = ()
 
 
 def write_frame(
@@ -63,7 +64,7 @@ def write_frame(
             yield pa.record_batch({"part": [part.model_dump_json()]})
 
     if isinstance(frame, RDD):
-        written = [batch["part"][0].as_py() for batch in frame.mapPartitions(write).collect()]
+        written = [batch["part"][0].as_py() for batch in collect_once(frame.mapPartitions(write))]
     else:
         written = [row.part for row in frame.mapInArrow(write, "part string").collect()]
     if written or first_part:
@@ -116,7 +117,19 @@ def _parquet_writer(sink: pa.NativeFile, layout: ParquetLayout) -> pq.ParquetWri
         for field in schema
         if field.name not in layout.plain
     ]
-    return pq.ParquetWriter(sink, schema, compression="zstd", use_dictionary=dictionary_columns)
+    # In a sorted column, most of a string is the start of the string before it.
+    encodings = {
+        name: "DELTA_BYTE_ARRAY"
+        for name in layout.sorted_by
+        if name in layout.plain and schema.field(name).type == pa.string()
+    }
+    return pq.ParquetWriter(
+        sink,
+        schema,
+        compression="zstd",
+        use_dictionary=dictionary_columns,
+        column_encoding=encodings,
+    )
 
 
 def read_frame(

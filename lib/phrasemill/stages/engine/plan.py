@@ -10,6 +10,7 @@ from pyarrow.fs import FileType
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.kernels.threads import map_in_order
 from phrasemill.stages.engine.graph import stages_for
 from phrasemill.stages.engine.stage import Stage, Step, resolve_declared
 from phrasemill.workspace import Workspace
@@ -98,6 +99,7 @@ def _input_files(workspace: Workspace, stage: Stage, settings: Settings) -> dict
         if manifest := workspace.manifest(stage.tables[0]):
             known = manifest.inputs
     inputs: dict[str, InputFile] = {}
+    changed: list[str] = []
     for location in resolve_declared(stage.inputs, settings):
         entry = files.info(location)
         if entry.type == FileType.NotFound:
@@ -112,8 +114,11 @@ def _input_files(workspace: Workspace, stage: Stage, settings: Settings) -> dict
                 continue
             old = known.get(path)
             same = old is not None and (old.bytes, old.modified) == (file.size, file.mtime_ns)
-            checksum = old.sha256 if old and same else files.digest(path)
+            checksum = old.sha256 if old and same else ""
+            changed += [] if same else [path]
             inputs[path] = InputFile(bytes=file.size, modified=file.mtime_ns, sha256=checksum)
+    for path, checksum in zip(changed, map_in_order(files.digest, changed, None), strict=True):
+        inputs[path] = inputs[path].model_copy(update={"sha256": checksum})
     return inputs
 
 

@@ -7,11 +7,9 @@ Under `spark-submit` pyspark is the cluster's, not the installed one. So stages 
 import importlib.util
 import os
 import re
-from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 import pyarrow as pa
 
 from phrasemill.errors import UserError
@@ -110,43 +108,6 @@ def frame_from_arrow(spark: "SparkSession", table: pa.Table) -> "DataFrame":
 
     rows = zip(*(column.to_pylist() for column in table.columns), strict=True)
     return spark.createDataFrame(list(rows), from_arrow_schema(table.schema))
-
-
-def repartition_by_id(frame: "DataFrame", partitions: int, column: str) -> "DataFrame":
-    """Move each row to the partition whose number is in `column`, as Spark 4.1 can itself.
-
-    An older Spark partitions only by a hash, so each number is replaced by a key that hashes to it.
-    """
-    if spark_version() >= (4, 1):
-        return frame.repartitionById(partitions, column)
-    from pyspark.sql import functions as F
-
-    keys = ",".join(map(str, _keys_by_partition(partitions)))
-    return frame.repartition(partitions, F.expr(f"array({keys})[`{column}`]"))
-
-
-@cache
-def _keys_by_partition(partitions: int) -> list[int]:
-    """For each partition, the least integer that Spark's hash partitioning sends to it."""
-    tried = 16 * partitions
-    while True:
-        found, keys = np.unique(_murmur3(np.arange(tried)) % partitions, return_index=True)
-        if len(found) == partitions:
-            return list(keys.tolist())
-        tried *= 2
-
-
-def _murmur3(keys: np.ndarray) -> np.ndarray:
-    """Spark's `hash` of 32-bit integers: MurmurHash3 x86_32 with the seed 42."""
-
-    def rotate(value: np.ndarray, bits: int) -> np.ndarray:
-        return value << bits | value >> 32 - bits
-
-    block = rotate(keys.astype(np.uint32) * 0xCC9E2D51, 15) * 0x1B873593
-    state = (rotate(block ^ 42, 13) * 5 + 0xE6546B64) ^ 4
-    for shift, factor in ((16, 0x85EBCA6B), (13, 0xC2B2AE35)):
-        state = (state ^ state >> shift) * factor
-    return (state ^ state >> 16).view(np.int32)
 
 
 def _major_minor(version: str) -> tuple[int, int]:

@@ -3,17 +3,14 @@
 Input: the corpus's target side and its word classes. Output: the table `class_lm`.
 """
 
-from collections.abc import Iterator
-
 import pyarrow as pa
 
 from phrasemill.loaders.word_classes import load_word_classes
 from phrasemill.stages.engine.context import StageContext
-from phrasemill.stages.engine.parquet import Batches
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.lm.estimation import train_language_model
 from phrasemill.stages.lm.model import write_model
-from phrasemill.stages.masking import masked_target_side
+from phrasemill.stages.masking import masked_target_batches
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.word_classes import CLASS_LM, WORD_CLASSES
 
@@ -21,10 +18,10 @@ from phrasemill.workspace.tables.word_classes import CLASS_LM, WORD_CLASSES
 def _run(context: StageContext) -> None:
     settings, classes = context.settings, load_word_classes(context.workspace, "target")
 
-    def to_classes(batches: Batches) -> Iterator[pa.RecordBatch]:
-        return (pa.record_batch({"text": classes.as_text(rows["tokens"])}) for rows in batches)
+    def to_classes(rows: pa.RecordBatch) -> pa.RecordBatch:
+        return pa.record_batch({"text": classes.as_text(rows["tokens"])})
 
-    sentences = masked_target_side(context).mapInArrow(to_classes, "text string")
+    sentences = masked_target_batches(context).map(to_classes)
     with train_language_model(
         sentences, "text", settings.class_lm.order, partitions=settings.spark.partitions
     ) as model:

@@ -3,17 +3,20 @@
 Input: the corpus's target side, monolingual text, or both. Output: the table `ngrams`.
 """
 
-from pyspark.sql import DataFrame
+import pyarrow as pa
+from pyspark import RDD
 
 from phrasemill.errors import UserError
 from phrasemill.formats.corpus.names import language_in_name
 from phrasemill.loaders.text import new_pipeline
-from phrasemill.stages.corpus.monolingual import prepared_lines
+from phrasemill.stages.corpus.monolingual import prepared_batches
 from phrasemill.stages.corpus.sources import UNDETERMINED, expand_locations
+from phrasemill.stages.engine import progress
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.engine.task_files import saved_batches
 from phrasemill.stages.lm.counting import count_ngram_blocks
-from phrasemill.stages.masking import masked_target_side
+from phrasemill.stages.masking import masked_target_batches
 from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
@@ -27,15 +30,16 @@ def run(context: StageContext) -> None:
     counts.write(context, NGRAMS)
 
 
-def _sentences(context: StageContext) -> DataFrame:
+def _sentences(context: StageContext) -> RDD[pa.RecordBatch]:
     settings = context.settings
     if not settings.ngrams.monolingual:
-        return masked_target_side(context)
+        return masked_target_batches(context)
     pipeline = _monolingual_pipeline(settings)
-    text = prepared_lines(context, settings.ngrams.monolingual, pipeline=pipeline).select("tokens")
-    if not settings.input.tokenized:  # counting reads its input twice
-        text = context.checkpoint(text)
-    return text if pipeline else text.union(masked_target_side(context))
+    with progress.part(0.15 if settings.input.tokenized else 0.6):
+        text = prepared_batches(context, settings.ngrams.monolingual, pipeline=pipeline)
+        if not settings.input.tokenized:  # counting reads its input twice
+            text = saved_batches(text, context.scratch())
+    return text if pipeline else text.union(masked_target_batches(context))
 
 
 def _is_monolingual_only(settings: Settings) -> bool:

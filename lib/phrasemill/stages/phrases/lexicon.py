@@ -9,6 +9,7 @@ from pyspark.sql import DataFrame
 
 from phrasemill.phrases import lexicon, word_pairs
 from phrasemill.phrases.sentences import read_aligned_batch
+from phrasemill.stages.engine import progress
 from phrasemill.stages.engine.batches import (
     DistributedRows,
     as_batches,
@@ -18,6 +19,7 @@ from phrasemill.stages.engine.batches import (
 )
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.engine.task_files import TaskFile, save
 from phrasemill.stages.masking import masked_pairs
 from phrasemill.stages.phrases.syntactic import tree_tables
 from phrasemill.stages.training_pairs import training_pairs
@@ -26,20 +28,30 @@ from phrasemill.workspace.tables.phrases import LEXICON
 
 PAIRS_PER_TASK = 100_000
 _COLUMNS = ("source", "target", "links")
+_Counted = tuple[list[TaskFile], pa.Table]
+"""The files of some batches' word pairs, and the marginal counts of their words."""
 
 
-def build_lexicon(pairs: DistributedRows, tasks: int) -> RDD[pa.RecordBatch]:
+def build_lexicon(pairs: DistributedRows, tasks: int, scratch: str) -> RDD[pa.RecordBatch]:
     """Build the lexicon of (source, target, links) rows. Its partitions and rows are sorted.
 
-    `pairs` is read twice, so checkpoint a costly frame.
+    `pairs` is read once, and `scratch` is a folder that all tasks share.
     """
-    sentences = as_batches(pairs, _COLUMNS).map(read_aligned_batch)
-    counted = sentences.map(word_pairs.count_word_pairs).filter(lambda rows: len(rows) > 0)
-    add = lexicon.add_marginals
-    marginals = counted.map(lexicon.word_marginals).treeAggregate(lexicon.NO_MARGINALS, add, add)
-    indexes = counted.context.broadcast(lexicon.index_words(marginals))
-    pieces = counted.flatMap(
-        lambda rows: split_by_partition(*lexicon.number_pairs(rows, *indexes.value, tasks))
+
+    def count(rows: pa.RecordBatch) -> _Counted:
+        counted = word_pairs.count_word_pairs(read_aligned_batch(rows))
+        return [save(scratch, counted)] if len(counted) else [], lexicon.word_marginals(counted)
+
+    def add(one: _Counted, other: _Counted) -> _Counted:
+        return one[0] + other[0], lexicon.add_marginals(one[1], other[1])
+
+    sentences = as_batches(pairs, _COLUMNS)
+    with progress.part(0.6):
+        nothing: _Counted = [], lexicon.NO_MARGINALS
+        saved, marginals = sentences.map(count).treeAggregate(nothing, add, add)
+    indexes = sentences.context.broadcast(lexicon.index_words(marginals))
+    pieces = sentences.context.parallelize(saved, tasks).flatMap(
+        lambda file: split_by_partition(*lexicon.number_pairs(file.load(), *indexes.value, tasks))
     )
     return map_whole_partitions(
         exchange(tasks, pieces), lambda rows: lexicon.score_pairs(rows, *indexes.value)
@@ -49,7 +61,7 @@ def build_lexicon(pairs: DistributedRows, tasks: int) -> RDD[pa.RecordBatch]:
 def temporary_lexicon(context: StageContext, pairs: DataFrame) -> DataFrame:
     """Build a temporary lexicon of a stage's own sentence pairs, for use within that stage."""
     tasks = context.partitions(pairs.count(), PAIRS_PER_TASK)
-    return context.checkpoint(build_lexicon(pairs, tasks), LEXICON.schema)
+    return context.checkpoint(build_lexicon(pairs, tasks, context.scratch()), LEXICON.schema)
 
 
 def _run(context: StageContext) -> None:
@@ -57,7 +69,7 @@ def _run(context: StageContext) -> None:
     tasks = context.partitions(context.rows(table), PAIRS_PER_TASK)
     keep_tags = bool(tree_tables(context.settings))  # as the phrase stage does
     pairs = masked_pairs(context, context.scan(table, _COLUMNS), keep_tags)
-    context.write_mapped(LEXICON, build_lexicon(pairs, tasks), iter)
+    context.write_mapped(LEXICON, build_lexicon(pairs, tasks, context.scratch()), iter)
 
 
 def _settings(settings: Settings) -> list[str]:

@@ -10,7 +10,7 @@ from pyspark.sql import DataFrame
 from phrasemill.loaders.parsed_pairs import BLOCK_ROWS
 from phrasemill.loaders.text import Side
 from phrasemill.phrases.extraction import Spans
-from phrasemill.phrases.steps import SpanWeights
+from phrasemill.phrases.options import SpanWeights
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Batches, range_numbers
 from phrasemill.stages.nppp.pairs import block_starts, parsed_sides

@@ -2,82 +2,80 @@
 
 Input: aligned sentence pairs and their lexicon. Output: the table, sorted by source and target.
 
-`phrasemill.phrases.steps` does the arithmetic. This module shuffles the input of each pass: first
-sentences with the word probabilities that they need, then ranges of target phrases, then ranges of
-source phrases.
+1. The sentences become shards of word ids, which stay in the stage's scratch folder.
+2. Each shard asks for the word probabilities that it uses.
+3. Each shard asks for the counts of its target phrases.
+4. In waves, the shards extract their pairs, and ranges of source phrases score and write them.
+
+Each shuffle is deleted as soon as it has been read.
 """
 
-from collections.abc import Iterable, Iterator
-from functools import partial
+from collections.abc import Iterator, Sequence
+from itertools import accumulate
 
-import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyspark import RDD
 
-from phrasemill.phrases import steps, word_pairs
-from phrasemill.phrases.sentences import read_aligned_batch
-from phrasemill.stages.engine.batches import (
-    DistributedRows,
-    ShuffleBlock,
-    as_batches,
-    exchange,
-    map_whole_partitions,
-    split_by_partition,
-)
+from phrasemill.formats import files
+from phrasemill.phrases.options import PhraseOptions, SpanWeights
+from phrasemill.phrases.waves import Wave, plan_waves
+from phrasemill.stages.engine import progress
+from phrasemill.stages.engine.batches import DistributedRows, as_batches
 from phrasemill.stages.engine.context import StageContext
+from phrasemill.stages.engine.space import DiskUse, require_space
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.masking import masked_pairs
+from phrasemill.stages.phrases.jobs import EncodedCorpus, encode_corpus, read_vocabulary
 from phrasemill.stages.phrases.syntactic import tree_tables, with_syntax
 from phrasemill.stages.training_pairs import training_pairs
-from phrasemill.text.tokens import contiguous
 from phrasemill.workspace.sections.phrases import PhrasesSettings
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
 
-_PAIR_COLUMNS = ("id", "source", "target", "links")
+_PAIR_COLUMNS = ("source", "target", "links")
 _WORD_COLUMNS = ("source", "target", "p_source_given_target", "p_target_given_source")
 # Their values seldom repeat, so a Parquet dictionary would not pay.
 _PLAIN_ENCODED_COLUMNS = ("source", "target", "lex_source_given_target", "lex_target_given_source")
+
+# Bytes on disk for each extracted occurrence.
+_TABLE_BYTES, _PAIR_SHUFFLE_BYTES, _SCRATCH_BYTES = 18, 36, 3
+_TARGET_SHUFFLE_BYTES, _SMOOTHED_TARGET_SHUFFLE_BYTES = 10, 25
 
 
 def build_phrases(
     pairs: DistributedRows,
     lexicon: DistributedRows,
     settings: PhrasesSettings,
+    scratch: str,
     task_multiple: int = 1,
-    span_weights: steps.SpanWeights | None = None,
-) -> RDD[pa.RecordBatch]:
-    """Build the phrase table of (id, source, target, links) rows, with sorted partitions and rows.
+    span_weights: SpanWeights | None = None,
+) -> Iterator[RDD[pa.RecordBatch]]:
+    """Yield the phrase table of (source, target, links) rows, in order, as an RDD for each wave.
 
-    `pairs` is read several times, so checkpoint a costly frame. `lexicon` must hold all its word
-    pairs. The number of tasks is a multiple of `task_multiple`. `span_weights` sees all columns of
-    `pairs`.
+    Use each RDD up before asking for the next. `lexicon` must hold all word pairs of `pairs`.
+    `scratch` is a folder that all tasks share. The number of a wave's tasks is a multiple of
+    `task_multiple`. `span_weights` sees all columns of `pairs`.
     """
+    options = PhraseOptions(*(getattr(settings, name) for name in PhraseOptions._fields))
     sentences = as_batches(pairs, None if span_weights else _PAIR_COLUMNS)
-    values = settings.model_dump(exclude={"syntactic_only", "syntactic_weight"})
-    options = steps.PhraseOptions(**values, span_weights=span_weights)
-    plan = _plan(sentences, options, task_multiple)
-    tasks = plan.tasks
-
-    def extract(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        rows, lexicon_rows = _split_by_column(batches, "links")
-        if rows is not None:
-            lexicon_rows = LEXICON.schema.empty_table() if lexicon_rows is None else lexicon_rows
-            yield steps.extract(rows, lexicon_rows, options, plan)
-
-    partitioned = map_whole_partitions(sentences, _as_one_batch).flatMap(
-        lambda rows: split_by_partition(rows, _hash_id(rows) % tasks)
-    )
-    lexicon_pieces = _lexicon_by_partition(
-        exchange(tasks, partitioned), as_batches(lexicon, _WORD_COLUMNS)
-    )
-    by_target = (
-        exchange(tasks, partitioned, lexicon_pieces).mapPartitions(extract).flatMap(_route_blocks)
-    )
-    aggregate = partial(steps.aggregate_targets, options=options, plan=plan)
-    by_source = map_whole_partitions(exchange(tasks, by_target), aggregate).flatMap(_route_blocks)
-    return map_whole_partitions(exchange(tasks, by_source), partial(steps.score, options=options))
+    words, spark = as_batches(lexicon, _WORD_COLUMNS), sentences.context
+    with progress.part(0.01):
+        vocabulary = spark.broadcast(read_vocabulary(words))
+    with progress.part(0.06):
+        saved, sample = encode_corpus(sentences, vocabulary, options, span_weights, scratch)
+    if not saved:
+        return
+    waves = plan_waves(sample, vocabulary.value, task_multiple)
+    require_space(spark, "the phrase table", scratch, _disk_use(waves, options))
+    corpus = EncodedCorpus(saved, vocabulary, options, scratch)
+    with progress.part(0.03):
+        weights = corpus.word_weights(words)
+    with progress.part(0.2):
+        marginals, totals = corpus.target_marginals(spark, waves)
+    for number in progress.in_parts(range(len(waves)), [wave.occurrences for wave in waves]):
+        yield corpus.rows(spark, waves[number], weights, marginals[number], totals)
+        files.remove(f"{scratch}/marginals-{number}")
+    files.remove(scratch)
 
 
 def write_phrases(
@@ -86,81 +84,26 @@ def write_phrases(
     pairs: DistributedRows,
     lexicon: DistributedRows,
     settings: PhrasesSettings,
-    span_weights: steps.SpanWeights | None = None,
+    span_weights: SpanWeights | None = None,
 ) -> None:
     """Write the rows of `build_phrases` to a table with the columns of `PHRASES`."""
-    rows = build_phrases(pairs, lexicon, settings, context.partitions(), span_weights)
-    context.write_mapped(table, rows, iter, plain=_PLAIN_ENCODED_COLUMNS)
+    scratch, tasks = context.scratch(), context.partitions()
+    waves = build_phrases(pairs, lexicon, settings, scratch, tasks, span_weights)
+    context.write_in_turn(table, waves, plain=_PLAIN_ENCODED_COLUMNS)
 
 
-def _plan(
-    sentences: RDD[pa.RecordBatch], options: steps.PhraseOptions, task_multiple: int
-) -> steps.PartitionPlan:
-    """Choose the ranges from a sample. Spark's range partitioner would run the passes twice."""
-    total = sentences.map(len).sum()
-    if not total:
-        return steps.PartitionPlan(1, [], [])
-    sampling_interval = max(total // min(max(total // 200, 500), 20_000), 1)
-    sample = sentences.map(
-        lambda rows: rows.filter(_hash_id(rows) % sampling_interval == 0)
-    ).collect()
-    return steps.plan_partitions(pa.Table.from_batches(sample), total, options, task_multiple)
-
-
-def _hash_id(rows: pa.RecordBatch) -> np.ndarray:
-    """Return a pseudo-random number for each row, which depends only on its id."""
-    mixed = rows["id"].to_numpy().astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
-    return (mixed >> np.uint64(32)).astype(np.int64)
-
-
-def _lexicon_by_partition(
-    sentences: RDD[pa.RecordBatch], lexicon: RDD[pa.RecordBatch]
-) -> RDD[ShuffleBlock]:
-    """Send each partition the lexicon rows that it uses, so that no task needs all of them."""
-    shards = max(lexicon.getNumPartitions(), sentences.getNumPartitions() // 8, 1)
-
-    def request(partition: int, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-        if received := list(batches):
-            word_counts = word_pairs.count_word_pairs(
-                read_aligned_batch(pa.Table.from_batches(received))
-            )
-            yield word_counts.drop_columns("count").append_column(
-                "requester", pa.repeat(partition, len(word_counts))
-            )
-
-    def respond(batches: Iterable[pa.RecordBatch]) -> Iterator[ShuffleBlock]:
-        requested, lexicon_rows = _split_by_column(batches, "requester")
-        if requested is not None and lexicon_rows is not None:
-            positions = pc.index_in(
-                word_pairs.pair_keys(requested), value_set=word_pairs.pair_keys(lexicon_rows)
-            )
-            requesters = requested["requester"].filter(positions.is_valid()).to_numpy()
-            yield from split_by_partition(
-                _as_one_batch(lexicon_rows.take(positions.drop_null())), requesters
-            )
-
-    def route(rows: pa.RecordBatch) -> Iterator[ShuffleBlock]:
-        return split_by_partition(rows, word_pairs.pair_shards(rows, shards))
-
-    requests = sentences.mapPartitionsWithIndex(request).flatMap(route)
-    return exchange(shards, requests, lexicon.flatMap(route)).mapPartitions(respond)
-
-
-def _split_by_column(batches: Iterable[pa.RecordBatch], column: str) -> list[pa.Table | None]:
-    """Return the batches that have this column and those that do not, as two tables or None."""
-    kinds: tuple[list[pa.RecordBatch], ...] = ([], [])
-    for batch in batches:
-        kinds[column not in batch.schema.names].append(batch)
-    return [pa.Table.from_batches(kind) if kind else None for kind in kinds]
-
-
-def _as_one_batch(rows: pa.Table) -> pa.RecordBatch:
-    return pa.record_batch([contiguous(column) for column in rows.columns], schema=rows.schema)
-
-
-def _route_blocks(packed: pa.RecordBatch) -> Iterator[ShuffleBlock]:
-    ranges = packed["range"].to_pylist()
-    return ((number, packed.slice(row, 1)) for row, number in enumerate(ranges))
+def _disk_use(waves: Sequence[Wave], options: PhraseOptions) -> list[DiskUse]:
+    """Estimate the peak of the target counts and of each wave. A pruned table counts as empty."""
+    sizes = [wave.occurrences for wave in waves]
+    total, table_bytes = sum(sizes), 0 if options.prunes else _TABLE_BYTES
+    asked = _TARGET_SHUFFLE_BYTES if options.smoothing == "none" else _SMOOTHED_TARGET_SHUFFLE_BYTES
+    return [
+        DiskUse(2 * _SCRATCH_BYTES * total, asked * total),
+        *(
+            DiskUse(_SCRATCH_BYTES * total + table_bytes * written, _PAIR_SHUFFLE_BYTES * size)
+            for size, written in zip(sizes, accumulate(sizes), strict=True)
+        ),
+    ]
 
 
 def _run(context: StageContext) -> None:

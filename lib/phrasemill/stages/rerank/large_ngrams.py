@@ -3,8 +3,6 @@
 Input: the target side of the corpus, monolingual text and count files. Output: `large_ngrams`.
 """
 
-from collections.abc import Iterable, Iterator
-
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark.sql import DataFrame
@@ -13,13 +11,14 @@ from pyspark.sql import functions as F
 from phrasemill.errors import UserError
 from phrasemill.formats import web1t
 from phrasemill.lm.seen_ngrams import MAX_ORDER
-from phrasemill.stages.corpus.monolingual import prepared_lines
+from phrasemill.stages.corpus.monolingual import prepared_batches
 from phrasemill.stages.corpus.sources import expand_locations
 from phrasemill.stages.corpus.spool import map_chunks, spool
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.engine.task_files import saved_batches
 from phrasemill.stages.lm.counting import count_ngram_blocks
-from phrasemill.stages.masking import masked_target_side
+from phrasemill.stages.masking import masked_target_batches
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS
 from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
@@ -29,10 +28,10 @@ _COUNTS_PER_TASK = 5_000_000
 
 def _run(context: StageContext) -> None:
     settings = context.settings
-    text = masked_target_side(context)
+    text = masked_target_batches(context)
     if settings.rerank.monolingual:
-        text = text.union(prepared_lines(context, settings.rerank.monolingual).select("tokens"))
-    text = context.checkpoint(text.mapInArrow(_lowercased, text.schema))
+        text = text.union(prepared_batches(context, settings.rerank.monolingual))
+    text = saved_batches(text.map(_lowercased), context.scratch())
     counts = count_ngram_blocks(text, "tokens", MAX_ORDER, settings.spark.partitions)
     if not settings.rerank.counts:
         counts.write(context, LARGE_NGRAMS)
@@ -42,9 +41,9 @@ def _run(context: StageContext) -> None:
     context.write(LARGE_NGRAMS, summed)
 
 
-def _lowercased(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+def _lowercased(batch: pa.RecordBatch) -> pa.RecordBatch:
     """Lowercase by Arrow's rules, as the look-up does. Java's rules differ for a few letters."""
-    return (pa.record_batch({"tokens": pc.utf8_lower(batch["tokens"])}) for batch in batches)
+    return pa.record_batch({"tokens": pc.utf8_lower(batch["tokens"])})
 
 
 def _count_files(settings: Settings) -> list[str]:
