@@ -62,3 +62,9 @@ def test_a_missing_context_is_named():
     model = {("a",): (-1, 0), ("b",): (-1, 0), ("a", "b", "a"): (-1, 0)}
     with pytest.raises(UserError, match="'a b a' but not its context 'a b'"):
         build_lookup(ngram_table(model))
+
+
+def test_a_word_without_a_unigram_gets_the_probability_of_unk():
+    model = {("<unk>",): (-8, 0), ("</s>",): (-1, 0), ("a",): (-1, 0), ("a", "b"): (-2, 0)}
+    lookup = build_lookup(ngram_table(model))
+    assert (lookup.score(["a", "b"]), lookup.score(["b"])) == (-4, -9)

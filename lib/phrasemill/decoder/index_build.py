@@ -83,15 +83,10 @@ def build_index(
         )
         for batch, source_digests, sizes, batch_longest in _regroup_by_source(batches):
             longest = max(longest, batch_longest)
-            kept = np.ones(len(batch), bool)
-            if limit and sizes.max() > limit:
-                kept[_rows_over_limit(batch, sizes, layout, lm, limit)] = False
-                sizes = np.minimum(sizes, limit)
+            sizes, logarithms, batch = best_entries(batch, sizes, layout, lm, limit)
             digests.append(source_digests)
             first_rows.append(scores.length + ragged.offsets_of(sizes)[:-1])
-            probabilities = np.stack([_column(batch, name) for name in layout.scores])
-            scores.append(floored_log(probabilities).T[kept])
-            batch = batch.select(["target", "links"]).filter(kept)
+            scores.append(logarithms)
             targets = vocabulary.encode(batch["target"])
             word_offsets.append(words.length + targets.offsets[:-1])
             words.append(targets.values)
@@ -109,6 +104,22 @@ def build_index(
     np.save(folder / "longest_source.npy", np.array([longest]))
 
 
+def best_entries(
+    batch: pa.RecordBatch, sizes: np.ndarray, layout: IndexLayout, lm: NgramLookup, limit: int
+) -> tuple[np.ndarray, np.ndarray, pa.RecordBatch]:
+    """Apply the table limit to source phrases with `sizes` rows each.
+
+    Return their new sizes, the logarithms of the kept rows' scores, and their targets and links.
+    """
+    scores = floored_log(np.stack([_column(batch, name) for name in layout.scores])).T
+    entries = batch.select(["target", "links"])
+    if not limit or sizes.max() <= limit:
+        return sizes, scores, entries
+    kept = np.ones(len(batch), bool)
+    kept[_rows_over_limit(batch, sizes, layout, lm, limit)] = False
+    return np.minimum(sizes, limit), scores.compress(kept, axis=0), entries.filter(kept)
+
+
 def _column(batch: pa.RecordBatch, name: str) -> np.ndarray:
     """Return a column of probabilities. A missing column or value is 1, so it has no effect."""
     if name not in batch.schema.names:
@@ -121,7 +132,7 @@ def _regroup_by_source(
 ) -> Iterator[tuple[pa.RecordBatch, np.ndarray, np.ndarray, int]]:
     """Regroup the batches so that no source phrase is split between two of them.
 
-    Each batch comes with the three results of `_summarize_sources`.
+    Each batch comes with the three results of `summarize_sources`.
     """
     pending = None
     for batch in batches:
@@ -130,18 +141,18 @@ def _regroup_by_source(
             same = pc.sum(pc.equal(batch["source"], pending["source"][0])).as_py() or 0
             pending, batch = pa.concat_batches([pending, batch[:same]]), batch[same:]
             if len(batch):
-                yield pending, *_summarize_sources(pending)
+                yield pending, *summarize_sources(pending)
         if len(batch):
-            digests, sizes, longest = _summarize_sources(batch)
+            digests, sizes, longest = summarize_sources(batch)
             complete_rows = len(batch) - int(sizes[-1])
             pending = batch[complete_rows:]
             if complete_rows:
                 yield batch[:complete_rows], digests[:-1], sizes[:-1], longest
     if pending is not None:
-        yield pending, *_summarize_sources(pending)
+        yield pending, *summarize_sources(pending)
 
 
-def _summarize_sources(batch: pa.RecordBatch) -> tuple[np.ndarray, np.ndarray, int]:
+def summarize_sources(batch: pa.RecordBatch) -> tuple[np.ndarray, np.ndarray, int]:
     """Return each source phrase's hash and row count, and the longest one's length in words."""
     digests = np.empty(len(batch), np.uint64)
     longest = _hash_phrases(tokens.from_strings(batch["source"]), digests)

@@ -38,7 +38,7 @@ class ArrayWriter:
         self._write_header()
 
     def append(self, rows: np.ndarray) -> None:
-        self._file.write(np.ascontiguousarray(rows, self._dtype).data)
+        self._file.write(np.ascontiguousarray(rows, self._dtype).reshape(-1).view(np.uint8).data)
         self.length += len(rows)
 
     def _write_header(self) -> None:

@@ -54,11 +54,16 @@ def follower_bit(word: int) -> Any:
 
 
 @inlined
+def first_slot(model: ProbingModel, context: int, word: int) -> Any:
+    digest = mix(mix(HASH_SEED, context), word)
+    return model.unigrams + slot_of(digest, len(model.entries) - model.unigrams)
+
+
+@inlined
 def find_slot(model: ProbingModel, context: int, word: int) -> int:
     """Return the slot of an n-gram of two or more words, or the free slot where it belongs."""
     entries = model.entries
-    digest = mix(mix(HASH_SEED, context), word)
-    slot = model.unigrams + slot_of(digest, len(entries) - model.unigrams)
+    slot: int = first_slot(model, context, word)
     while entries[slot].word != 0:
         if entries[slot].word == word and entries[slot].context == context:
             break

@@ -1,7 +1,10 @@
 """Opens a workspace's n-gram models and counts as cached, memory-mapped indexes."""
 
+from functools import partial
+from pathlib import Path
+
 from phrasemill.lm.lookup import NgramLookup
-from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
+from phrasemill.lm.lookup_build import BATCH_ROWS, write_lookup
 from phrasemill.lm.seen_ngrams import SeenNgrams, build_index, open_index
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.caches import cached
@@ -12,13 +15,11 @@ from phrasemill.workspace.tables.rerank import LARGE_NGRAMS
 
 
 def load_lookup(workspace: Workspace, lm: Table = LM) -> NgramLookup:
-    return cached(
-        workspace,
-        f"lookup-{lm.name}",
-        [lm],
-        lambda folder: build_lookup(workspace.batches(lm, rows=BATCH_ROWS), folder),
-        NgramLookup.open,
-    )
+    def build(folder: Path) -> None:
+        read = partial(workspace.batches, lm, rows=BATCH_ROWS)
+        write_lookup(read, workspace.require(lm).rows, folder)
+
+    return cached(workspace, f"lookup-{lm.name}", [lm], build, NgramLookup.open)
 
 
 def load_seen_ngrams(workspace: Workspace, settings: Settings) -> SeenNgrams:

@@ -11,15 +11,18 @@ import pyarrow as pa
 from phrasemill.decoder.class_lm import ClassLanguageModel
 from phrasemill.decoder.decoder import Decoder
 from phrasemill.decoder.index import PhraseIndex
+from phrasemill.decoder.index_blocks import BlockIndex
 from phrasemill.decoder.index_build import PHRASE_LAYOUT, build_index
+from phrasemill.decoder.options import PhraseInventory
 from phrasemill.decoder.osm.model import OperationModel, build_operation_index
 from phrasemill.decoder.osm.tuples import TupleIndex, build_tuple_index
 from phrasemill.lm.lookup import NgramLookup
 from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
 from phrasemill.loaders.lm import load_lookup
+from phrasemill.loaders.phrase_blocks import PhraseBlocks, write_directory
 from phrasemill.loaders.word_classes import load_word_classes
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.caches import Index, TablesChangedError, cached
+from phrasemill.workspace.caches import Index, TablesChangedError, cached, is_cached
 from phrasemill.workspace.sections.decoder import DecoderSettings
 from phrasemill.workspace.sections.osm import OsmSettings
 from phrasemill.workspace.settings import Settings
@@ -33,6 +36,7 @@ from phrasemill.workspace.tables.word_classes import CLASS_LM, WORD_CLASSES
 MODEL_SECTIONS = ("decoder", "osm", "class_lm")
 """The settings that decide what the decoder does with its tables."""
 
+MOST_ROWS_INDEXED_WHOLE = 16_000_000
 _ATTEMPTS = 3
 
 
@@ -105,14 +109,25 @@ def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Ta
     def build_operations(lookup: NgramLookup, folder: Path) -> None:
         build_operation_index(lookup, workspace.read(OPERATION_COUNTS), folder)
 
-    index: PhraseIndex
+    def list_blocks(lookup: NgramLookup, folder: Path) -> None:
+        write_directory(workspace, phrases, folder)
+
+    def open_blocks(folder: Path, lookup: NgramLookup) -> BlockIndex:
+        blocks = PhraseBlocks(workspace, phrases, PHRASE_LAYOUT.columns, folder)
+        return BlockIndex(blocks.boundaries, blocks.read, blocks.words, lookup, limit, folder)
+
+    index: PhraseInventory
+    name = f"options-{phrases.name}-{limit}"
     if uses_tuples:
         open_tuples = partial(TupleIndex, settings=osm)
         index = _load_index_with_lm(
             workspace, f"options-tuples-{limit}", TUPLES, lm, build_tuples, open_tuples
         )
+    elif _is_indexed_in_blocks(workspace, name, phrases, lm):
+        index = _load_index_with_lm(
+            workspace, f"blocks-{phrases.name}-{limit}", phrases, lm, list_blocks, open_blocks
+        )
     else:
-        name = f"options-{phrases.name}-{limit}"
         index = _load_index_with_lm(workspace, name, phrases, lm, build_phrases, PhraseIndex)
     class_lm = None
     if settings.class_lm.enabled and phrases == PHRASES:
@@ -126,6 +141,12 @@ def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Ta
         workspace, "operations", OPERATION_COUNTS, OPERATION_LM, build_operations, open_operations
     )
     return Decoder(index, settings.decoder, operations, class_lm)
+
+
+def _is_indexed_in_blocks(workspace: Workspace, name: str, phrases: Table, lm: Table) -> bool:
+    """Whether the table is large, and has no whole index by this name yet."""
+    large = workspace.require(phrases).rows > MOST_ROWS_INDEXED_WHOLE
+    return large and not is_cached(workspace, name, [phrases, lm])
 
 
 def _load_index_with_lm(

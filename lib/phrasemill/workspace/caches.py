@@ -62,6 +62,10 @@ def cached(
     raise TablesChangedError(workspace)
 
 
+def is_cached(workspace: "Workspace", name: str, tables: Sequence[Table]) -> bool:
+    return workspace.cache_folder(f"{name}-v{_VERSION}", *tables).is_dir()
+
+
 class TablesChangedError(UserError):
     def __init__(self, workspace: "Workspace") -> None:
         super().__init__(
