@@ -1,10 +1,13 @@
 import numpy as np
 import pyarrow as pa
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
 from phrasemill.formats import moses_tables
+from phrasemill.formats.output import write_in_parallel
 from phrasemill.formats.printf import format_fixed, format_general
+from phrasemill.formats.text import read_lines
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
 from phrases.oracle import lexicon_of, table_of
 
@@ -69,3 +72,12 @@ def test_the_plain_lexicon_has_three_columns_and_no_null_word():
 def test_no_rows_give_no_lines():
     assert lines(moses_tables.phrase_lines, [], PHRASES) == [""]
     assert lines(moses_tables.lexicon_lines, [], LEXICON) == [""]
+
+
+@pytest.mark.parametrize("suffix", ["", ".gz", ".bz2", ".xz", ".zst"])
+@pytest.mark.parametrize("blocks", [0, 50])
+def test_blocks_that_are_compressed_in_parallel_read_back_as_one_file(tmp_path, suffix, blocks):
+    path = str(tmp_path / f"table{suffix}")
+    write_in_parallel(path, lambda number: f"line {number}\n".encode() * number, range(blocks))
+    expected = [f"line {number}" for number in range(blocks) for _ in range(number)]
+    assert list(read_lines(path)) == expected

@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from phrasemill.exports.base import Destination, Export
 from phrasemill.formats.arpa import format_arpa, join_lines
+from phrasemill.formats.output import write_in_parallel
 from phrasemill.lm.arpa_conversion import escape_for_arpa
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
@@ -21,16 +22,15 @@ def write_arpa(workspace: Workspace, destination: Destination, table: Table = LM
         for entry in pc.value_counts(batch["order"]).to_pylist():
             counts[entry["values"]] += entry["counts"]
     sizes = [counts[order] for order in range(1, max(counts) + 1)]
-    with destination.open() as output:
-        for piece in format_arpa(sizes, _file_batches(workspace, table)):
-            output.write(piece.encode())
+    pieces = format_arpa(sizes, _file_batches(workspace, table))
+    write_in_parallel(destination.path, str.encode, pieces)
 
 
 def write_counts(workspace: Workspace, destination: Destination) -> None:
-    workspace.require(NGRAMS)
-    with destination.open() as output:
-        for batch in _file_batches(workspace, NGRAMS):
-            output.write(join_lines([batch["ngram"], batch["count"]]).encode())
+    def lines(batch: pa.RecordBatch) -> bytes:
+        return join_lines([escape_for_arpa(batch["ngram"]), batch["count"]]).encode()
+
+    write_in_parallel(destination.path, lines, workspace.batches(NGRAMS))
 
 
 def _file_batches(workspace: Workspace, table: Table) -> Iterator[pa.RecordBatch]:

@@ -1,4 +1,4 @@
-"""Exports the phrase table, the reordering table and the lexicon as text, a batch at a time."""
+"""Exports the phrase table, the reordering table and the lexicon as text, on all cores."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -7,6 +7,7 @@ import pyarrow as pa
 
 from phrasemill.exports.base import Destination, Export
 from phrasemill.formats import moses_tables
+from phrasemill.formats.output import write_in_parallel
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
@@ -16,10 +17,7 @@ def _line_writer(
     table: Table, lines: Callable[[pa.RecordBatch], bytes], columns: Sequence[str] | None = None
 ) -> Callable[[Workspace, Destination], None]:
     def write(workspace: Workspace, destination: Destination) -> None:
-        batches = workspace.batches(table, columns)
-        with destination.open() as file:
-            for batch in batches:
-                file.write(lines(batch))
+        write_in_parallel(destination.path, lines, workspace.batches(table, columns, 32_768))
 
     return write
 

@@ -43,7 +43,10 @@ def phrase_lines(rows: pa.RecordBatch) -> bytes:
     for name in PHRASE_COLUMNS[2:6]:
         values = rows[name].to_numpy()
         # Moses divides counts in single precision, which shows in the sixth digit.
-        scores.append(format_general(values.astype(np.float32) if name[0] == "p" else values))
+        is_ratio = name.startswith("p_")
+        scores.append(
+            _format_repeated(values.astype(np.float32)) if is_ratio else format_general(values)
+        )
     counts = [rows[name].cast(pa.string()) for name in PHRASE_COLUMNS[7:]]
     fields = [*_phrases(rows), _join(scores, " "), _links(rows["links"]), _join(counts, " ")]
     return _lines(fields, " ||| ", end=" ||| |||\n")
@@ -51,7 +54,7 @@ def phrase_lines(rows: pa.RecordBatch) -> bytes:
 
 def reordering_lines(rows: pa.RecordBatch) -> bytes:
     """source ||| target ||| the six probabilities of msd-bidirectional-fe."""
-    scores = [format_general(rows[name].to_numpy()) for name in REORDERING_COLUMNS[2:]]
+    scores = [_format_repeated(rows[name].to_numpy()) for name in REORDERING_COLUMNS[2:]]
     return _lines([*_phrases(rows), _join(scores, " ")], " ||| ")
 
 
@@ -69,22 +72,28 @@ def lexicon_lines(rows: pa.RecordBatch) -> bytes:
     return _lines([*words, format_general(rows["p_target_given_source"].to_numpy())], "\t")
 
 
+def _format_repeated(values: np.ndarray) -> pa.Array:
+    """Format each distinct value once. Ratios of small counts have few."""
+    encoded = pa.array(values).dictionary_encode()
+    return format_general(encoded.dictionary.to_numpy()).take(encoded.indices)
+
+
 def _phrases(rows: pa.RecordBatch) -> list[pa.Array]:
     return [escape_column(rows["source"]), escape_column(rows["target"])]
 
 
 def _links(links: pa.Array) -> pa.Array:
     """Format source-target links, sorted by target position as in Moses."""
-    positions = links.flatten().to_numpy().astype(np.int64)
+    positions = links.flatten().to_numpy()
     sizes = pc.list_value_length(links).to_numpy() // 2
     width = int(positions.max(initial=0)) + 1
-    rows = np.repeat(np.arange(len(links)), sizes)
-    keys = np.sort((rows * width + positions[1::2]) * width + positions[0::2])
+    firsts = np.repeat(np.arange(len(links)) * width**2, sizes)
+    keys = np.sort(firsts + positions[1::2] * width + positions[0::2]) - firsts
     link_texts = pa.array(
         [f"{source}-{target}" for target in range(width) for source in range(width)]
     )
     offsets = pa.array(ragged.offsets_of(sizes), pa.int32())
-    return pc.binary_join(pa.ListArray.from_arrays(offsets, link_texts.take(keys % width**2)), " ")
+    return pc.binary_join(pa.ListArray.from_arrays(offsets, link_texts.take(keys)), " ")
 
 
 def _join(fields: list[pa.Array], separator: str) -> pa.Array:
@@ -92,8 +101,7 @@ def _join(fields: list[pa.Array], separator: str) -> pa.Array:
 
 
 def _lines(fields: list[pa.Array], separator: str, end: str = "\n") -> bytes:
-    lines = _join(fields, separator)
-    if len(lines) == 0:
-        return b""
-    text = pc.binary_join(pa.ListArray.from_arrays([0, len(lines)], lines), end)
-    return bytes(text[0].as_buffer()) + end.encode()
+    lines = _join([*fields[:-1], _join([fields[-1], ""], end)], separator)
+    return (
+        bytes(lines.buffers()[2][: pc.sum(pc.binary_length(lines)).as_py()]) if len(lines) else b""
+    )

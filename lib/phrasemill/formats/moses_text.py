@@ -24,6 +24,8 @@ def unescape(text: str) -> str:
 
 
 def escape_column(column: pa.Array) -> pa.Array:
+    text = bytes(column.buffers()[2] or b"")
     for character, entity in _ESCAPES.items():
-        column = pc.replace_substring(column, character, entity)
+        if character.encode() in text:  # searching is many times faster than replacing nothing
+            column = pc.replace_substring(column, character, entity)
     return column

@@ -5,16 +5,19 @@ import gzip
 import lzma
 import os
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from functools import partial
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, TypeVar
 
 import pyarrow as pa
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.formats.locations import refuse_unknown_options
+from phrasemill.kernels.threads import map_in_order
+
+Item = TypeVar("Item")
 
 COMPRESSORS: dict[str, Callable[[Any], Any]] = {
     ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
@@ -25,7 +28,7 @@ COMPRESSORS: dict[str, Callable[[Any], Any]] = {
 
 
 @contextmanager
-def open_result(location: str | None) -> Iterator[BinaryIO]:
+def open_result(location: str | None, compressing: bool = True) -> Iterator[BinaryIO]:
     """Open a binary stream, compressed according to the suffix. None and `-` mean stdout."""
     if location is None or location == "-":
         sys.stdout.flush()
@@ -39,7 +42,7 @@ def open_result(location: str | None) -> Iterator[BinaryIO]:
         with open(location, "wb") as stream:
             yield stream
         return
-    compress = COMPRESSORS.get(os.path.splitext(location)[1].lower(), lambda file: file)
+    compress = (compressing and _compressor(location)) or (lambda file: file)
     location = os.path.realpath(location) if files.is_local(location) else location
     refuse_unknown_options(location)
     with files.replacing(location) as unfinished:
@@ -49,3 +52,31 @@ def open_result(location: str | None) -> Iterator[BinaryIO]:
             raise UserError(f"{location}: cannot be written: {error}") from error
         with file, compress(file) as stream:
             yield stream
+
+
+def write_in_parallel(
+    location: str | None, content_of: Callable[[Item], bytes], items: Iterable[Item]
+) -> None:
+    """Write the content of each item, in order. All cores make and compress the contents.
+
+    Each is compressed on its own. All four formats allow a file to be such a sequence.
+    """
+    compress = _compressor(location)
+
+    def compressed(content: bytes) -> bytes:
+        if compress is None:
+            return content
+        sink = pa.BufferOutputStream()
+        with compress(sink) as stream:
+            stream.write(content)
+        return bytes(sink.getvalue())
+
+    blocks = map_in_order(lambda item: compressed(content_of(item)), items, None, ahead=2)
+    with open_result(location, compressing=False) as file:
+        file.write(next(blocks, None) or compressed(b""))
+        for block in blocks:
+            file.write(block)
+
+
+def _compressor(location: str | None) -> Callable[[Any], Any] | None:
+    return COMPRESSORS.get(os.path.splitext(location or "")[1].lower())
