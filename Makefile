@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 DEMO := build/demo
 
-.PHONY: install java demo quick test cluster-test lint schemas clean
+.PHONY: install java demo quick test cluster-test lint schemas kernels clean
 
 install: $(INSTALLED)
 
@@ -49,6 +49,10 @@ lint: install
 schemas: install
 	$(BIN)/python -m phrasemill.stages.corpus.filters.registry lib/phrasemill/workspace/filters.json
 	$(BIN)/python -m phrasemill.workspace.reference .
+
+kernels: java
+	$(BIN)/python tests/record_kernels.py > $(VENV)/precompiled.json
+	mv $(VENV)/precompiled.json lib/phrasemill/kernels/
 
 clean:
 	rm -rf build dist

@@ -12,24 +12,79 @@ numba lacks that list, every process compiles the kernels again, which is slower
 import ast
 import atexit
 import hashlib
+import json
 import logging
 import os
 import shutil
 import tempfile
+import time
 from collections.abc import Callable, Iterator
-from functools import cache
+from contextlib import ExitStack, contextmanager, suppress
+from functools import cache, partial
 from importlib import resources
 from importlib.util import resolve_name
 from typing import Any
 
 import numba
 from numba import config
+from numba.core.compiler_lock import global_compiler_lock
+
+RECORD_VARIABLE = "PHRASEMILL_RECORD_KERNELS"
+"""Names a file to which each process appends the kernels that it uses; see `precompile.py`."""
 
 _PACKAGE = "phrasemill"
+_LONGEST_WAIT_SECONDS = 60
 
 
 def njit(*arguments: Any, cache: bool = False, **options: Any) -> Any:
-    return numba.njit(*arguments, cache=cache and _CAN_CACHE, **options)
+    def decorate(function: Callable[..., Any]) -> Any:
+        # The C wrapper serves only to pass a kernel as a value, and is a second copy of its code.
+        kernel = numba.njit(function, cache=cache and _CAN_CACHE, no_cfunc_wrapper=True, **options)
+        if cache and can_share_kernels() and hasattr(kernel, "compile"):
+            kernel.compile = partial(_compile_once, function, kernel.compile)
+        return kernel
+
+    return decorate(*arguments) if arguments else decorate
+
+
+def can_share_kernels() -> bool:
+    """Whether one process can wait for a kernel that another is compiling, and then load it."""
+    return _CAN_CACHE and os.name == "posix"
+
+
+@contextmanager
+def file_lock(path: str, seconds: float) -> Iterator[bool]:
+    """Lock a file, and yield whether that succeeded within this time."""
+    import fcntl
+
+    deadline, locked = time.monotonic() + seconds, False
+    with ExitStack() as stack:
+        with suppress(OSError):  # the file system may have no locks
+            file = stack.enter_context(open(path, "ab"))
+            while not locked:
+                try:
+                    fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    locked = True
+                except BlockingIOError:
+                    if time.monotonic() >= deadline:
+                        break
+                    time.sleep(0.02)
+        yield locked
+
+
+def _compile_once(function: Any, load_or_compile: Callable[[Any], Any], signature: Any) -> Any:
+    """Wait while another process compiles this kernel. numba then finds it in the cache."""
+    module, name = function.__module__, function.__qualname__
+    if not module.startswith(f"{_PACKAGE}."):
+        return load_or_compile(signature)
+    if record := os.environ.get(RECORD_VARIABLE):
+        from phrasemill.kernels.signatures import to_json
+
+        with open(record, "a") as file:
+            file.write(json.dumps([f"{module}:{name}", *map(to_json, signature)]) + "\n")
+    path = os.path.join(cache_folder(module, function.__code__.co_filename), f"{name}.lock")
+    with global_compiler_lock, file_lock(path, _LONGEST_WAIT_SECONDS):
+        return load_or_compile(signature)
 
 
 @cache
@@ -83,7 +138,7 @@ def _stamp(module: str) -> str:
 
 
 @cache
-def _folder(module: str, file: str) -> str:
+def cache_folder(module: str, file: str) -> str:
     """The first writable cache folder, or else a temporary one."""
     for folder in _candidate_folders(module, file):
         try:
@@ -122,7 +177,7 @@ class _Locator:
         return cls(function, file) if str(function.__module__).startswith("phrasemill.") else None
 
     def get_cache_path(self) -> str:
-        return _folder(self._module, self._py_file)
+        return cache_folder(self._module, self._py_file)
 
     def ensure_cache_path(self) -> None:
         os.makedirs(self.get_cache_path(), exist_ok=True)

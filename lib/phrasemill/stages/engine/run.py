@@ -11,13 +11,14 @@ from pyspark.sql import SparkSession
 from phrasemill.errors import UserError
 from phrasemill.formats import files
 from phrasemill.interrupts import keeping_interrupts
+from phrasemill.kernels.precompile import TRANSLATE, precompiling
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.failures import as_user_error, explain_failure
 from phrasemill.stages.engine.graph import default_tables
 from phrasemill.stages.engine.plan import NOT_BUILT, check_step, make_plan
 from phrasemill.stages.engine.progress import show_progress
 from phrasemill.stages.engine.session import is_submitted, spark_session, submitted_session
-from phrasemill.stages.engine.shipping import require_shared
+from phrasemill.stages.engine.shipping import is_local, require_shared
 from phrasemill.stages.engine.spark_versions import refuse_spark_connect, require_matching_home
 from phrasemill.stages.engine.stage import Step, resolve_declared
 from phrasemill.workspace import Workspace
@@ -91,19 +92,28 @@ class _Build:
         self.confirm_lock = confirm_lock
         self.spark: SparkSession | None = None
         self.small_input = False
+        self.steps: list[Step] = []
 
     def session(self) -> SparkSession:
         if self.spark is None:
+            if self._starts_local_spark():
+                translates = any(step.stage.default(self.settings) for step in self.steps)
+                stages = [step.stage.name for step in self.steps] + [TRANSLATE] * translates
+                self.stack.enter_context(precompiling(stages))
             session = spark_session(self.settings.spark, self.caller_session, self.small_input)
             self.spark = self.stack.enter_context(session)
             require_shared(self.spark.sparkContext, self.workspace)
         return self.spark
 
+    def _starts_local_spark(self) -> bool:
+        running = self.caller_session or SparkSession.getActiveSession()
+        return running is None and is_local(self.settings.spark.master or "local")
+
     def run(self, tables: Sequence[Table]) -> list[Step]:
         existed = self.workspace.exists()
         if existed:
             tidy(self.workspace)
-        steps = stale_steps(self.workspace, self.settings, tables)
+        self.steps = steps = stale_steps(self.workspace, self.settings, tables)
         self.confirm_lock()
         if self.settings != self.previous_settings or not existed:
             save_settings(self.workspace, self.settings)
