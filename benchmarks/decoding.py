@@ -164,6 +164,8 @@ def main() -> None:
         shutil.rmtree(workspace.path("_cache"))
         cost = run(ours, lines[:1], folder)[0]
         notes.append(f"First line without indexes: {cost.seconds:.1f} s, {cost.megabytes:.0f} MB")
+        cost = run(ours, lines, folder)[0]
+        notes.append(f"All lines, indexing what they need of a large table: {cost.seconds:.1f} s")
         for weights, decoder in decoders.items():
             write_configuration(decoder, ini)
             ours_now = [*ours, "--weights", ini]

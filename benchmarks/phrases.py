@@ -3,8 +3,8 @@
     python benchmarks/phrases.py SOURCE TARGET LINKS --moses MOSES_ROOT
 
 The inputs are tokenised text and Pharaoh links, plain or gzip. Our time runs from these files to
-the tables `lexicon` and `phrases`, with Spark's start and the corpus stages. Then every line of
-the exported tables is compared with Moses'.
+the tables `lexicon` and `phrases`, with Spark's start and the corpus stages. A second row adds the
+exports to Moses' files. Then every line of those is compared with Moses'.
 """
 
 import argparse
@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 from measure import CORES, PHRASEMILL, Cost, measure, print_costs
-from phrases_agreement import print_agreement
+from phrases_agreement import MOSES_FILES, print_agreement
 
 import phrasemill
 from phrasemill.formats.moses_text import escape
@@ -23,6 +23,17 @@ def run_ours(inputs: list[str], workspace: Path) -> Cost:
     source, target, links = inputs
     given = ["--source", source, "--target", target, "--links", links, "--tokenized"]
     return measure([*PHRASEMILL, "build", workspace, "phrases", *given])
+
+
+def run_exports(workspace: Path, folder: Path) -> list[Cost]:
+    """Write the files that Moses writes, two of them with gzip."""
+    export = [*PHRASEMILL, "export", workspace]
+    return [measure([*export, name, "-o", folder / file]) for name, file in MOSES_FILES.items()]
+
+
+def in_sequence(costs: list[Cost]) -> Cost:
+    seconds, cpu_seconds, megabytes = zip(*costs, strict=True)
+    return Cost(sum(seconds), sum(cpu_seconds), max(megabytes))
 
 
 def run_moses(root: Path, inputs: list[str], work: Path) -> Cost:
@@ -52,9 +63,14 @@ def main() -> None:
         work = (arguments.keep or Path(temporary) / "work").resolve()
         work.mkdir(parents=True)
         costs = {"Phrasemill": run_ours(arguments.inputs, work / "tables")}
+        exports = run_exports(work / "tables", work)
+        costs["Phrasemill, to Moses' files"] = in_sequence([costs["Phrasemill"], *exports])
         if arguments.moses:
             costs["Moses"] = run_moses(arguments.moses.resolve(), arguments.inputs, work / "moses")
         print_costs(costs)
+        if arguments.moses:
+            ratio = costs["Moses"].seconds / costs["Phrasemill, to Moses' files"].seconds
+            print(f"\nTo the same files, Moses takes {ratio:.1f} times as long.")
         print(f"\n{phrasemill.status(work / 'tables')['phrases'].rows:,} phrase pairs.\n")
         if arguments.moses:
             print_agreement(work)

@@ -16,7 +16,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from measure import PHRASEMILL, measure, print_markdown
+from measure import print_markdown
 
 MOSES_FILES = {
     "lex.f2e": "lex.f2e",
@@ -49,8 +49,7 @@ def lexical_difference(ours: bytes, theirs: bytes) -> float | None:
 
 
 def compare(work: Path, name: str) -> list[object]:
-    exported = work / name
-    cost = measure([*PHRASEMILL, "export", work / "tables", name, "-o", exported])
+    exported = work / MOSES_FILES[name]
     lines, largest = Counter[str](), 0.0
     with (
         sorted_lines(exported) as ours,
@@ -64,13 +63,12 @@ def compare(work: Path, name: str) -> list[object]:
             else:
                 lines["close" if difference <= 1e-3 else "apart"] += 1
                 largest = max(largest, difference)
-    exported.unlink()
     counts = [f"{lines[kind]:,}" for kind in ("same", "close", "apart", "other")]
-    return [name, f"{cost.seconds:.1f}", *counts, f"{largest:.2%}"]
+    return [name, *counts, f"{largest:.2%}"]
 
 
 def print_agreement(work: Path) -> None:
-    header = ["table", "export s", "same lines", "lexical weights within 0.1%"]
+    header = ["table", "same lines", "lexical weights within 0.1%"]
     header += ["further apart", "other differences", "largest lexical difference"]
     print_markdown(header, [compare(work, name) for name in MOSES_FILES])
 
