@@ -34,7 +34,8 @@ from phrasemill.alignment.vocabulary import (
 )
 from phrasemill.loaders.alignment_priors import check_priors, load_priors, prior_inputs
 from phrasemill.stages.alignment.factors import factor_tables, scan_with_factors
-from phrasemill.stages.engine.batches import DistributedRows, as_batches
+from phrasemill.stages.engine import progress
+from phrasemill.stages.engine.batches import DistributedRows, as_batches, collect_once
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.workspace.sections.alignment import (
@@ -65,21 +66,23 @@ def train_model(
     with ExitStack() as cached:
         encoded.persist(StorageLevel.MEMORY_AND_DISK)
         cached.callback(encoded.unpersist)
-        vocabulary = _find_vocabulary(encoded, options, settings.max_words)
+        with progress.part(0.1):
+            vocabulary = _find_vocabulary(encoded, options, settings.max_words)
         vocabulary, prior = merge_priors(vocabulary, priors, options)
         vocabulary_broadcast = spark.broadcast(vocabulary)
         cached.callback(vocabulary_broadcast.destroy)
         blocks = _partition_blocks(encoded, vocabulary_broadcast, options, tasks)
+        cached.callback(blocks.cleanShuffleDependencies)
         blocks.persist(StorageLevel.MEMORY_AND_DISK)
         cached.callback(blocks.unpersist)
         schedule = TrainingSchedule(*(getattr(settings, name) for name in TrainingSchedule._fields))
-        return train(
-            vocabulary,
-            options,
-            schedule,
-            prior,
-            lambda model, threshold: _run_round(blocks, vocabulary_broadcast, model, threshold),
-        )
+        rounds = schedule.model1_rounds + schedule.model2_rounds + schedule.hmm_rounds
+
+        def run_round(model: PreparedModel, threshold: float) -> SufficientStatistics:
+            with progress.part(0.9 / rounds):
+                return _run_round(blocks, vocabulary_broadcast, model, threshold)
+
+        return train(vocabulary, options, schedule, prior, run_round)
 
 
 def _find_vocabulary(encoded: RDD[WordPairs], options: ModelOptions, limit: int) -> StemVocabulary:
@@ -130,7 +133,7 @@ def _run_round(
 
     try:
         by_shard = blocks.mapPartitions(count).partitionBy(shards, int).values()
-        return join_shards(by_shard.mapPartitions(add).collect())
+        return join_shards(collect_once(by_shard.mapPartitions(add)))
     finally:
         model_broadcast.destroy()
 
