@@ -8,10 +8,9 @@ The gold terms are halved by a checksum. Defaults were chosen on the development
 
 import argparse
 import gzip
-import subprocess
 import zlib
 from collections import defaultdict
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise, product, starmap
 from pathlib import Path
 
 import polars as pl
@@ -62,9 +61,9 @@ def first_is_gold(rows: list[Row], gold: Gold) -> float:
 
 
 def recall(rows: list[Row], gold: Gold) -> float:
-    """The share of the gold terms that have a gold pair among these rows."""
-    found = {s for sources, targets in rows for s in sources if gold.get(s, set()) & set(targets)}
-    return len(found) / len(gold)
+    """The share of the gold pairs that are among these rows."""
+    pairs = {(source, target) for source in gold for target in gold[source]}
+    return len(pairs.intersection(chain.from_iterable(starmap(product, rows)))) / len(pairs)
 
 
 def figures(table: pl.DataFrame, gold: Gold) -> list[str]:
@@ -86,11 +85,13 @@ def lists(data: Path, work: Path, name: str, encoder: str | None) -> dict[str, p
     }
     runs = {"default": {}}
     if not encoder:
-        runs |= {"no parser": {"parsing.source_parser": None}, "nppp": {"glossary.method": "nppp"}}
+        runs["nppp"] = {"glossary.method": "nppp"}
+    runs["no parser"] = {"parsing.source_parser": None}
     tables = {}
     for title, changes in runs.items():
         phrasemill.build(work, "glossary", **memory, encoder=encoder, settings=base | changes)
         tables[title] = pl.read_parquet(work / "glossary")
+        phrasemill.export(work, "glossary", work.with_name(f"{work.name} {title}.tsv"))
     if not encoder:
         phrasemill.build(work, "phrases")
         phrases = pl.read_parquet(work / "phrases")
@@ -114,7 +115,7 @@ def quality(data: Path, work: Path, encoder: str | None) -> None:
             ):
                 if sources[0] in test:
                     judged.append((confidence, not test[sources[0]].isdisjoint(targets)))
-    header = ["first translation", "in 3 N rows"]
+    header = ["first translation", "pairs in 3 N rows"]
     print_markdown(["memory", "list", *header, *(f"{h}, any variant" for h in header)], rows)
     print("\nOf all gold terms, and in brackets of the held-out half.\n")
     bands = []
@@ -125,38 +126,25 @@ def quality(data: Path, work: Path, encoder: str | None) -> None:
 
 
 def times(data: Path, work: Path) -> None:
-    """Time the whole command on the first pairs of the German-English corpus, and on a memory."""
-    inputs = {"GnuCash, 4,524": [data / "data/terms/gnucash-en-de/corpus.tsv.gz"]}
+    """Time the whole command on the first pairs of the German-English corpus."""
     work.mkdir(parents=True, exist_ok=True)
-    for size in (5_000, 50_000):
+    parser = ["--source-parser", data / "models/en_core_web_sm"]
+    costs = {}
+    for size, options in ((5_000, ["--no-parser"]), (5_000, parser), (50_000, ["--no-parser"])):
         for language in ("en", "de"):
             with gzip.open(data / f"data/de-en/train.{language}.gz") as file:
-                (work / f"{size}.{language}").write_bytes(b"".join(islice(file, size)))
-        inputs[f"Europarl, {size:,}"] = [
-            "--source",
-            work / f"{size}.en",
-            "--target",
-            work / f"{size}.de",
-        ]
-    parsers = {
-        "no parser": ["--no-parser"],
-        "parser": ["--source-parser", data / "models/en_core_web_sm"],
-    }
-    command = [*PHRASEMILL, "glossary", "--langs", "en", "de", "-o", work / "terms.xlsx"]
-    print_costs(
-        {
-            f"{name}, {title}": measure([*command, *memory, *parser], stderr=subprocess.DEVNULL)
-            for name, memory in inputs.items()
-            for title, parser in parsers.items()
-        }
-    )
+                (work / f"text.{language}").write_bytes(b"".join(islice(file, size)))
+        texts = ["--source", work / "text.en", "--target", work / "text.de"]
+        command = [*PHRASEMILL, "glossary", *texts, *options, "-o", work / "terms.xlsx"]
+        costs[f"{size:,} pairs, {options[0]}"] = measure(command)
+    print_costs(costs)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("data", type=Path)
     parser.add_argument("work", type=Path)
-    parser.add_argument("--encoder", help="Measure the default list with this encoder instead.")
+    parser.add_argument("--encoder", help="Align with this encoder, and skip the baselines.")
     parser.add_argument("--time", action="store_true", help="Measure time instead of quality.")
     options = parser.parse_args()
     if options.time:

@@ -141,6 +141,14 @@ def test_a_released_glossary_stays_fresh_and_exports_its_own_columns(cli, tmp_pa
     assert len(lines) == released["source"].str.to_lowercase().n_unique()
 
 
+def test_a_released_workspace_can_change_to_the_method_terms(spark, tmp_path):
+    copy = shutil.copytree(RELEASED, tmp_path / "work")
+    assert list(phrasemill.build(copy, "glossary", settings={"glossary.method": "terms"})) == [
+        "glossary"
+    ]
+    assert terms_of(copy)["confidence"].min() >= 0.2
+
+
 @pytest.fixture(scope="module")
 def memory(spark, tmp_path_factory):
     folder = tmp_path_factory.mktemp("memory")

@@ -9,18 +9,20 @@ from phrasemill.terms.sentences import read_block
 from phrasemill.terms.splitting import split_compound
 
 
-def glossary(lines, languages=("en", "de"), tags=None, **limits):
+def glossary(lines, languages=("en", "de"), tags=None, probabilities=None, **limits):
     """Each line is `source | target | links`, tokenised. `~` glues two tokens together."""
     sources, targets, links = zip(*(line.split(" | ") for line in lines), strict=True)
     columns = {"links": [[int(n) for n in text.replace("-", " ").split()] for text in links]}
     for side, texts in (("source", sources), ("target", targets)):
         columns[f"{side}_text"] = [text.replace("~", "") for text in texts]
         columns[f"{side}_cased"] = [text.replace("~", " ") for text in texts]
+    if probabilities:
+        columns["probabilities"] = probabilities
     if tags:
         columns["source_pos"] = [text and text.split() for text in tags]
         blank = [text and [""] * len(text.split()) for text in tags]
         columns["source_labels"] = columns["source_lemmas"] = blank
-    block = OneBlock(read_block(pa.table(columns)))
+    block = OneBlock(read_block(pa.table(columns), languages))
     pairs, _ = extract_terms(block, tuple(map(term_language, languages)), Limits(**limits))
     return in_order(pairs.collect()).to_dicts()
 
@@ -85,6 +87,52 @@ def test_inflected_forms_are_one_entry_in_dictionary_form():
         ("of the data | der Daten | 1-0 2-1", ("en", "de"), "data", "Daten"),
         ("in the column | in der Spalte | 0-0 1-1 2-2", ("en", "de"), "column", "Spalte"),
         ("of the valve | клапана | 2-0", ("en", "ru"), "valve", "клапан"),
+        (
+            "of the brake fluid | тормозной жидкости | 2-0 3-1",
+            ("en", "ru"),
+            "brake fluid",
+            "тормозная жидкость",
+        ),
+        (
+            "in the file lists | в списках файлов | 0-0 2-2 3-1",
+            ("en", "ru"),
+            "file list",
+            "список файлов",
+        ),
+        ("of the main menu | головного меню | 2-0 3-1", ("en", "uk"), "main menu", "головне меню"),
+        (
+            "of the bank account | konta bankowego | 2-1 3-0",
+            ("en", "pl"),
+            "bank account",
+            "konto bankowe",
+        ),
+        (
+            "of the credit card | kreditní karty | 2-0 3-1",
+            ("en", "cs"),
+            "credit card",
+            "kreditní karta",
+        ),
+        (
+            "the medical visits | le visite mediche | 0-0 1-2 2-1",
+            ("en", "it"),
+            "medical visit",
+            "visita medica",
+        ),
+        ("the scientists | 과학자들은 | 1-0", ("en", "ko"), "scientist", "과학자"),
+        ("the cat | 고양이 | 1-0", ("en", "ko"), "cat", "고양이"),
+        ("the animals | الحيوانات | 1-0", ("en", "ar"), "animal", "حيوان"),
+        ("the behavior | davranışı | 1-0", ("en", "tr"), "behavior", "davranış"),
+        ("to Izmir | sonra İzmir'e | 1-1", ("en", "tr"), "Izmir", "İzmir"),
+        ("in the NPWS | 在 NPWS 中 | 0-0 2-1", ("en", "zh"), "NPWS", "NPWS"),
+        (
+            "of the master data | der Stammdaten | 1-0 2-1 3-1",
+            ("en", "de"),
+            "master data",
+            "Stammdaten",
+        ),
+        ("Cancel | Abbrechen | 0-0", ("en", "de"), "cancel", "abbrechen"),
+        ("_Account | &~Konto | 0-1", ("en", "de"), "account", "Konto"),
+        ("E&xport | E&xport | 0-0", ("en", "de"), "export", "Export"),
         ("the hot spring | 温泉 | 1-0 2-0", ("en", "ja"), "hot spring", "温泉"),
         ("Select it . | Wählen Sie es aus . | 0-0 1-2 2-4", ("en", "de"), "select", "auswählen"),
     ],
@@ -118,6 +166,17 @@ def test_a_compound_pairs_with_all_of_its_phrase_and_its_parts_with_the_words():
     assert first(rows)["table"] == "Tabelle"
 
 
+def test_a_translation_is_not_cut_where_it_always_goes_on():
+    line = "the dashboard | le tableau de bord | 0-0 1-3"
+    assert first(glossary([line] * 4, ("en", "fr")))["dashboard"] == "tableau de bord"
+
+
+def test_an_unsure_link_gives_less_confidence():
+    lines = ["the valve | das Ventil | 0-0 1-1", "the gasket | die Dichtung | 0-0 1-1"]
+    rows = glossary(lines, probabilities=[[1, 0.6], None])
+    assert entry(rows, "valve")["confidence"] < entry(rows, "gasket")["confidence"]
+
+
 def test_a_wrong_or_missing_tree_loses_no_term():
     lines = ["the gear oil | das Getriebeöl | 0-0 1-1 2-1"] * 4
     tags = ["DET NOUN NOUN", "DET NOUN NOUN", "DET VERB NOUN", None]
@@ -128,11 +187,13 @@ def test_terms_lead_and_common_words_months_and_placeholders_do_not():
     rows = glossary(
         ["the people | die Leute | 0-0 1-1", "in March | im März | 0-0 1-1"] * 6
         + ["the %~s file | die %~s Datei | 0-0 1-1 2-2 3-3", "a {name} | ein {name} | 0-0 1-1"] * 6
+        + ["the two | die zwei | 0-0 1-1", "the 10mm | die 10mm | 0-0 1-1"] * 6
         + ["the camshaft | die Nockenwelle | 0-0 1-1"] * 4
         + ["and so it is | und so ist es | 0-0 1-1 2-3 3-2"] * 2000
     )
     order = [row["source"] for row in rows]
     assert order.index("camshaft") < min(order.index("people"), order.index("March"))
+    assert not {"two", "10mm"} & set(order[: order.index("camshaft")])
     assert not {"s", "s file", "{name}", "name"} & set(order)
     assert [row["relevance"] for row in rows] == sorted(
         (r["relevance"] for r in rows), reverse=True
@@ -142,11 +203,13 @@ def test_terms_lead_and_common_words_months_and_placeholders_do_not():
 def test_names_and_what_stays_untranslated_are_marked():
     lines = [
         "in China | en Chine | 0-0 1-1",
+        "of the United States | des États-Unis | 0-0 2-1 3-1",
         "with GnuCash | avec GnuCash | 0-0 1-1",
         "the budget | le budget | 0-0 1-1",
     ]
     kinds = {row["source"]: row["kind"] for row in glossary(lines * 2, ("en", "fr"))}
-    assert kinds == {"China": "name", "GnuCash": "do_not_translate", "budget": "term"}
+    assert kinds["China"] == kinds["United States"] == "name"
+    assert (kinds["GnuCash"], kinds["budget"]) == ("do_not_translate", "term")
 
 
 def test_other_translations_are_listed_with_less_confidence():

@@ -14,11 +14,15 @@ import numpy as np
 import polars as pl
 
 ROUNDS = 4
+_MIN_RECURRENCE = 3
+_NEARLY = 0.75
 
 
 class Weights(NamedTuple):
     dice: float = 3.0
     agreement: float = 0.7
+    fragment: float = 2.0
+    """The cost of a span that nearly always stands inside a longer candidate of the same term."""
     paired: float = 0.3
     nothing: float = -3.5
     """The score of having no translation in the sentence."""
@@ -31,6 +35,21 @@ def with_target_frequencies(rows: pl.DataFrame) -> pl.DataFrame:
     """Give each candidate the frequency of its target, from the rows that count the targets."""
     total = pl.col("target_frequency").sum().over("target_key")
     return rows.with_columns(total).filter(pl.col("source_key").is_not_null())
+
+
+def _is_fragment(rows: pl.DataFrame) -> np.ndarray:
+    """Mark `Auditors` if `Court of Auditors` goes with the term about as often."""
+    columns = ("occurrence", "start", "end", "joint", "dice")
+    spans = rows.select(columns).with_row_index().filter(pl.col("joint") >= _MIN_RECURRENCE)
+    start, end, other_start, other_end = map(pl.col, ("start", "end", "start_right", "end_right"))
+    inside = spans.join(spans, on="occurrence").filter(
+        start >= other_start,
+        end <= other_end,
+        end - start < other_end - other_start,
+        pl.col("joint_right") >= _NEARLY * pl.col("joint"),
+        pl.col("dice_right") >= pl.col("dice"),
+    )
+    return np.bincount(inside["index"].to_numpy(), minlength=len(rows)) > 0
 
 
 def choose_translations(candidates: pl.DataFrame) -> pl.DataFrame:
@@ -48,6 +67,7 @@ def choose_translations(candidates: pl.DataFrame) -> pl.DataFrame:
     rows = rows.with_columns(dice=dice.clip(0))
     occurrence, pair = rows["occurrence"].to_numpy(), rows["pair"].to_numpy()
     scores = rows["score"].to_numpy() + WEIGHTS.dice * np.sqrt(rows["dice"].to_numpy())
+    scores -= WEIGHTS.fragment * _is_fragment(rows)
     odds = np.exp(scores - WEIGHTS.nothing) * rows["target_key"].is_not_null().to_numpy()
     weighted = odds
     for _ in range(ROUNDS):

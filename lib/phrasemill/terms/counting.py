@@ -24,6 +24,8 @@ KEY = ("part", "word", "other")
 """What a row counts. `other` is the parser's lemma of a word, or the target word of a link."""
 LINKS = 2
 """The `part` of the rows that count links. Parts 0 and 1 count the words of a side."""
+SURE_LINK = 100
+"""A link counts its probability times this."""
 
 
 def count_words(block: Block, languages: Languages) -> pl.DataFrame:
@@ -37,9 +39,10 @@ def count_words(block: Block, languages: Languages) -> pl.DataFrame:
         {
             "word": source.tokens["word"].gather(block.links.source[linked]),
             "other": target.tokens["word"].gather(block.links.target[linked]),
+            "count": np.rint(SURE_LINK * block.links.probability[linked]).astype(np.int64),
         }
     )
-    parts.append(links.with_columns(count=pl.lit(1, pl.Int64), part=LINKS))
+    parts.append(links.with_columns(part=LINKS))
     return add_counts(pl.concat(parts, how="diagonal"))
 
 
@@ -94,13 +97,12 @@ def _guess_classes(sentences: Sentences, language: TermLanguage) -> np.ndarray:
     first = sentences.before(article | sentences.among(language.noun_cues))
     second = sentences.before(first & content) & content
     last = ~sentences.after(content)
+    like_verb = sentences.after(article) | sentences.before(sentences.among(language.verb_cues))
+    name = tells_case(sentences, language) & is_capitalized(sentences)
     rules = [
         (first & sentences.before(article) & last, NOUN),
-        (
-            content
-            & (sentences.after(article) | sentences.before(sentences.among(language.verb_cues))),
-            VERB,
-        ),
+        (content & name & last, NOUN),
+        (content & like_verb, VERB),
         (first & content, NOUN if language.head_first else np.where(last, NOUN, ADJECTIVE)),
         (second & last, ADJECTIVE if language.head_first else NOUN),
     ]

@@ -21,7 +21,7 @@ _DETERMINERS = (
 """The determiners that have one gender only, as long as the noun is singular."""
 _ENDINGS = ("er", "e", "es")
 _SUFFIXES = (
-    re.compile("(ismus|ling|or|ist|eur|name|wert|satz|er)$"),
+    re.compile("(ismus|ling|or|ist|eur|name|kunde|experte|kollege|stabe|wert|satz|er)$"),
     re.compile("(ung|heit|keit|schaft|ion|tät|ik|ur|enz|anz|ei|zahl|art|zeit|e)$"),
     re.compile("(um|ment|chen|lein|ing|o)$"),
 )

@@ -1,7 +1,7 @@
 """What is known about a language apart from the corpus: its stop words, lemmas and frequencies.
 
 The stop words are spaCy's, the lemmas simplemma's, the frequencies wordfreq's, and the names of
-months and days CLDR's. Each of them may be missing for a language.
+months, days and numbers CLDR's. Each of them may be missing for a language.
 """
 
 import importlib.util
@@ -20,6 +20,8 @@ from phrasemill.formats.languages import primary_language
 _LEMMA_CODES = {"no": "nb", "hr": "hbs", "sr": "hbs", "bs": "hbs", "fil": "tl"}
 _FREQUENCY_CODES = {"no": "nb", "hr": "sh", "bs": "sh", "tl": "fil"}
 _MIN_PART = 4
+_HYPHEN_RARITY = 30
+"""A hyphenated word is taken to be this many times rarer than its rarest part."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,8 @@ class TermLanguage:
     capitalizes_nouns: bool = False
     head_first: bool = False
     """Whether a noun stands before its modifiers."""
+    plain_modifiers: bool = False
+    """Whether only the last word of a noun phrase is inflected."""
     articles: tuple[str, ...] = ()
     """Words that stand before a noun phrase, and often after a verb."""
     noun_cues: tuple[str, ...] = ()
@@ -46,7 +50,16 @@ class TermLanguage:
     """With `plural_endings`, all endings of inflected nouns. If there are none, any may be one."""
     infinitive_endings: tuple[str, ...] = ()
     """A lemma that ends so is a verb, and not the dictionary form of a noun or an adjective."""
-
+    adjective_endings: tuple[str, ...] = ()
+    """The endings by which a word that is not in the dictionary is an adjective."""
+    deverbal_endings: tuple[str, ...] = ()
+    """The endings that make a noun of a verb. They stay, though the dictionary gives the verb."""
+    proclitics: tuple[str, ...] = ()
+    """Articles and prepositions that are written as the start of a word, the longest first."""
+    enclitics: tuple[str, ...] = ()
+    """Particles that are written as its end, the longest first."""
+    name_suffix_marks: tuple[str, ...] = ()
+    """What stands between a name and its endings: `Ankara'ya`."""
     plurals: tuple[str, ...] = ()
     """Plurals that are dictionary forms, since their singular means something else."""
     fillers: tuple[str, ...] = ()
@@ -57,12 +70,20 @@ class TermLanguage:
 
     def frequencies(self) -> Mapping[str, float]:
         """The share of each lowercased word in general text; empty for an unknown language."""
-        import wordfreq
+        return _frequencies(_FREQUENCY_CODES.get(self.code, self.code))
 
-        code = _FREQUENCY_CODES.get(self.code, self.code)
-        return wordfreq.get_frequency_dict(code) if code in wordfreq.available_languages() else {}
+    def frequency(self, word: str) -> float:
+        """The word's share of general text, or 0. Words joined by hyphens are not listed."""
+        general, parts = self.frequencies(), word.casefold().split("-")
+        return min(general.get(part, 0) for part in parts) / _HYPHEN_RARITY ** (len(parts) - 1)
 
-    def calendar_words(self) -> frozenset[str]:
+    def trivial_words(self) -> frozenset[str]:
+        """Months, days and numerals, which any text has and no termbase needs."""
+        from phrasemill.text.number_words import numerals
+
+        return self._calendar_words().union(numerals(self.code))
+
+    def _calendar_words(self) -> frozenset[str]:
         from babel import Locale, UnknownLocaleError
 
         with suppress(UnknownLocaleError, ValueError):
@@ -83,6 +104,13 @@ class TermLanguage:
             return word
         if not dictionary or not (lemma := dictionary.get(word)):
             return None
+        for plural in self.plurals if self.capitalizes_nouns else ():
+            # `Stammdaten` is no form of `Stammdatum`.
+            if word.endswith(plural.lower()) and lemma.endswith(dictionary.get(plural, plural)[1:]):
+                return word
+        for ending in self.deverbal_endings:
+            if word.startswith(lemma + ending):
+                return lemma + ending
         # `Spalte` is a form of `Spalt`, but more often the noun of which `Spalten` is a form.
         return word if self.capitalizes_nouns and dictionary.get(word + "n") == word else lemma
 
@@ -96,6 +124,11 @@ class TermLanguage:
 
         A compound is inflected as its last part is: `Unter|konten` gives `Unter|konto`.
         """
+        for mark in self.name_suffix_marks:
+            if word.find(mark) > 0:
+                return word.partition(mark)[0]
+        if (self.proclitics or self.enclitics) and not self.listed_lemma(word):
+            return self._without_clitics(word)
         if not _dictionary(_LEMMA_CODES.get(self.code, self.code)):
             return None
         if lemma := self.listed_lemma(word):
@@ -111,6 +144,17 @@ class TermLanguage:
             if lemma := self.listed_lemma(last.capitalize() if noun else last):
                 return word[:start] + lemma.lower() if lemma[0].lower() == last[0] else None
         return None
+
+    def _without_clitics(self, word: str) -> str:
+        general = self.frequencies()
+        for clitic in self.proclitics:
+            rest = word.removeprefix(clitic)
+            if rest != word and (self.listed_lemma(rest) or (len(clitic) > 1 and rest in general)):
+                return self.listed_lemma(rest) or rest
+        # wordfreq lists Korean words without their particles, so `고양이` is known to have none.
+        rests = [word.removesuffix(clitic) for clitic in self.enclitics if word.endswith(clitic)]
+        known = (rest for rest in (word, *reversed(rests)) if rest in general)
+        return next(known, next((rest for rest in rests if len(rest) > 1), word))
 
 
 @cache
@@ -137,6 +181,13 @@ def _dictionary(code: str) -> Mapping[str, str] | None:
         return DefaultDictionaryFactory().get_dictionary(code)
     except ValueError:
         return None
+
+
+@cache
+def _frequencies(code: str) -> Mapping[str, float]:
+    import wordfreq
+
+    return wordfreq.get_frequency_dict(code) if code in wordfreq.available_languages() else {}
 
 
 @cache

@@ -1,6 +1,7 @@
 # What helps to tell a term's edges in each language. The lists are model-written, and
 # `TermLanguage` describes them. A language that is not here works from its stop words alone.
 en:
+  plain_modifiers: true
   articles: the a an your its their
   noun_cues: of in for with on by from at into each every this any no per
   verb_cues: >-
@@ -9,9 +10,10 @@ en:
   connectors: of
   verb_endings: ed ing
   adverb_ending: ly
-  plural_endings: s men ren ia
+  adjective_endings: an ese ish ch ic al ous ive ble ary ory ed ing
+  plural_endings: s men ren ia ae feet teeth mice
   plurals: data media goods earnings premises customs statistics analytics logistics
-  function_words: etc e.g. i.e. vs et al ok yes
+  function_words: etc e.g. i.e. vs et al ok yes ago
 de:
   capitalizes_nouns: true
   articles: der die das den dem des ein eine einen einem einer eines
@@ -20,7 +22,7 @@ de:
   plurals: Daten Kosten Medien Aktiva Passiva Finanzen Eltern Leute Ferien Spesen Haben
   fillers: s es n en
   connectors: der des für von vom zur zum im
-  function_words: z. b. bzw bzw. usw usw. ggf ggf. bitte
+  function_words: z. b. bzw bzw. usw usw. ggf ggf. bitte sie ihnen ihr ihre ihrem ihren ihrer ihres
 lb:
   capitalizes_nouns: true
 nl:
@@ -63,6 +65,7 @@ es:
   noun_cues: de del al en con por sin cada
   verb_cues: se no que puede pueden debe deben ha han
   plural_endings: s
+  plurals: datos
   infinitive_endings: ar er ir
   connectors: de del a al en por la los las
 pt:
@@ -71,6 +74,7 @@ pt:
   noun_cues: de do da dos das no na nos nas em com por sem cada
   verb_cues: se não que pode podem deve devem foi foram
   plural_endings: s
+  plurals: dados
   infinitive_endings: ar er ir
   connectors: de do da dos das em por a
 it:
@@ -78,6 +82,8 @@ it:
   articles: il lo la gli le l' un uno una un' questo questa
   noun_cues: di del dello della dei degli delle dell' nel nella al alla in con ogni
   verb_cues: si non che può possono deve devono ha hanno è
+  plural_endings: i e
+  plurals: dati
   infinitive_endings: are ere ire
   connectors: di d' del dello della dei degli delle dell' a da
 ca:
@@ -89,10 +95,10 @@ ca:
   infinitive_endings: ar er ir re
   connectors: de d' del dels la l'
 fi: {fillers: n}
-hu: {fillers: i}
+hu: {fillers: i, plain_modifiers: true}
 is: {fillers: s a ar}
 ro: {head_first: true, connectors: de a al ale}
-ar: {head_first: true}
+ar: {head_first: true, proclitics: وبال وال بال فال كال ولل لل ال و ب ل}
 fa: {head_first: true}
 he: {head_first: true}
 id: {head_first: true}
@@ -100,3 +106,17 @@ ms: {head_first: true}
 th: {head_first: true}
 vi: {head_first: true}
 ja: {connectors: の}
+ko:
+  plain_modifiers: true
+  enclitics: >-
+    들에게 들에서 들로 들은 들이 들을 들의 들과 들도 에서는 에서도 에서의 으로는 으로도 으로서 으로써 입니다 에게는
+    에서 에게 으로 부터 까지 보다 처럼 이나 이다 에는 에도 로는 과의 와의 들 은 는 이 가 을 를 의 에 로 와 과 도 만
+hi: {infinitive_endings: ना}
+tr:
+  name_suffix_marks: "'"
+  deverbal_endings: ma me ış iş uş üş yış yiş yuş yüş ım im um üm
+az: {name_suffix_marks: "'"}
+ru: {infinitive_endings: ать ять ить еть уть ться, plurals: данные деньги сведения}
+uk: {infinitive_endings: ати яти ити іти ути тися, plurals: дані гроші}
+pl: {infinitive_endings: ać ić yć ąć, plurals: dane}
+cs: {infinitive_endings: ovat out, plurals: data}

@@ -99,6 +99,8 @@ def match_terms(block: Block, model: TermModel, max_length: int) -> pl.DataFrame
             "target": span_texts(target, spans),
             "target_class": spans.classes.argmax(axis=1).astype(np.int8),
             "in_compound": spans.part != WHOLE,
+            "start": spans.start.astype(np.int32),
+            "end": spans.end.astype(np.int32),
         }
     )
     rows = _occurrences(block, source, terms)[term].hstack(
@@ -164,11 +166,21 @@ def _word_figures(words: Words, terms: Spans) -> dict[str, np.ndarray]:
     def total(values: np.ndarray | int) -> np.ndarray:
         return sum_over(values * words.content, terms.start, terms.end)
 
-    weirdness = (100 * words.known["weirdness"]).round().cast(pl.Int64).fill_null(0).to_numpy()
+    def has(marks: pl.Series) -> np.ndarray:
+        return total(marks.fill_null(False).to_numpy()) > 0
+
+    known, language = words.known, words.vocabulary.language
+    # With the root, one common word lowers a phrase more than one rare word raises it.
+    weirdness = (100 * known["weirdness"].sqrt()).round().cast(pl.Int64).fill_null(0).to_numpy()
+    connectors = sum_over(words.sentences.among(language.connectors), terms.start, terms.end)
     return {
         "words": total(1),
         "weirdness": total(weirdness) / total(100),
-        "is_date": total(words.known["is_date"].fill_null(False).to_numpy()) > 0,
+        "is_trivial": has(known["is_trivial"]),
+        "has_stop_word": has(known["stop"]),
+        "has_participle": has(known["key"] != known["verb_key"]),
+        # `rate of exchange` is seldom a term where `exchange rate` can be one.
+        "is_paraphrase": (connectors > 0) & (not language.head_first),
     }
 
 

@@ -2,15 +2,17 @@
 
 Both scores are logistic functions of a few figures. Their weights were fitted on half of the terms
 of three glossaries, and rounded; docs/measurements/glossary.md has the results on the other half.
+Only the cost of an oblique form was set without data.
 """
 
 import polars as pl
 
-from phrasemill.terms.sentences import CLASSES
+from phrasemill.terms.sentences import CLASSES, NOUN
 
 MAX_ALTERNATIVES = 10
-_DATE_FACTOR = 0.02
+_TRIVIAL_FACTOR = 0.02
 _SHORT_FACTOR = 0.2
+_ALTERNATIVE_FACTOR = 0.5
 
 
 def _logistic(logit: pl.Expr) -> pl.Expr:
@@ -21,38 +23,51 @@ def with_confidence(pairs: pl.DataFrame) -> pl.DataFrame:
     """Estimate the probability that a termbase would give the source this translation."""
     votes = (pl.col("votes") * 4096).round().cast(pl.Int64) + 1
     count, frequency = pl.col("count"), pl.col("source_frequency")
-    pairs = pairs.with_columns(
-        share=votes / votes.sum().over("source_key"),
-        dice=(2 * count / (frequency + pl.col("target_frequency"))).clip(0, 1),
-    )
+    dice = (2 * count / (frequency + pl.col("target_frequency"))).clip(0, 1)
+    as_headword = pl.col("as_headword")
     logit = (
-        -2.3
-        + 2.2 * pl.col("share")
-        + 2.4 * pl.col("dice").sqrt()
-        + 0.55 * pl.col("match").clip(-6, 0)
-        + 1.2 * pl.col("segment")
-        + 0.8 * count / frequency
+        -2.5
+        + 1.6 * votes / votes.sum().over("source_key")
+        + 1.8 * dice.sqrt()
+        + 0.4 * pl.col("match").clip(-6, 0)
+        + 0.6 * count / frequency
+        + 1.1 * pl.col("as_label")
+        + 0.8 * as_headword / (as_headword.sum().over("source_key") + 0.5)
+        + 0.5 * (pl.col("word_class") == pl.col("target_class"))
+        - 1.0 * pl.col("is_oblique")
     )
     return pairs.with_columns(confidence=_logistic(logit).round(4))
 
 
 def with_termhood(pairs: pl.DataFrame) -> pl.DataFrame:
-    """Score the source by its frequency here and in general text, and by how it is used."""
-    frequency = pl.col("source_frequency")
+    """Score the source by its frequency here and in general text, and by how it is used.
+
+    `free` counts its uses as a whole noun phrase, `alone` those as a whole segment, and `nested`
+    those beside its commonest neighbour.
+    """
+    frequency, words, nested = pl.col("source_frequency"), pl.col("words"), pl.col("nested")
     logit = (
-        -8.0
-        + 1.0 * frequency.log()
-        + 0.35 * pl.col("weirdness")
-        + 1.0 * (pl.col("alone") > 0)
-        + 1.2 * pl.col("noun_share")
-        + 1.0 * pl.col("shape")
-        + 0.5 * (pl.col("words") == 2)
-        - 0.6 * pl.col("nested") / frequency
-        - 0.6 * pl.col("is_name")
+        -9.2
+        + 0.6 * frequency.log()
+        + 0.5 * frequency.log() * (words > 1)
+        + 0.2 * (pl.col("free") + 0.3).log()
+        + 1.3 * pl.col("weirdness")
+        + 0.7 * (pl.col("alone") > 0)
+        + 0.6 * pl.col("noun_share")
+        + 1.2 * pl.col("shape")
+        + 1.3 * pl.col("source_count") / frequency
+        - 0.4 * (words - 1).clip(0, 3)
+        - 0.6 * (nested - 1).clip(0) / frequency
+        - 1.2 * ((nested >= 3) & (nested > 0.75 * frequency))
+        - 1.2 * pl.col("is_name")
+        - 0.7 * pl.col("has_stop_word")
+        - 0.8 * pl.col("participle_share")
+        - 1.3 * pl.col("is_paraphrase")
     )
     short = pl.col("source").str.contains(r"^[\p{Ll}\p{Lu}]{1,2}\.?$")
-    factor = pl.when("is_date").then(_DATE_FACTOR).when(short).then(_SHORT_FACTOR).otherwise(1)
-    pairs = pairs.with_columns(termhood=(factor * _logistic(logit)).round(6))
+    factor = pl.when("is_trivial").then(_TRIVIAL_FACTOR).when(short).then(_SHORT_FACTOR)
+    termhood = (factor.otherwise(1) * _logistic(logit)).round(6)
+    pairs = pairs.with_columns(termhood=termhood)
     return pairs.with_columns(relevance=(pl.col("termhood") * pl.col("confidence") ** 2).round(9))
 
 
@@ -60,10 +75,11 @@ def with_labels(pairs: pl.DataFrame) -> pl.DataFrame:
     """Name each pair's part of speech, and mark names and what stays untranslated."""
     named = pl.col("is_name")
     same = pl.col("source").str.to_lowercase() == pl.col("target").str.to_lowercase()
+    word_class = pl.when(named).then(NOUN).otherwise("word_class")
     kind = pl.when(named & same).then(pl.lit("do_not_translate"))
     return pairs.with_columns(
         kind=kind.when(named).then(pl.lit("name")).otherwise(pl.lit("term")),
-        part_of_speech=pl.col("word_class").replace_strict(range(4), CLASSES),
+        part_of_speech=word_class.replace_strict(range(len(CLASSES)), CLASSES),
     )
 
 
@@ -105,6 +121,8 @@ def with_alternatives(pairs: pl.DataFrame) -> pl.DataFrame:
     pairs = pairs.sort(-pl.col("relevance"), -pl.col("confidence"), "target", "source_key")
     pairs = pairs.with_columns(term=source).filter(pl.struct("term", target).is_first_distinct())
     pairs = pairs.with_columns(preference=pl.int_range(1, pl.len() + 1).over("term"))
+    factor = pl.when(pl.col("preference") > 1).then(_ALTERNATIVE_FACTOR).otherwise(1)
+    pairs = pairs.with_columns(pl.col("relevance") * factor)
     others = pairs.select("term", other="preference", alternative=pl.struct("target", "count"))
     lists = (
         pairs.select("term", "preference")

@@ -1,5 +1,6 @@
 """One side of a block of sentence pairs, as flat arrays with a value for each token."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyarrow as pa
 
 from phrasemill.kernels.ragged import row_numbers
 from phrasemill.text import tokens
+from phrasemill.text.casing import DOTLESS_I
 
 SIDES = ("source", "target")
 CLASSES = ("noun", "adjective", "verb", "function")
@@ -17,18 +19,22 @@ UNTAGGED = -1
 _CLASS_OF_TAG = {"NOUN": NOUN, "PROPN": NOUN, "ADJ": ADJECTIVE, "VERB": VERB, "X": UNTAGGED}
 _MODIFIER_LABELS = ["amod", "compound", "nk"]
 _WORD = r"^[\pL\pN][\pL\pM\pN'’·・‐‑\-\u200c\u200d]*\.?$"
-_OPENS_SENTENCE = r"""^([.!?:"'„“‘»«›‹(\[|•*>\-–—]+|<.*>|\\n)$"""
+_SHORTCUT_KEY = r"^(?:[_&](\pL+)|(\p{Lu}\p{Ll}*)[_&](\p{Ll}+))$"
+"""A menu marks the letter of a word that selects it: `_Open`, `E&xit`."""
+_OPENS_SENTENCE = r"""^([.!?:"'„“‘»«›‹(\[|•*>\-–—]+|<.*>|\\n|[&¿¡])$"""
 
 
 class Sentences(NamedTuple):
     offsets: np.ndarray
     tokens: pl.DataFrame
     """
-    text      the token as it is written
+    text      the token as it is written, without the mark of a shortcut key
     word      the same in lower case, unless its capitals belong to it, as in `WHO` and `GnuCash`
     is_word   whether it has letters, and is no placeholder, tag or address, or a piece of one
     glued     whether no space stands before it
-    in_prose  whether its case tells something: it opens no sentence, and is not in a heading
+    opens     whether it may open a sentence
+    in_prose  whether it opens none, and its line is not in capitals
+    in_heading  whether its line is in title case
     tag       its class by the parser, or UNTAGGED
     lemma     its lemma by the parser, or null
     """
@@ -67,22 +73,26 @@ class Block(NamedTuple):
     links: Links
 
 
-def read_block(rows: pa.Table, first_row: int = 0) -> Block:
+def read_block(rows: pa.Table, languages: Sequence[str], first_row: int = 0) -> Block:
     """Read rows with the columns of `corpus` and `alignments`, and perhaps those of the trees."""
-    source, target = (read_sentences(rows, side) for side in SIDES)
+    source, target = (read_sentences(rows, *side) for side in zip(SIDES, languages, strict=True))
     flat = tokens.from_lists(rows["links"])
     offsets = flat.offsets // 2
     pair = row_numbers(offsets)
+    probabilities = np.ones(len(pair))
+    if "probabilities" in rows.column_names:
+        known = rows["probabilities"].is_valid().to_numpy()[pair]
+        probabilities[known] = tokens.contiguous(rows["probabilities"]).flatten()
     links = Links(
         source.offsets[pair] + flat.values[::2],
         target.offsets[pair] + flat.values[1::2],
-        np.ones(len(pair)),
+        probabilities,
         offsets,
     )
     return Block(first_row, (source, target), links)
 
 
-def read_sentences(rows: pa.Table, side: str) -> Sentences:
+def read_sentences(rows: pa.Table, side: str, language: str) -> Sentences:
     texts, offsets = tokens.split(rows[f"{side}_cased"])
     frame = pl.DataFrame({"text": texts, "sentence": row_numbers(offsets)})
     frame = frame.with_columns(
@@ -90,9 +100,11 @@ def read_sentences(rows: pa.Table, side: str) -> Sentences:
         **_parser_columns(rows, side, offsets),
     )
     text, sentence, glued = pl.col("text"), pl.col("sentence"), pl.col("glued")
+    frame = frame.with_columns(text.str.replace(_SHORTCUT_KEY, "${1}${2}${3}"))
     first = (sentence != sentence.shift()).fill_null(True)
     opens = first | text.shift().str.contains(_OPENS_SENTENCE).fill_null(True)
-    in_markup = (glued & text.shift().is_in(list("%$<{&\\@#_="))).fill_null(False)
+    in_markup = (glued & text.shift().is_in(list("%$<{\\@#_="))).fill_null(False)
+    in_markup |= (glued & (text.shift() == "&") & (text.shift(-1) == ";")).fill_null(False)
     in_markup |= (glued.shift(-1) & text.shift(-1).is_in(list("_=@>}"))).fill_null(False)
     cut_off = text.str.ends_with("-")  # as in `Soll- und Habenkonto`
     frame = frame.with_columns(
@@ -103,11 +115,13 @@ def read_sentences(rows: pa.Table, side: str) -> Sentences:
     capital, lower = text.str.contains(r"^\p{Lu}"), text.str.contains(r"^\p{Ll}")
     heading = 3 * (long & lower).sum().over(sentence) < (long & capital).sum().over(sentence)
     heading &= ~lower.first().over(sentence)
-    shouted = ~text.str.contains(r"\p{Ll}").any().over(sentence)
+    shouted = ~text.str.contains(r"[\p{Ll}\p{Lo}]").any().over(sentence)
     shouted &= (pl.col("is_word").sum().over(sentence) > 2) | (text.str.len_chars() > 5)
     own_capitals = text.str.contains(r"^\p{Lu}{2}|[^\-]\p{Lu}") & ~shouted
+    dotless = text.str.replace_all("I", "\u0131") if language in DOTLESS_I else text
+    lowercased = dotless.str.replace_all("\u0130", "i").str.to_lowercase()
     frame = frame.with_columns(
-        word=pl.when(own_capitals).then(text).otherwise(text.str.to_lowercase()),
+        word=pl.when(own_capitals).then(text).otherwise(lowercased),
         in_prose=~pl.col("opens") & ~shouted,
         in_heading=heading,
     )

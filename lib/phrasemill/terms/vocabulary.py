@@ -11,11 +11,13 @@ import polars as pl
 from scipy import sparse
 
 from phrasemill.kernels.hashing import hash_strings
-from phrasemill.terms.counting import LINKS, Languages
+from phrasemill.terms import slavic
+from phrasemill.terms.counting import LINKS, SURE_LINK, Languages
 from phrasemill.terms.german import GENDERS
 from phrasemill.terms.language import TermLanguage
 from phrasemill.terms.lexicon import Lexicon, build_lexicon
-from phrasemill.terms.sentences import CLASSES, FUNCTION, NOUN
+from phrasemill.terms.sentences import ADJECTIVE, CLASSES, FUNCTION, NOUN, UNTAGGED, VERB
+from phrasemill.terms.spelling import Spelling, WordCounts, spell
 from phrasemill.terms.splitting import split_compound
 from phrasemill.text import tokens
 
@@ -25,8 +27,9 @@ _PROJECTED_VOTE = 0.5
 """The weight of a link to a word of the other side, against one tag of the word itself."""
 _ALWAYS_FUNCTION = 1.5e-3
 """A word that makes up this share of general text is a function word."""
-_MAX_WEIRDNESS = 7.0
+_MAX_WEIRDNESS = 5.0
 UNKNOWN_FREQUENCY = 2e-8
+_MEASURE = r"^\d[\dx]*\p{Ll}{1,3}$|^\p{Ll}{1,2}[²³23]$"
 PARTS = ("modifier", "head")
 
 
@@ -36,12 +39,17 @@ class Vocabulary(NamedTuple):
     """
     word        as in `Sentences`
     written     the word in its usual case
+    capitals    what that case says, as a `Capital`
     lemma       its dictionary form
     stem        the lemma in lower case and without hyphens; a participle may be its own
     key         a hash of the stem, and `verb_key` of the lemma
     entry       the number of the stem, by which the lexicon knows it
-    is_name     whether it keeps a capital that the language does not ask for
-    frequency   the share of its forms in general text; null if that is unknown for the language
+    count       how often it occurs, and `stem_count` how often all its forms do
+    modifier    its first part, if it is a compound, and `head` its last; each has an `_entry`
+    is_trivial  whether it is a month, a day, a numeral or a measure such as `10mm`
+    stop        whether it is on a stop list
+    weirdness   the log of how much commoner its forms are here than in general text
+    gender      of a German noun, its place in GENDERS
     and for each of CLASSES, the probability that the word is of it
     """
     size: int
@@ -60,7 +68,8 @@ def build_model(counts: pl.DataFrame, languages: Languages) -> TermModel:
         numbers = side.select(pl.col("word").alias(column)).with_row_index(f"{column}_number")
         links = links.join(numbers, on=column)
     cells = links["word_number"].to_numpy(), links["other_number"].to_numpy()
-    linked = sparse.csr_array((links["count"].to_numpy(), cells), (len(words[0]), len(words[1])))
+    weights = links["count"].to_numpy() / SURE_LINK
+    linked = sparse.csr_array((weights, cells), (len(words[0]), len(words[1])))
     linked.sort_indices()
     source, target = (
         Vocabulary(
@@ -76,17 +85,16 @@ def build_model(counts: pl.DataFrame, languages: Languages) -> TermModel:
 def _words(counts: pl.DataFrame, language: TermLanguage) -> pl.DataFrame:
     parsed = pl.col("other").sort_by(-pl.col("count"), "other").drop_nulls().first()
     words = counts.drop("part").group_by("word").agg(pl.exclude("other").sum(), parsed).sort("word")
-    rows = words.select("word", "other", "count", "prose", "capital", "lowercase").iter_rows()
-    forms = [_forms(language, *row) for row in rows]
-    schema = dict.fromkeys(("written", "lemma", "stem"), pl.String)
-    words = words.hstack(pl.DataFrame(forms, schema, orient="row"))
+    rows, known = words.select(WordCounts._fields).iter_rows(), set(words["word"])
+    spellings = [spell(WordCounts(*row), language, known) for row in rows]
+    words = words.hstack(pl.DataFrame(spellings, Spelling.__annotations__, orient="row"))
     general, lower = language.frequencies(), words["word"].str.to_lowercase()
 
     parts = [split_compound(lemma, language, general) or (None, None) for lemma in words["lemma"]]
     words = words.hstack(pl.DataFrame(parts, dict.fromkeys(PARTS, pl.String), orient="row"))
 
     def frequencies(texts: pl.Series) -> pl.Series:
-        shares = (general.get(text.casefold(), UNKNOWN_FREQUENCY) for text in texts)
+        shares = (max(language.frequency(text), UNKNOWN_FREQUENCY) for text in texts)
         return pl.Series(shares if general else [None] * len(texts), dtype=pl.Float64)
 
     cues = (*language.articles, *language.noun_cues, *language.verb_cues, *language.connectors)
@@ -94,7 +102,8 @@ def _words(counts: pl.DataFrame, language: TermLanguage) -> pl.DataFrame:
         key=hash_stems(words["stem"]),
         verb_key=hash_stems(words["lemma"]),
         entry=pl.col("stem").rank("dense").cast(pl.Int32) - 1,
-        is_date=lower.is_in(list(language.calendar_words())),
+        is_trivial=lower.is_in(list(language.trivial_words()))
+        | words["word"].str.contains(_MEASURE),
         gender=pl.when(
             (pl.sum_horizontal(GENDERS) > 0) & (pl.col("written") == pl.col("lemma"))
         ).then(pl.concat_list(GENDERS).list.arg_max()),
@@ -109,55 +118,46 @@ def _words(counts: pl.DataFrame, language: TermLanguage) -> pl.DataFrame:
         common = (pl.col("count") > 4 * _ALWAYS_FUNCTION * pl.col("count").sum()) & (
             (pl.col("word").str.len_chars() <= 3) & (pl.col("count") >= 10)
         )
-    share = pl.col("count").sum().over("stem") / pl.col("count").sum()
+    words = words.with_columns(stem_count=pl.col("count").sum().over("stem"))
+    share = pl.col("stem_count") / pl.col("count").sum()
     weirdness = (share / pl.col("frequency")).log().clip(0, _MAX_WEIRDNESS)
     words = words.with_columns(weirdness=weirdness.fill_null(_MAX_WEIRDNESS / 2))
     # In a script without case, one character may be a whole word.
     letter = pl.col("word").str.contains(r"^[\p{Ll}\p{Lu}\p{Hiragana}][.']?$")
     listed = pl.col("listed") | letter | (common & (pl.col("stop") | (not language.stop_words())))
-    return words.with_columns(listed=listed, stop=pl.col("stop") | listed)
+    words = words.with_columns(listed=listed, stop=pl.col("stop") | listed)
+    return _with_dictionary_votes(words, language)
 
 
-def _forms(
-    language: TermLanguage,
-    word: str,
-    parsed_lemma: str | None,
-    count: int,
-    prose: int,
-    capital: int,
-    lowercase: int,
-) -> tuple[str, str, str]:
-    """Return the word in its usual case, its lemma and its stem."""
-    if not word.islower() and word != word.lower():
-        plural = word[-1] == "s" and word[-2].isupper()
-        lemma = word[:-1] if plural else word
-        if "-" in word and word.rpartition("-")[2][1:].islower():
-            lemma = language.lemma(word) or word
-        return word, lemma, _stem(lemma)
-    title = "-".join(part[:1].upper() + part[1:] for part in word.split("-"))
-    title = title if language.capitalizes_nouns else word[0].upper() + word[1:]
+def _with_dictionary_votes(words: pl.DataFrame, language: TermLanguage) -> pl.DataFrame:
+    """Where the dictionary tells the class of a word that no parser tagged, let it vote."""
+    rows = words.select("written", "lemma").iter_rows()
+    classes = [_listed_class(word, lemma, language) for word, lemma in rows]
+    told = pl.lit(pl.Series(classes, dtype=pl.Int8))
+    open_ = (pl.col("tagged") == 0) & ~pl.col("stop")
+    if language.code == "en":  # it may be a verb too, but is no adjective
+        moved = pl.col("adjective") * (open_ & (told == NOUN))
+        return words.with_columns(pl.col("noun") + moved, pl.col("adjective") - moved)
+    return words.with_columns(
+        pl.col(name) + pl.col("count") * (open_ & (told == number))
+        for number, name in enumerate(CLASSES)
+    )
+
+
+def _listed_class(word: str, lemma: str, language: TermLanguage) -> int:
+    if language.code == "en":
+        if language.listed_lemma(lemma + "s") == lemma:
+            countable = language.frequency(lemma + "s") > language.frequency(lemma) / 50
+            return NOUN if countable else UNTAGGED
+        known = language.listed_lemma(word.lower().rpartition("-")[2])
+        return UNTAGGED if known or word.endswith(language.adjective_endings) else NOUN
     if language.capitalizes_nouns:
-        known = language.lemma(title)
-        capitalized = 2 * capital >= prose if prose else not (known and known[0].islower())
-        capitalized &= capital > 2 or not language.is_common_word(word)
-    elif prose:
-        capitalized = capital > 4 * lowercase + 2 * language.is_common_word(word)
-    else:
-        known = language.listed_lemma(title)
-        capitalized = not lowercase and bool(known and known[0].isupper())
-    written = title if capitalized else word
-    lemma = language.lemma(written) or parsed_lemma or written
-    if word.endswith(tuple(f"{ending}s" for ending in language.verb_endings)) and lemma != written:
-        lemma = written[:-1]  # `savings` is no form of `save`
-    if lemma.lower() == word or (capitalized and not language.capitalizes_nouns and prose):
-        lemma = written
-    elif lemma[0].lower() == word[0]:
-        lemma = written[0] + lemma[1:]
-    return written, lemma, _stem(word if word.endswith(language.verb_endings) else lemma)
-
-
-def _stem(lemma: str) -> str:
-    return lemma.lower().replace("-", "")
+        return NOUN if word[0].isupper() else UNTAGGED
+    if language.code in slavic.GRAMMARS and language.listed_lemma(word):
+        if lemma.endswith(language.infinitive_endings):
+            return VERB
+        return ADJECTIVE if slavic.is_adjective(lemma, language) else NOUN
+    return UNTAGGED
 
 
 def hash_stems(lemmas: pl.Series) -> np.ndarray:
@@ -185,8 +185,8 @@ def _with_classes(
         adverb = words["word"].str.ends_with(language.adverb_ending[0]).to_numpy()
         function |= adverb & (tagged == 0) & (classes[:, NOUN] < 0.7)
     classes[function] = np.arange(len(CLASSES)) == FUNCTION
-    columns = ["word", "written", "lemma", "stem", "key", "verb_key", "entry", "count"]
-    kept = words.select(*columns, *PARTS, "is_date", "weirdness", "gender")
+    columns = ["word", *Spelling._fields, "key", "verb_key", "entry", "count", "stem_count"]
+    kept = words.select(*columns, *PARTS, "is_trivial", "stop", "weirdness", "gender")
     stems = kept.select("stem", "entry").unique()
     for part in PARTS:
         entry = pl.col(part).str.to_lowercase().replace_strict(*stems, default=-1)

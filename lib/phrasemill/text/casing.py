@@ -15,7 +15,7 @@ import regex
 
 Heading = Literal["capitals", "title"]
 
-_DOTLESS_I = ("tr", "az", "crh", "gag", "tt")
+DOTLESS_I = ("tr", "az", "crh", "gag", "tt")
 _GREEK_ACCENTS = regex.compile(r"(?<=\p{Greek}\p{M}*)[\u0301\u0313\u0314\u0342]")
 _SENTENCE_ENDS = frozenset(".!?\u0589\u203c\u2047\u2048\u2049")
 _QUOTES = frozenset("\"'")
@@ -36,7 +36,7 @@ class CaseRules:
         self, language: str, is_protected: Callable[[str], object], forms: Sequence[str] = ()
     ) -> None:
         self._language, self._is_protected, self._forms = language, is_protected, forms
-        self._dotless = language in _DOTLESS_I
+        self._dotless = language in DOTLESS_I
         # The Greek question mark is a semicolon.
         self._sentence_ends = _SENTENCE_ENDS | ({";"} if language == "el" else set())
 

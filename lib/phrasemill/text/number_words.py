@@ -42,6 +42,12 @@ def has_number_words(language: str) -> bool:
     return _engine(language) is not None
 
 
+def numerals(language: str) -> set[str]:
+    """Return the common cardinals, ordinals and scale words, in lower case."""
+    numbers = (*range(21), *range(30, 101, 10), 1000)
+    return set(scale_words(language)).union(*(_forms(number, language) for number in numbers))
+
+
 def is_spelled(number: int, text: str, language: str) -> bool:
     """Tell whether the text has the number in words, as a cardinal or an ordinal, or in Roman.
 

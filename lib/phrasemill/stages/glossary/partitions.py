@@ -7,6 +7,8 @@ import polars as pl
 import pyarrow as pa
 from pyspark import RDD
 
+from phrasemill.formats.languages import primary_language
+from phrasemill.loaders.text import load_languages
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.terms.extraction import Frames, SharedModel
 from phrasemill.terms.sentences import SIDES, Block, read_block
@@ -26,14 +28,19 @@ class TermCorpus(NamedTuple):
     """A picklable reader of the same rows from `corpus`, `alignments` and the trees."""
 
     tables: list[tuple[RowRanges, list[str]]]
+    languages: list[str]
     block_rows: int
 
     @classmethod
     def open(cls, workspace: Workspace, parsed: Sequence[str], block_rows: int) -> "TermCorpus":
-        wanted = {CORPUS: [*_TEXTS, *(f"{side}_cased" for side in SIDES)], ALIGNMENTS: ["links"]}
+        wanted = {
+            CORPUS: [*_TEXTS, *(f"{side}_cased" for side in SIDES)],
+            ALIGNMENTS: ["links", "probabilities"],
+        }
         for side in parsed:
             wanted[SIDE_PARSES[side]] = [f"{side}_{name}" for name in ("pos", "labels", "lemmas")]
-        return cls([(RowRanges.of(workspace, t), names) for t, names in wanted.items()], block_rows)
+        tables = [(RowRanges.of(workspace, table), names) for table, names in wanted.items()]
+        return cls(tables, list(map(primary_language, load_languages(workspace))), block_rows)
 
     @property
     def size(self) -> int:
@@ -42,7 +49,7 @@ class TermCorpus(NamedTuple):
     def block(self, start: int) -> Block:
         parts = [rows.read(start, start + self.block_rows, names) for rows, names in self.tables]
         columns = {name: part[name] for part in parts for name in part.column_names}
-        return read_block(pa.table(columns), start)
+        return read_block(pa.table(columns), self.languages, start)
 
     def with_examples(self, pairs: pl.DataFrame) -> pl.DataFrame:
         """Add the id and the texts of each pair's `example_row`."""

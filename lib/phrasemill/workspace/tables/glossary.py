@@ -11,7 +11,11 @@ ENTRY_COLUMNS = (
     Column("preference", pa.int32(), "The row's place among its source's translations, from 1."),
     Column("confidence", pa.float64(), "The chance that a termbase would give this translation."),
     Column("termhood", pa.float64(), "From 0 to 1: how much the source is a term of this corpus."),
-    Column("relevance", pa.float64(), "`termhood * confidence²`, which orders the rows."),
+    Column(
+        "relevance",
+        pa.float64(),
+        "The rows' order: `termhood * confidence²`, halved from preference 2.",
+    ),
     Column("kind", pa.string(), "`term`, `name` or `do_not_translate`."),
     Column("part_of_speech", pa.string(), "The source's: `noun`, `adjective` or `verb`."),
     Column("source_variants", _TEXTS, "The source's other forms in this pair, commonest first."),
