@@ -73,6 +73,13 @@ def test_mistakes(location, message, monkeypatch, tmp_path):
     assert "hidden" not in str(raised.value)
 
 
+def test_a_container_needs_an_account(monkeypatch):
+    monkeypatch.delenv("AZURE_STORAGE_CONNECTION_STRING", raising=False)
+    monkeypatch.setattr(stores, "fs", None)
+    with pytest.raises(UserError, match="no account is named"):
+        Workspace("abfs://container/work").exists()
+
+
 def test_a_link_to_nothing_is_removed(tmp_path):
     (tmp_path / "link").symlink_to(tmp_path / "gone")
     files.remove(str(tmp_path / "link"))

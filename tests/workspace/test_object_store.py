@@ -102,6 +102,7 @@ def test_nested_inputs_are_found_without_folder_markers(folder):
         files.write_atomically(name, b"<tmx/>")
     assert expand(folder) == sorted(expand(f"{folder}/**/*.tmx")) == names
     assert expand(f"{folder}/*/?.tmx") == names[2:]
+    assert expand(folder[:-1] + "*") == names
     files.remove(f"{folder}/new")
     files.remove(f"{folder}/new")
     assert expand(folder) == names[::2]

@@ -54,7 +54,8 @@ def listing(folder: str, recursive: bool = False) -> dict[str, fs.FileInfo]:
             while (name := name.rpartition("/")[0]) and name not in found:
                 found[name] = fs.FileInfo(f"{path}/{name}", fs.FileType.Directory)
     names = sorted(name for name in found if name and (recursive or "/" not in name))
-    return {f"{folder.removesuffix('/')}/{name}": found[name] for name in names}
+    base = folder if folder.endswith("://") else folder.removesuffix("/")
+    return {f"{base}/{name}": found[name] for name in names}
 
 
 def open_input(location: str) -> pa.NativeFile:

@@ -67,6 +67,11 @@ def connect(scheme: str, authority: str, query: str) -> tuple[fs.FileSystem, str
     elif kind == "azure":
         if account := _azure_account(authority):
             return _connect_azure(account), authority.partition("@")[0]
+        if not set(authority) & set("@.:"):
+            raise ValueError(
+                "no account is named. Write abfss://CONTAINER@ACCOUNT.dfs.core.windows.net/PATH, "
+                "or set AZURE_STORAGE_CONNECTION_STRING"
+            )
         scheme = "abfss"
         if "@" in authority:  # Arrow takes `container@` only before this name of the service
             authority = authority.replace(".blob.core.", ".dfs.core.")

@@ -85,8 +85,9 @@ class _Lease:
         finally:
             self._released.set()
             heartbeat.join()
-            if self._is_own(self._holder()):
-                files.remove(self._location)
+            with suppress(OSError, UserError):  # the store is out of reach, and the lease expires
+                if self._is_own(self._holder()):
+                    files.remove(self._location)
 
     def _confirm(self, renew: bool = False) -> None:
         with self._mutex:

@@ -61,6 +61,7 @@ def submitted_session(settings: SparkSettings) -> Iterator[SparkSession]:
     # YARN's cluster mode allows one context in an application, and a program may build twice.
     reused = spark.sparkContext.getConf().get("spark.submit.deployMode") == "cluster"
     try:
+        require_usable_java(spark)
         yield spark
     finally:
         if not reused:

@@ -15,6 +15,7 @@ def _normalize_model(value: Any) -> Any:
         return value
     text = os.fspath(value)
     is_name = isinstance(value, str) and text.count("/") < 2 and not text.startswith(tuple("./~"))
+    is_name = is_name and ":" not in text  # a short URI, such as dbfs:/model
     return (text or None) if is_name and not os.path.exists(text) else absolute(text)
 
 
