@@ -5,11 +5,13 @@ planned, and Spark SQL, which takes seconds to start, is not needed.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
 from functools import reduce
 from typing import TypeAlias, TypeVar
 
 import numpy as np
 import pyarrow as pa
+from py4j.protocol import Py4JJavaError
 from pyspark import RDD, SparkContext
 from pyspark.sql import DataFrame, SparkSession
 from pyspark.sql.pandas.types import from_arrow_schema
@@ -80,7 +82,8 @@ def shuffle(tasks: int, *messages: RDD[tuple[int, T]]) -> RDD[T]:
 def collect_once(values: RDD[T]) -> list[T]:
     """Collect the values, and delete the shuffles that led to them."""
     collected = values.collect()
-    values.cleanShuffleDependencies(blocking=True)
+    with suppress(Py4JJavaError):  # an executor that is being lost may not answer
+        values.cleanShuffleDependencies(blocking=True)
     return collected
 
 
