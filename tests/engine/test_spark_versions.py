@@ -41,7 +41,9 @@ def newer_calls(source):
             if owner == "F":
                 found = not (hasattr(F, name) and is_in_oldest(getattr(F, name)))
             elif name == "createDataFrame":
-                found = not isinstance(node.args[0], ast.List | ast.ListComp)
+                # An Arrow table is told from rows by its maker, or by coming without a schema.
+                arguments = [*node.args, *node.keywords]
+                found = len(arguments) == 1 or ast.unparse(arguments[0]).startswith("pa.")
             else:
                 found = name in newer - SHARED_NAMES and owner not in ("np", "pa", "pc", "pl")
             if found:
