@@ -10,7 +10,7 @@ import uuid
 from bisect import bisect_right
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -170,10 +170,10 @@ class BlockIndex:
     def _from_rows(self, rows: pa.RecordBatch) -> _Block:
         digests, counts, longest = summarize_sources(rows)
         lm = self.vocabulary.lm
-        counts, scores, rows = best_entries(rows, counts, PHRASE_LAYOUT, lm, self._limit)
-        words = word_table.encode(rows["target"], self._words)
-        if words.values.min(initial=0) == word_table.UNLISTED:
-            raise UserError("The phrase table has words that its lexicon lacks. Build both again.")
+        counts, scores, rows = best_entries(
+            rows, counts, PHRASE_LAYOUT, lm, self._limit, self._lm_words
+        )
+        words = self._encode(rows["target"])
         positions, link_offsets = tokens.from_lists(rows["links"])
         offsets = np.column_stack([np.arange(len(rows) + 1), words.offsets, link_offsets // 2])
         firsts, order = offsets.take(ragged.offsets_of(counts), axis=0), digests.argsort()
@@ -182,6 +182,20 @@ class BlockIndex:
         arrays = digests[order], bounds, scores, words.values, [longest], positions.reshape(-1, 2)
         typed = zip([*arrays, sizes], _TYPES, strict=True)
         return _Block(*(np.ascontiguousarray(array, dtype.base) for array, dtype in typed))
+
+    def _encode(self, targets: pa.Array) -> Ragged:
+        words = word_table.encode(targets, self._words)
+        if words.values.min(initial=0) == word_table.UNLISTED:
+            raise UserError("The phrase table has words that its lexicon lacks. Build both again.")
+        return words
+
+    def _lm_words(self, targets: pa.Array) -> Ragged:
+        words, offsets = self._encode(targets)
+        return Ragged(self._ranking_ids.take(words), offsets)
+
+    @cached_property
+    def _ranking_ids(self) -> np.ndarray:
+        return self.vocabulary.lm.word_ids(self.vocabulary.words)
 
 
 @kernel

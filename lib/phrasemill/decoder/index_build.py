@@ -7,7 +7,7 @@ by fixed weights and the language model score without context. With tuned weight
 bonus would push out the short translations that the tuner relied on.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from pathlib import Path
 from typing import NamedTuple
@@ -70,6 +70,11 @@ def build_index(
     """Write an index with at most `limit` translations of each source phrase, or all if it is 0."""
     vocabulary = GrowingVocabulary()
     longest = 1
+
+    def lm_words(targets: pa.Array) -> Ragged:
+        (numbers, offsets), distinct = tokens.encode(targets)
+        return Ragged(lm.word_ids(distinct.to_pylist())[numbers], offsets)
+
     with ExitStack() as stack:
 
         def writer(name: str, dtype: type, *row_shape: int) -> ArrayWriter:
@@ -83,7 +88,7 @@ def build_index(
         )
         for batch, source_digests, sizes, batch_longest in _regroup_by_source(batches):
             longest = max(longest, batch_longest)
-            sizes, logarithms, batch = best_entries(batch, sizes, layout, lm, limit)
+            sizes, logarithms, batch = best_entries(batch, sizes, layout, lm, limit, lm_words)
             digests.append(source_digests)
             first_rows.append(scores.length + ragged.offsets_of(sizes)[:-1])
             scores.append(logarithms)
@@ -105,18 +110,24 @@ def build_index(
 
 
 def best_entries(
-    batch: pa.RecordBatch, sizes: np.ndarray, layout: IndexLayout, lm: NgramLookup, limit: int
+    batch: pa.RecordBatch,
+    sizes: np.ndarray,
+    layout: IndexLayout,
+    lm: NgramLookup,
+    limit: int,
+    lm_words: Callable[[pa.Array], Ragged],
 ) -> tuple[np.ndarray, np.ndarray, pa.RecordBatch]:
     """Apply the table limit to source phrases with `sizes` rows each.
 
     Return their new sizes, the logarithms of the kept rows' scores, and their targets and links.
+    `lm_words` converts target phrases to the ids of `lm`.
     """
     scores = floored_log(np.stack([_column(batch, name) for name in layout.scores])).T
     entries = batch.select(["target", "links"])
     if not limit or sizes.max() <= limit:
         return sizes, scores, entries
     kept = np.ones(len(batch), bool)
-    kept[_rows_over_limit(batch, sizes, layout, lm, limit)] = False
+    kept[_rows_over_limit(batch, sizes, layout, lm, limit, lm_words)] = False
     return np.minimum(sizes, limit), scores.compress(kept, axis=0), entries.filter(kept)
 
 
@@ -124,7 +135,8 @@ def _column(batch: pa.RecordBatch, name: str) -> np.ndarray:
     """Return a column of probabilities. A missing column or value is 1, so it has no effect."""
     if name not in batch.schema.names:
         return np.ones(len(batch), np.float32)
-    return batch[name].fill_null(1).to_numpy().astype(np.float32, copy=False)
+    column = batch[name].fill_null(1) if batch[name].null_count else batch[name]
+    return column.to_numpy().astype(np.float32, copy=False)
 
 
 def _regroup_by_source(
@@ -161,15 +173,19 @@ def summarize_sources(batch: pa.RecordBatch) -> tuple[np.ndarray, np.ndarray, in
 
 
 def _rows_over_limit(
-    batch: pa.RecordBatch, sizes: np.ndarray, layout: IndexLayout, lm: NgramLookup, limit: int
+    batch: pa.RecordBatch,
+    sizes: np.ndarray,
+    layout: IndexLayout,
+    lm: NgramLookup,
+    limit: int,
+    lm_words: Callable[[pa.Array], Ragged],
 ) -> np.ndarray:
     """Return the rows that are not among the best `limit` of their source phrase."""
     over_limit = np.flatnonzero(sizes > limit)
     rows, offsets = ragged.ranges(ragged.offsets_of(sizes)[over_limit], sizes[over_limit])
     entries = batch.select(["target", *layout.ranking]).take(rows)
-    targets, words = tokens.encode(entries["target"])
-    lm_words = lm.word_ids(words.to_pylist())[targets.values]
-    lm_scores = feature_defs.LOG_10 * lm.score_words(lm_words, targets.offsets, sentences=False)
+    targets = lm_words(entries["target"])
+    lm_scores = feature_defs.LOG_10 * lm.score_words(*targets, sentences=False)
     ranking = layout.lm_weight * lm_scores + layout.word_bonus * ragged.lengths(targets)
     for name, weight in layout.ranking.items():
         ranking += weight * floored_log(_column(entries, name))

@@ -1,7 +1,6 @@
 """Opens the destination of a result: standard output, or a file that is written atomically."""
 
 import bz2
-import gzip
 import lzma
 import os
 import sys
@@ -11,6 +10,7 @@ from functools import partial
 from typing import Any, BinaryIO, TypeVar
 
 import pyarrow as pa
+from isal import igzip
 
 from phrasemill.errors import UserError
 from phrasemill.formats import files
@@ -20,7 +20,7 @@ from phrasemill.kernels.threads import map_in_order
 Item = TypeVar("Item")
 
 COMPRESSORS: dict[str, Callable[[Any], Any]] = {
-    ".gz": lambda file: gzip.GzipFile("", "wb", 4, file, mtime=0),
+    ".gz": lambda file: igzip.IGzipFile("", "wb", 2, file, mtime=0),
     ".bz2": partial(bz2.BZ2File, mode="wb"),
     ".xz": partial(lzma.LZMAFile, mode="wb", preset=1),
     ".zst": lambda file: pa.CompressedOutputStream(file, "zstd"),

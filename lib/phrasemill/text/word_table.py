@@ -92,23 +92,32 @@ def _look_up(
     insert: bool,
 ) -> None:
     """Fill `ids` and `starts` for the rows of `text`. With `insert`, row i is the new word i."""
-    count = start = starts[0] = 0
+    count = starts[0] = 0
+    start = np.int64(0)
     for row in range(len(offsets) - 1):
         while start < offsets[row + 1]:
-            digest, length, ended = HASH_SEED, 0, False
-            while not ended:
-                chunk = load(text, start + length)
-                mask, ended = _through_space(chunk)
-                digest = mix(digest, chunk & mask)
-                length += np.int64(((mask & _ONES) * _ONES) >> _TOP_BYTE)  # type: ignore[assignment]
+            # Nearly every word ends within two chunks, which are read without a branch.
+            first_mask, ended = _through_space(load(text, start))
+            second_mask, ended_later = _through_space(load(text, start + 8))
+            second_mask *= np.uint64(not ended)
+            first, second = load(text, start) & first_mask, load(text, start + 8) & second_mask
+            digest = mix(mix(HASH_SEED, first), second)
+            length = np.int64((((first_mask & _ONES) + (second_mask & _ONES)) * _ONES) >> _TOP_BYTE)
+            if not (ended | ended_later):
+                while text[start + length - 1] != SPACE:
+                    digest = mix(digest, text[start + length])
+                    length += 1
             if length > 1:
-                slot, last = slot_of(mix(digest, length), len(slots)), (length - 1) & ~7
+                slot = slot_of(digest, len(slots))
                 while slots[slot] != UNLISTED:
-                    listed, step = word_offsets[slots[slot]], 0
-                    # Equal chunks hold no space before `last`, so the listed word goes on too.
-                    while step < last and load(text, start + step) == load(words, listed + step):
-                        step += 8
-                    if step == last and not (chunk ^ load(words, listed + last)) & mask:
+                    listed = word_offsets[np.uint32(slots[slot])]
+                    difference = (load(words, listed) & first_mask) ^ first
+                    difference |= (load(words, listed + 8) & second_mask) ^ second
+                    step = 16
+                    while step < length and not difference:
+                        difference = np.uint64(words[listed + step] ^ text[start + step])
+                        step += 1
+                    if not difference:
                         break
                     slot = (slot + 1) & (len(slots) - 1)
                 if insert:
