@@ -17,6 +17,7 @@ from contextlib import contextmanager, suppress
 from importlib import resources
 from itertools import groupby
 from pathlib import Path
+from typing import Any
 
 import numba
 
@@ -59,11 +60,17 @@ def compile_stage(name: str) -> None:
             if is_ours and not done.exists():
                 for kernel, *arguments in entries:
                     with suppress(Exception):  # an outdated entry
-                        signatures.find(kernel).compile(tuple(map(signatures.from_json, arguments)))
+                        _compile(signatures.find(kernel), arguments, locking=name != TRANSLATE)
                 done.touch()
     modules = {entry[0].partition(":")[0] for entry in kernels}
     if all(Path(f"{_marker(name)}.{module}.done").exists() for module in modules):
         _marker(name).touch()
+
+
+def _compile(kernel: Any, arguments: list[Any], locking: bool) -> None:
+    """A process that gets only spare time takes no lock, since others would have to wait for it."""
+    signature = tuple(map(signatures.from_json, arguments))
+    kernel.compile(signature) if locking else type(kernel).compile(kernel, signature)
 
 
 def _marker(stage: str) -> Path:
