@@ -38,8 +38,8 @@ _WORD_COLUMNS = ("source", "target", "p_source_given_target", "p_target_given_so
 _PLAIN_ENCODED_COLUMNS = ("source", "target", "lex_source_given_target", "lex_target_given_source")
 
 # Bytes on disk for each extracted occurrence.
-_TABLE_BYTES, _PAIR_SHUFFLE_BYTES, _SCRATCH_BYTES = 18, 36, 3
-_TARGET_SHUFFLE_BYTES, _SMOOTHED_TARGET_SHUFFLE_BYTES = 10, 25
+_TABLE_BYTES, _PAIR_SHUFFLE_BYTES, _SCRATCH_BYTES = 17, 29, 3
+_TARGET_SHUFFLE_BYTES, _SMOOTHED_TARGET_SHUFFLE_BYTES = 6, 20
 
 
 def build_phrases(
