@@ -11,6 +11,7 @@ links and the encoder's factors for the next run.
 
 import argparse
 import pickle
+import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -38,7 +39,7 @@ from phrasemill.alignment.vocabulary import (
     make_block,
     shorten_stems,
 )
-from phrasemill.encoder.models import find_model
+from phrasemill.encoder.models import RECOMMENDED, find_model
 from phrasemill.encoder.vectors import load_model
 from phrasemill.formats.pharaoh import LinkSets, parse_links, read_link_sets
 from phrasemill.formats.text import read_lines
@@ -136,7 +137,6 @@ def encoder_errors(data: GoldSet, model: str, budget: int) -> dict[str, float]:
     factors = encode(data, model, rows)
     aligner = train_aligner(data, factors)
     return {
-        f"{budget:,} encoded, gold pairs without factors": our_error(data, aligner, {}),
         f"{budget:,} encoded, `alignments`": our_error(data, aligner, factors),
         f"{budget:,} encoded, `align`": our_error(data, aligner, of_gold),
     }
@@ -169,6 +169,23 @@ def measure_set(data: GoldSet, options: argparse.Namespace) -> dict[str, float]:
     return errors
 
 
+def compare_speed(data: GoldSet, model: str) -> None:
+    """Align the whole corpus with each neural method, once its model is loaded."""
+    bert, start = awesome_align.load_bert(), time.process_time()
+    awesome_align.align(bert, data.sources, data.targets)
+    theirs = time.process_time() - start
+    encoder, start = load_model(find_model(model)), time.process_time()
+    sides = ([line.split() for line in lines] for lines in (data.sources, data.targets))
+    factors = compute_factors(encoder, *sides)
+    aligner = train_aligner(data, dict(enumerate(factors)))
+    aligner.align(pa.array(data.sources), pa.array(data.targets), pa.array(factors))
+    ours = time.process_time() - start
+    print(
+        f"{len(factors):,} pairs: Phrasemill {ours:.1f} CPU seconds, BERT {theirs:.1f}, "
+        f"ratio {theirs / ours:.1f}"
+    )
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawTextHelpFormatter
@@ -181,11 +198,14 @@ def main() -> None:
     parser.add_argument("--bert", action="store_true")
     parser.add_argument("--encoder")
     parser.add_argument("--encoder-pairs", nargs="+", type=int, default=[3_000])
+    parser.add_argument("--speed", action="store_true", help="time --encoder beside BERT")
     options = parser.parse_args()
-    columns = [
-        measure_set(read_set(options.shared / "data/alignment" / name, options.folder), options)
-        for name in options.sets
-    ]
+    columns = []
+    for name in options.sets:
+        data = read_set(options.shared / "data/alignment" / name, options.folder)
+        columns.append(measure_set(data, options))
+        if options.speed:
+            compare_speed(data, options.encoder or RECOMMENDED)
     errors = {name: [column[name] for column in columns] for name in columns[0]}
     rows = [[name, *(f"{x:.1f}" for x in (*row, np.mean(row)))] for name, row in errors.items()]
     print_markdown(["", *options.sets, "mean"], rows)
