@@ -1,4 +1,4 @@
-"""Near-duplicate recall against a comparison of all pairs, and a million copies of a line."""
+"""Near-duplicate recall against a comparison of all pairs, and the time on templated lines."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import numpy as np
+import psutil
 import pyarrow as pa
 from measure import print_markdown
 from pyspark.sql import DataFrame, SparkSession
@@ -14,7 +15,7 @@ from pyspark.sql import functions as F
 from scipy import sparse
 
 from phrasemill.formats.text import read_lines
-from phrasemill.stages.corpus.filters.near_duplicate import find_near_duplicates
+from phrasemill.stages.corpus.filters.near_duplicate import PAIRS_PER_PART, find_near_duplicates
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.text.minhash import shingle_sets
 from phrasemill.text.pipeline import TextPipeline
@@ -23,6 +24,8 @@ from phrasemill.workspace.sections.spark import SparkSettings
 THRESHOLD = 0.8
 SAMPLES = {"de-en/tatoeba": ("de", "en"), "en-ja/train": ("en", "ja")}
 COLUMNS = ("source_cased", "target_cased")
+LINE = "all rights are reserved by the owner of this page and may not be passed on"
+KINDS = ("identical", "another last word", "another word anywhere")
 
 
 def exact_similarities(pairs: pa.Table) -> np.ndarray:
@@ -40,9 +43,11 @@ def exact_similarities(pairs: pa.Table) -> np.ndarray:
     return best
 
 
-def near_duplicates(pairs: DataFrame) -> DataFrame:
-    found = find_near_duplicates(pairs, lambda frame: frame.localCheckpoint())
-    return found.where(F.col("similarity") >= THRESHOLD).select("id")
+def near_duplicates(pairs: DataFrame, size: int) -> np.ndarray:
+    """The ids of the near duplicates."""
+    with find_near_duplicates(pairs, size, max(2, size // PAIRS_PER_PART)) as batches:
+        found = pa.Table.from_batches(batches.collect())
+    return found["id"].to_numpy()[found["similarity"].to_numpy() >= THRESHOLD]
 
 
 def recall(spark: SparkSession, data: Path, name: str, size: int) -> list[str]:
@@ -57,7 +62,7 @@ def recall(spark: SparkSession, data: Path, name: str, size: int) -> list[str]:
         pairs = pairs.append_column(column, pa.array(tokens))
     exact = exact_similarities(pairs)
     found = np.zeros(len(pairs), bool)
-    found[near_duplicates(spark.createDataFrame(pairs)).toArrow()["id"].to_numpy()] = True
+    found[near_duplicates(spark.createDataFrame(pairs), len(pairs))] = True
     unequal = (exact > 0) & (exact < 1)
     return [
         f"`{name}`",
@@ -69,24 +74,37 @@ def recall(spark: SparkSession, data: Path, name: str, size: int) -> list[str]:
     ]
 
 
-def flood(spark: SparkSession, copies: int, varied: bool) -> list[str]:
-    line = F.lit("all rights are reserved by the owner of this page and may not be passed on")
-    text = F.concat_ws(" ", line, "id") if varied else line
-    pairs = spark.range(copies).select("id", text.alias(COLUMNS[0]), line.alias(COLUMNS[1]))
-    start = time.perf_counter()
-    removed = near_duplicates(pairs).count()
-    what = "each with another number at its end" if varied else "identical"
-    row = [f"{copies:,}, {what}", f"{removed:,}", f"{time.perf_counter() - start:.0f}"]
+def flood(spark: SparkSession, size: int, kind: str) -> list[str]:
+    line, new = F.lit(LINE), F.concat(F.lit("w"), "id")
+    if kind == "identical":
+        source = line
+    elif kind == "another last word":
+        source = F.concat_ws(" ", line, new)
+    else:
+        place = F.pmod(F.xxhash64("id"), F.lit(len(LINE.split())))
+        words = F.transform(F.split(line, " "), lambda w, i: F.when(i == place, new).otherwise(w))
+        source = F.array_join(words, " ")
+    pairs = spark.range(size).select("id", source.alias(COLUMNS[0]), line.alias(COLUMNS[1]))
+    start, cpu = time.perf_counter(), cpu_seconds()
+    removed = len(near_duplicates(pairs, size))
+    seconds = (time.perf_counter() - start, cpu_seconds() - cpu)
+    row = [kind, f"{size:,}", f"{removed:,}", *(f"{value:.0f}" for value in seconds)]
     print(*row, sep="; ", file=sys.stderr)
     return row
+
+
+def cpu_seconds() -> float:
+    """The CPU time so far of this process, the JVM and the Python workers."""
+    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
+    return sum(sum(process.cpu_times()[:4]) for process in processes)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data", type=Path, default=os.environ.get("PHRASEMILL_DATA"))
     parser.add_argument("--sample", type=int, default=20_000, help="Pairs for recall; 0 skips it.")
-    parser.add_argument("--copies", type=int, default=1_000_000, help="Identical copies.")
-    parser.add_argument("--varied", type=int, default=100_000, help="Copies that differ by a word.")
+    parser.add_argument("--lines", type=int, nargs="*", default=[250_000, 1_000_000])
+    parser.add_argument("--kinds", nargs="+", choices=KINDS, default=KINDS)
     options = parser.parse_args()
     with spark_session(SparkSettings(master="local[2]")) as spark:
         if options.sample:
@@ -94,8 +112,8 @@ def main() -> None:
                 ("sample", "near duplicates", "found", "those below 1", "found", "wrongly found"),
                 [recall(spark, options.data, name, options.sample) for name in SAMPLES],
             )
-        floods = [flood(spark, options.copies, False), flood(spark, options.varied, True)]
-        print_markdown(("copies of one line", "removed", "seconds"), floods)
+        floods = [flood(spark, size, kind) for kind in options.kinds for size in options.lines]
+        print_markdown(("copies of one line", "lines", "removed", "seconds", "CPU seconds"), floods)
 
 
 if __name__ == "__main__":

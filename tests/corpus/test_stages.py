@@ -216,10 +216,12 @@ def test_near_duplicates_against_all_pairs_and_among_many_copies(spark):
         F.concat_ws(" ", F.lit(template), F.col("id") % 2500).alias("source_cased"),
         F.lit("t").alias("target_cased"),
     )
-    actual = find_near_duplicates(
-        spark.createDataFrame(table).union(many), lambda f: f.localCheckpoint()
-    )
-    ids = {row.id for row in actual.where("similarity >= 0.8").collect()}
+    results = []
+    for parts in (1, 5):
+        with find_near_duplicates(spark.createDataFrame(table).union(many), 6700, parts) as found:
+            results.append(pa.Table.from_batches(found.collect()).sort_by("id"))
+    assert results[0] == results[1]
+    ids = {row["id"] for row in results[0].to_pylist() if row["similarity"] >= 0.8}
     assert ids >= set(range(301, 5300)) and 300 not in ids
     ids &= set(range(300))
     assert ids <= similar and len(ids) >= 0.95 * len(similar) > 50

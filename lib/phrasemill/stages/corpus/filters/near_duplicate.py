@@ -1,84 +1,161 @@
 """Rejects near duplicates: pairs with similar shingle sets, found by MinHash LSH and verified.
 
-The work is linear however many pairs are similar. Equal sets are deduplicated first. Within an LSH
-bucket, a pair is compared only with the bucket's first pair and with the `NEIGHBOURS` before it.
+The work is linear however many pairs are similar. The pairs are cut into parts by id, and all
+comparisons of a part run in one kernel. Equal sets are folded into the first. A part then tells the
+others only the ends of its buckets, and gets a copy of each earlier set that it must compare with.
+So no task holds a whole bucket, and the result does not depend on the number of parts.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import partial
 
 import numpy as np
 import pyarrow as pa
-from pyspark.sql import DataFrame, Window
+from pyspark import RDD, StorageLevel
+from pyspark.sql import DataFrame
 from pyspark.sql import functions as F
 
-from phrasemill.kernels.ragged import Ragged
+from phrasemill.kernels.hashing import hash_strings
+from phrasemill.kernels.ragged import Ragged, concatenate, lengths
 from phrasemill.stages.corpus.filters.base import Filter
+from phrasemill.stages.engine.batches import (
+    DistributedRows,
+    ShuffleBlock,
+    as_batches,
+    exchange,
+    split_by_partition,
+)
+from phrasemill.stages.engine.context import StageContext
+from phrasemill.text.buckets import closest_earlier, needed_entries, outer_entries, run_starts
 from phrasemill.text.minhash import BANDS, band_keys, shingle_sets, signatures
-from phrasemill.text.tokens import to_lists
+from phrasemill.text.tokens import from_lists, to_lists
 from phrasemill.workspace.filters import FilterDeclaration, FilterSetting, ScoreColumn
+from phrasemill.workspace.tables.corpus import PAIRS
 
-NEIGHBOURS = 8
+PAIRS_PER_PART = 100_000
+
+_SKETCHES = pa.schema(
+    {"id": pa.int64(), "shingles": pa.list_(pa.uint32()), "keys": pa.list_(pa.int64())}
+)
+_ENTRIES = pa.schema({"key": pa.int64(), "id": pa.int64()})
+_REQUESTS = _ENTRIES.append(pa.field("part", pa.int64()))
+_FOUND = pa.schema({"id": pa.int64(), "similarity": pa.float64(), "similar_to": pa.int64()})
 
 
+@contextmanager
 def find_near_duplicates(
-    pairs: DataFrame, checkpoint: Callable[[DataFrame], DataFrame]
-) -> DataFrame:
-    """Return (id, similarity, similar_to): the closest earlier pair found, by exact Jaccard."""
-    sketches = checkpoint(
-        pairs.select("id", "source_cased", "target_cased")
-        .mapInArrow(_sketch, "id long, shingles array<int>, bands array<long>")
-        .where(F.size("shingles") > 0)
-    )
-    same_set = Window.partitionBy(F.xxhash64("shingles"), F.element_at("bands", 1))
-    with_first_copy = checkpoint(
-        sketches.select("id", "bands", F.min("id").over(same_set).alias("similar_to"))
-    )
-    copies = with_first_copy.where("similar_to < id").select(
-        "id", F.lit(1.0).alias("similarity"), "similar_to"
-    )
-    candidates = _candidates(with_first_copy.where("similar_to = id"))
+    pairs: DistributedRows, id_limit: int, parts: int
+) -> Iterator[RDD[pa.RecordBatch]]:
+    """Give (id, similarity, similar_to): the closest earlier pair found, by exact Jaccard.
 
-    earlier = sketches.select(F.col("id").alias("similar_to"), F.col("shingles").alias("others"))
-    shared = F.size(F.array_intersect("shingles", "others"))
-    best = (
-        candidates.join(earlier, "similar_to")
-        .join(sketches.select("id", "shingles"), "id")
-        .select(
-            "id",
-            "similar_to",
-            shared.alias("shared"),
-            (F.size("shingles") + F.size("others")).alias("both"),
+    All ids are below `id_limit`. The result reads cached data, which is freed on exit.
+    """
+    size = -(-id_limit // parts)
+
+    def gather(blocks: RDD[ShuffleBlock], schema: pa.Schema) -> RDD[pa.Table]:
+        """Shuffle into one table for each part, sorted by id."""
+        return exchange(parts, blocks).mapPartitions(
+            lambda batches: [pa.Table.from_batches(batches, schema).sort_by("id")]
         )
-        .withColumn("similarity", F.col("shared") / (F.col("both") - F.col("shared")))
-        .groupBy("id")
-        .agg(F.max(F.struct("similarity", "similar_to")).alias("best"))
+
+    with ExitStack() as cached:
+
+        def cache(tables: RDD[pa.Table]) -> RDD[pa.Table]:
+            cached.callback(tables.unpersist)
+            return tables.persist(StorageLevel.DISK_ONLY)
+
+        texts = as_batches(pairs, ["id", "source_cased", "target_cased"])
+        sketches = cache(gather(texts.flatMap(partial(_sketch, size)), _SKETCHES))
+        hashes = gather(sketches.flatMap(partial(_hash_sets, parts)), _ENTRIES)
+        copies = cache(gather(hashes.flatMap(partial(_find_copies, size)), _FOUND))
+        distinct = sketches.zip(copies).map(lambda both: _without_copies(*both))
+        ends = gather(distinct.flatMap(partial(_bucket_ends, parts)), _ENTRIES)
+        requests = gather(ends.flatMap(partial(_request, size)), _REQUESTS)
+        earlier = gather(sketches.zip(requests).flatMap(lambda both: _answer(*both)), _SKETCHES)
+        closest = distinct.zip(earlier).map(lambda both: _compare(*both))
+        yield closest.union(copies.flatMap(lambda table: table.to_batches()))
+
+
+def _sketch(size: int, batch: pa.RecordBatch) -> Iterator[ShuffleBlock]:
+    sets = shingle_sets(batch["source_cased"], batch["target_cased"])
+    keys = band_keys(signatures(sets)).ravel()
+    columns = [
+        batch["id"],
+        to_lists(sets),
+        to_lists(Ragged(keys, np.arange(0, len(keys) + 1, BANDS))),
+    ]
+    sketches = pa.record_batch(columns, schema=_SKETCHES).filter(lengths(sets) > 0)
+    return split_by_partition(sketches, sketches["id"].to_numpy() // size)
+
+
+def _hash_sets(parts: int, sketches: pa.Table) -> Iterator[ShuffleBlock]:
+    sets = from_lists(sketches["shingles"])
+    keys = hash_strings(Ragged(sets.values.view(np.uint8), 4 * sets.offsets)).view(np.int64)
+    entries = pa.record_batch([keys, sketches["id"].to_numpy()], schema=_ENTRIES)
+    return split_by_partition(entries, keys % parts)
+
+
+def _by_key(entries: pa.Table) -> tuple[np.ndarray, np.ndarray]:
+    """The keys and the ids of entries that are sorted by id, sorted by key first."""
+    keys = entries["key"].to_numpy()
+    order = np.argsort(keys, kind="stable")
+    return keys[order], entries["id"].to_numpy()[order]
+
+
+def _find_copies(size: int, hashes: pa.Table) -> Iterator[ShuffleBlock]:
+    keys, ids = _by_key(hashes)
+    first = ids[run_starts(keys)]
+    copies = pa.record_batch([ids, np.ones(len(ids)), first], schema=_FOUND).filter(first < ids)
+    return split_by_partition(copies, ids[first < ids] // size)
+
+
+def _without_copies(sketches: pa.Table, copies: pa.Table) -> pa.Table:
+    return sketches.filter(~np.isin(sketches["id"].to_numpy(), copies["id"].to_numpy()))
+
+
+def _bucket_ends(parts: int, sketches: pa.Table) -> Iterator[ShuffleBlock]:
+    keys = from_lists(sketches["keys"]).values
+    ends = outer_entries(keys)
+    entries = pa.record_batch(
+        [keys[ends], sketches["id"].to_numpy()[ends // BANDS]], schema=_ENTRIES
     )
-    return copies.union(best.select("id", "best.*"))
+    return split_by_partition(entries, keys[ends] % parts)
 
 
-def _candidates(sketches: DataFrame) -> DataFrame:
-    bucket = Window.partitionBy("band").orderBy("id")
-    before = [F.lag("id", step).over(bucket) for step in range(1, NEIGHBOURS + 1)]
-    return (
-        sketches.select("id", F.explode("bands").alias("band"))
-        .select("id", F.array(F.first("id").over(bucket), *before).alias("others"))
-        .select("id", F.explode("others").alias("similar_to"))
-        .where("similar_to < id")
-        .distinct()
+def _request(size: int, ends: pa.Table) -> Iterator[ShuffleBlock]:
+    """Tell the part of each needed set which part needs it, and for which bucket."""
+    keys, ids = _by_key(ends)
+    needed, part = needed_entries(keys, ids // size)
+    requests = pa.record_batch([keys[needed], ids[needed], part], schema=_REQUESTS)
+    return split_by_partition(requests, ids[needed] // size)
+
+
+def _answer(sketches: pa.Table, requests: pa.Table) -> Iterator[ShuffleBlock]:
+    """Send each requested set once to each part, with the keys that it was requested for."""
+    own_ids, shingles = sketches["id"].to_numpy(), sketches["shingles"].combine_chunks()
+    for batch in requests.combine_chunks().to_batches():
+        for part, wanted in split_by_partition(batch, batch["part"].to_numpy()):
+            ids, starts = np.unique(wanted["id"].to_numpy(), return_index=True)
+            keys = to_lists(Ragged(wanted["key"].to_numpy(), np.append(starts, len(wanted))))
+            sets = shingles.take(np.searchsorted(own_ids, ids))
+            yield part, pa.record_batch([ids, sets, keys], schema=_SKETCHES)
+
+
+def _compare(own: pa.Table, earlier: pa.Table) -> pa.RecordBatch:
+    ids = np.concatenate([table["id"].to_numpy() for table in (earlier, own)])
+    sets, keys = (
+        concatenate([from_lists(table[name]) for table in (earlier, own)])
+        for name in ("shingles", "keys")
     )
+    similarities, closest = closest_earlier(sets, keys, skip=len(earlier))
+    return pa.record_batch([ids, similarities, ids[closest]], schema=_FOUND).filter(closest >= 0)
 
 
-def _sketch(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
-    for batch in batches:
-        sets = shingle_sets(batch["source_cased"], batch["target_cased"])
-        keys = band_keys(signatures(sets)).ravel()
-        yield pa.record_batch(
-            {
-                "id": batch["id"],
-                "shingles": to_lists(Ragged(sets.values.view(np.int32), sets.offsets)),
-                "bands": to_lists(Ragged(keys, np.arange(0, len(keys) + 1, BANDS))),
-            }
-        )
+def _score(context: StageContext, pairs: DataFrame) -> DataFrame:
+    rows = context.rows(PAIRS)
+    with find_near_duplicates(pairs, rows, context.partitions(rows, PAIRS_PER_PART)) as found:
+        return context.checkpoint(found, _FOUND)
 
 
 DECLARATION = FilterDeclaration(
@@ -105,5 +182,5 @@ DECLARATION = FilterDeclaration(
 FILTER = Filter(
     DECLARATION,
     rejects=lambda settings: F.col("similarity") >= settings.near_duplicate_similarity,
-    score_corpus=lambda context, pairs: find_near_duplicates(pairs, context.checkpoint),
+    score_corpus=_score,
 )
