@@ -1,26 +1,16 @@
-# For crawled text, where there is plenty and much of it is bad or repeated: all the filters that
-# need no file of yours, with stricter thresholds.
+# For crawled text, where there is plenty and much of it is bad or repeated. The quality score
+# judges lengths, copies, languages, numbers and coverage together, and learns from the corpus
+# itself. Add --encoder for a second opinion on the doubtful pairs.
 text:
   repair_mojibake: true
 cleaning:
   filters:
-    - characters
-    - copy
-    - script
-    - language
-    - numbers
     - markup
-    - repetition
-    - mojibake
-    - ending
-    - alignment
+    - quality
     - duplicate
     - near_duplicate
     # - overlap       # with overlap_files: [test.de, test.en]
     # - perplexity    # with target_lm: english.arpa and max_perplexity
   min_length: 2
   max_length: 80
-  max_character_ratio: 1.8
-  max_copy: 0.6
-  min_language: 0.3
-  min_alignment: 0.6
+  min_quality: 0.7

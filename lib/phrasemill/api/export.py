@@ -16,13 +16,21 @@ def export(
     output: str | os.PathLike[str] | None = None,
     *,
     format: str | None = None,
+    best: int | None = None,
 ) -> None:
-    """Write tables in another tool's format, to `output` or else to standard output."""
+    """Write tables in another tool's format, to `output` or else to standard output.
+
+    With `best`, the export `corpus` has only so many pairs: those of the highest quality.
+    """
     if what not in EXPORTS:
         raise unknown_name("export", what, EXPORTS)
     chosen = EXPORTS[what]
+    if best is not None and what != "corpus":
+        raise UserError(f"--best chooses among the pairs of 'corpus'. Leave it out for '{what}'.")
+    if best is not None and best < 1:
+        raise UserError(f"--best is {best}. Ask for 1 pair or more.")
     path = None if output in (None, "-") else os.fspath(output or "")
-    chosen.write(Workspace.open(workspace), Destination(path, _format(chosen, format, path)))
+    chosen.write(Workspace.open(workspace), Destination(path, _format(chosen, format, path), best))
 
 
 def check_export(what: str, output: str | None, format: str | None, inputs: list[str]) -> None:

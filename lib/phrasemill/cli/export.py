@@ -19,8 +19,12 @@ def command(
     format: Annotated[
         str | None, Option(help="Where there are several. Default: by the file's name.")
     ] = None,
+    best: Annotated[
+        int | None,
+        Option(metavar="N", help="For corpus: only the N pairs of the highest quality."),
+    ] = None,
 ) -> None:
-    export(workspace, what, output, format=format)
+    export(workspace, what, output, format=format, best=best)
 
 
 # A line with \b keeps the paragraph below it from being wrapped again.

@@ -16,6 +16,8 @@ class Destination:
     """The argument of `-o`; None for standard output."""
     format: str | None
     """The requested format, or else the one that the file's name implies, or else the default."""
+    best: int | None = None
+    """The argument of `--best`: how many pairs of the highest quality to write."""
 
     def open(self, path: str | None = None) -> AbstractContextManager[BinaryIO]:
         """Open the destination, or `path` for an export that writes several files."""

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from phrasemill.errors import UserError
 from phrasemill.exports.base import Destination, Export, table_rows
+from phrasemill.exports.best import best_pairs
 from phrasemill.exports.tmx import PairRow, as_tuples, tmx_text
 from phrasemill.formats.compression import without_suffix
 from phrasemill.formats.corpus.plain import one_line
@@ -37,7 +38,7 @@ _Pairs = Iterable[tuple[str, str]]
 
 
 def _export_pairs(held_out: str | None, workspace: Workspace, destination: Destination) -> None:
-    rows = _rows(workspace, held_out)
+    rows = _rows(workspace, held_out, destination.best)
     languages = load_languages(workspace)
     name = destination.format or "tsv"
     if name in _UNWRITABLE:
@@ -53,9 +54,11 @@ def _export_pairs(held_out: str | None, workspace: Workspace, destination: Desti
             file.write(piece.encode())
 
 
-def _rows(workspace: Workspace, held_out: str | None) -> Iterator[PairRow]:
+def _rows(workspace: Workspace, held_out: str | None, best: int | None) -> Iterator[PairRow]:
     columns = ["id", "source_text", "target_text"]
-    if held_out is None:
+    if best is not None:
+        batches = best_pairs(workspace, best, columns)
+    elif held_out is None:
         batches = workspace.batches(CORPUS, columns)
     elif held_out in workspace.require(REJECTS).counters:
         rejects = workspace.batches(REJECTS, [*columns, "reason"])

@@ -6,21 +6,17 @@ Input: `pairs`. Output: `scores`.
 from collections.abc import Iterable, Iterator, Sequence
 
 import pyarrow as pa
-import pyarrow.compute as pc
 from pyspark.sql import DataFrame
 
 from phrasemill.loaders.text import SIDES
-from phrasemill.stages.corpus.filters.base import Scorer, Scores, SideBatch
+from phrasemill.stages.corpus.filters.base import Scorer, Scores, repair_texts, side_batches
 from phrasemill.stages.corpus.filters.registry import active_filters
 from phrasemill.stages.corpus.frames import usable_pairs
 from phrasemill.stages.engine.context import StageContext, spark_schema
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.text.pipeline import TextPipeline
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.corpus import LANGUAGES, PAIRS, SCORES, TRUECASE
-
-_REPAIR = TextPipeline("und", repair_mojibake=True).repair
 
 
 def score_pairs(pairs: DataFrame, scorers: Sequence[Scorer]) -> DataFrame:
@@ -28,7 +24,7 @@ def score_pairs(pairs: DataFrame, scorers: Sequence[Scorer]) -> DataFrame:
 
     def score(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
         for batch in batches:
-            sides = [SideBatch(side, _text(batch, side), batch[f"{side}_cased"]) for side in SIDES]
+            sides = side_batches(repair_texts(batch))
             scores: Scores = {name: pa.nulls(batch.num_rows) for name in SCORES.schema.names}
             scores["id"] = batch["id"]
             for scorer in scorers:
@@ -37,15 +33,6 @@ def score_pairs(pairs: DataFrame, scorers: Sequence[Scorer]) -> DataFrame:
 
     texts = [f"{side}_{form}" for side in SIDES for form in ("text", "cased")]
     return pairs.select("id", "repaired", *texts).mapInArrow(score, spark_schema(SCORES))
-
-
-def _text(batch: pa.RecordBatch, side: str) -> pa.Array:
-    """Return one side's raw text, with mojibake repaired in the rows where `read` repaired it."""
-    text, repaired = batch[f"{side}_text"], batch["repaired"]
-    if not repaired.true_count:
-        return text
-    fixed = pa.array(map(_REPAIR, text.filter(repaired).to_pylist()), pa.string())
-    return pc.replace_with_mask(text, repaired, fixed)
 
 
 def _run(context: StageContext) -> None:

@@ -65,6 +65,9 @@ TRUECASE = Table(
     migrations=(Migration(("form",), lambda rows: {"form": rows["word"]}),),
 )
 
+QUALITY_DECIMALS = 6
+"""`scores.quality` is rounded to so many, so a histogram finds the best pairs exactly."""
+
 _SCORES = [score for declaration in FILTER_DECLARATIONS for score in declaration.scores]
 
 SCORES = Table(

@@ -11,7 +11,9 @@ import pyarrow.compute as pc
 from pyspark.sql import Column, DataFrame
 
 from phrasemill.kernels.ragged import Ragged
+from phrasemill.loaders.text import SIDES
 from phrasemill.stages.engine.context import StageContext
+from phrasemill.text.pipeline import TextPipeline
 from phrasemill.text.tokens import encode
 from phrasemill.workspace.filters import FilterDeclaration
 from phrasemill.workspace.sections.cleaning import CleaningSettings
@@ -19,6 +21,7 @@ from phrasemill.workspace.settings import Settings
 
 SHARE: dict[str, int | float] = {"ge": 0, "le": 1}
 """The limits of an option that is a share."""
+_REPAIR = TextPipeline("und", repair_mojibake=True).repair
 
 
 class LowercasedIds(NamedTuple):
@@ -44,6 +47,20 @@ class SideBatch:
         sentences, vocabulary = encode(pc.utf8_lower(self.tokens))
         has_letter = np.array(pc.match_substring_regex(vocabulary, r"\pL"), bool)
         return LowercasedIds(sentences, vocabulary, has_letter)
+
+
+def repair_texts(pairs: pa.RecordBatch) -> pa.RecordBatch:
+    """Repair the mojibake in the text of those rows of `pairs` in which `read` repaired it."""
+    repaired = pairs["repaired"]
+    for name in (f"{side}_text" for side in SIDES if repaired.true_count):
+        fixed = pa.array(map(_REPAIR, pairs[name].filter(repaired).to_pylist()), pa.string())
+        text = pc.replace_with_mask(pairs[name], repaired, fixed)
+        pairs = pairs.set_column(pairs.schema.get_field_index(name), name, text)
+    return pairs
+
+
+def side_batches(pairs: pa.RecordBatch) -> list[SideBatch]:
+    return [SideBatch(side, pairs[f"{side}_text"], pairs[f"{side}_cased"]) for side in SIDES]
 
 
 Scores = dict[str, np.ndarray | pa.Array | list[float]]

@@ -23,6 +23,7 @@ _MODULES = (
     "ending",
     "perplexity",
     "alignment",
+    "quality",
     "overlap",
     "duplicate",
     "near_duplicate",

@@ -1,0 +1,1 @@
+"""The quality score: a classifier of sentence pairs that a corpus trains without labels."""
