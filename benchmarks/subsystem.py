@@ -17,19 +17,25 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
-import pyarrow.compute as pc
 from measure import print_markdown
 
 import phrasemill
+from phrasemill.alignment.shards import sum_shard
+from phrasemill.decoder.ibm.decoder import GreedyDecoder
+from phrasemill.decoder.ibm.inventory import TARGET_GIVEN, IbmInventory
 from phrasemill.formats.text import read_lines
+from phrasemill.ibm.expectation import e_step
+from phrasemill.ibm.training import TrainingOptions, pruning_frequency, train
+from phrasemill.ibm.vocabulary import choose_vocabulary, count_words, make_block
 from phrasemill.loaders.lm import load_lookup
-from phrasemill.loaders.text import load_pipeline
+from phrasemill.loaders.text import SIDES, load_pipeline
+from phrasemill.loaders.word_classes import load_word_classes
 from phrasemill.rerank.reranker import Reranker, load_reranker
 from phrasemill.rerank.trainers.registry import trainer_named
 from phrasemill.rerank.training import train_reranker
 from phrasemill.stages.tuning import read_dev_set
 from phrasemill.syntax.parsers import Parser
-from phrasemill.translate.loading import decoder_from_arrow, load_decoder
+from phrasemill.translate.loading import load_decoder
 from phrasemill.translate.source import load_source_preparer
 from phrasemill.translate.subsystem.held_out import held_out_pairs
 from phrasemill.translate.subsystem.integration import SCALING, load_subsystem
@@ -38,7 +44,8 @@ from phrasemill.translate.subsystem.scaling import tune_scaling
 from phrasemill.translate.system import load_system
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.settings import updated
-from phrasemill.workspace.tables.subsystem import SUBSYSTEM_LM, SUBSYSTEM_PHRASES
+from phrasemill.workspace.tables.nppp import NPPP
+from phrasemill.workspace.tables.subsystem import SUBSYSTEM_LM
 
 FEATURES = {
     "re-estimated parameters": [],
@@ -55,6 +62,7 @@ def build(path: Path, data: Path) -> tuple[Workspace, Workspace]:
         path,
         "subsystem_weights",
         "subsystem_memory",
+        "word_classes",
         source=corpus / "train.de.gz",
         target=corpus / "train.en.gz",
         dev_source=corpus / "dev.de",
@@ -107,6 +115,24 @@ def trained(reranker, lists, references, section, trainer=None) -> Reranker:
     return train_reranker(reranker, lists, references, chosen, section.regularization).reranker
 
 
+def model4_decoder(work: Workspace) -> GreedyDecoder:
+    """Model 4 of the NP/PP pairs, with their language model and the settings of conf/ibm4.yaml."""
+    settings = updated(work.settings(), {"decoder.table_limit": 10})
+    batches = list(work.batches(NPPP, [*SIDES, "links"]))
+    classes = [load_word_classes(work, side) for side in SIDES]
+    vocabulary = choose_vocabulary(map(count_words, batches), classes, settings.ibm.max_words)
+    blocks = [make_block(batch, vocabulary) for batch in batches]
+
+    def expect(model, options):
+        counts = e_step(blocks, model, options, [TARGET_GIVEN])
+        return sum_shard(counts, pruning_frequency(vocabulary), settings.ibm.prune_below)
+
+    options = TrainingOptions(*(getattr(settings.ibm, name) for name in TrainingOptions._fields))
+    model = train(vocabulary, options, expect)
+    lm, limit = load_lookup(work, SUBSYSTEM_LM), settings.decoder.table_limit
+    return GreedyDecoder(IbmInventory(model, lm, limit, settings.ibm.insertions), settings.decoder)
+
+
 def phrase_tables(work: Workspace, unsplit: Workspace, test) -> None:
     settings = work.settings()
     dev, dev_references = held_out_pairs(work, settings, *read_dev_set(settings))
@@ -116,8 +142,7 @@ def phrase_tables(work: Workspace, unsplit: Workspace, test) -> None:
         replace(load_base_model(unsplit, settings), nbest=1),
     )
     dev_lists, lists = base.lists(dev), base.lists(phrases)
-    words = unsplit.read(SUBSYSTEM_PHRASES).filter(~pc.match_substring(pc.field("source"), " "))
-    by_word = replace(whole, decoder=decoder_from_arrow(words, load_lookup(unsplit, SUBSYSTEM_LM)))
+    by_word = replace(whole, decoder=model4_decoder(work))
     memory = load_model(work, updated(settings, {"subsystem.model": "memory"})).lists(phrases)
     steps = {}
     for name, features in FEATURES.items():
@@ -127,12 +152,12 @@ def phrase_tables(work: Workspace, unsplit: Workspace, test) -> None:
     steps["phrase starts"] = load_model(work, settings).reranker
     outputs = {
         "memory": best(memory),
-        "one word at a time": best(by_word.lists(phrases)),
+        "IBM Model 4": best(by_word.lists(phrases)),
         "phrase model": best(whole.lists(phrases)),
         "compound splitting": best(lists),
         **{name: best(reranker.rerank(lists)) for name, reranker in steps.items()},
     }
-    koehn = ["54 of 164", "53.9 (IBM Model 4)", "59.8", "62.6", "64.2", "66.4", "67.1", ""]
+    koehn = ["54 of 164", "53.9", "59.8", "62.6", "64.2", "66.4", "67.1", ""]
     stored = sum(each is not None for each in memory)
     print(f"Table 4.6: {len(dev)} dev and {len(phrases)} test NP/PPs, {stored} of them in memory\n")
     print_systems(

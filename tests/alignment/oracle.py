@@ -7,8 +7,8 @@ from itertools import product
 
 
 def slow_symmetrize(forward, reverse, name):
-    if name == "union":
-        return forward | reverse
+    if name in ("union", "forward", "reverse"):
+        return {"union": forward | reverse, "forward": forward, "reverse": reverse}[name]
     chosen = forward & reverse
 
     def unaligned_words(i, j):

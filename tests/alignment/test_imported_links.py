@@ -24,6 +24,7 @@ def test_symmetrisation_heuristics_match_the_oracle(pairs):
 
     sides = [from_lists(pa.array(flat(s), pa.list_(pa.int16()))) for s in zip(*pairs, strict=True)]
     koehn = {"base": "grow-final", "diag": "grow-diag-final", "diag-and": "grow-diag-final-and"}
+    koehn |= {"f2e": "forward", "e2f": "reverse"}
     for name in HEURISTICS:
         expected = [sorted(slow_symmetrize(*pair, koehn.get(name, name))) for pair in pairs]
         assert to_lists(symmetrize(*sides, name)).to_pylist() == flat(expected)

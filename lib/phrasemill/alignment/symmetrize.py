@@ -21,6 +21,7 @@ class Heuristic(NamedTuple):
 
     grow: int  # the neighbourhood to grow into: 0 none, 1 adjacent cells, 2 also diagonal ones
     min_unaligned: int  # of the final step: how many of the link's words must be unaligned
+    directions: int = FORWARD | REVERSE  # whose links the final step may add
 
 
 HEURISTICS = {
@@ -31,11 +32,15 @@ HEURISTICS = {
     "grow-diag": Heuristic(2, _NEVER),
     "grow-diag-final": Heuristic(2, 1),
     "grow-diag-final-and": Heuristic(2, 2),
+    "forward": Heuristic(0, 0, FORWARD),
+    "reverse": Heuristic(0, 0, REVERSE),
 }
 HEURISTICS |= {
     "base": HEURISTICS["grow-final"],
     "diag": HEURISTICS["grow-diag-final"],
     "diag-and": HEURISTICS["grow-diag-final-and"],
+    "f2e": HEURISTICS["forward"],
+    "e2f": HEURISTICS["reverse"],
 }
 
 
@@ -114,7 +119,7 @@ def apply_heuristic(grid: LinkGrid, size: int, heuristic: Heuristic, links: np.n
         for cell in candidates:
             i, j = cell >> 16, cell & 0xFFFF
             if (
-                cells[i, j] & direction
+                cells[i, j] & direction & heuristic.directions
                 and np.int64(unaligned[0, i] + unaligned[1, j]) >= heuristic.min_unaligned
             ):
                 _choose(grid, i, j)

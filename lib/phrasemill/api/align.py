@@ -76,7 +76,7 @@ def align(
     settings = (
         opened.settings_of(ALIGNMENTS) if opened.has(ALIGNMENTS) else opened.settings()
     ).alignment
-    aligner = load_aligner(opened, settings.method, settings.threshold)
+    aligner = load_aligner(opened, settings.method, settings.threshold, settings.model)
     network = load_alignment_encoder(opened, None if encoder is None else os.fspath(encoder))
     batch_size = _ENCODED_PAIRS_PER_BATCH if network else _PAIRS_PER_BATCH
     pipelines = load_pipeline(opened, "source"), load_pipeline(opened, "target")

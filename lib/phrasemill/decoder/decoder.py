@@ -31,6 +31,7 @@ from phrasemill.decoder.problem import OptionScores, SearchProblem, make_problem
 from phrasemill.decoder.scoring import StatefulScorers, new_lm_scorer
 from phrasemill.decoder.search import UNLIMITED, SearchLimits, search
 from phrasemill.decoder.sentence import InputSentence
+from phrasemill.decoder.syntactic import SyntacticInventory
 from phrasemill.errors import UserError
 from phrasemill.kernels import ragged
 from phrasemill.kernels.ragged import Ragged
@@ -52,12 +53,15 @@ class Decoder:
         settings: DecoderSettings,
         operations: OperationModel | None = None,
         class_lm: ClassLanguageModel | None = None,
+        jumps: np.ndarray | None = None,
     ) -> None:
+        """`jumps` are the log probabilities of the jumps from -n to n, and of any beyond."""
         self.inventory = inventory
         self.lm = inventory.vocabulary.lm
         self.settings = settings
         self.operations = operations
         self.class_lm = class_lm
+        self.jumps = np.zeros(1) if jumps is None else jumps
         threshold, distortion = settings.beam_threshold, settings.distortion_limit
         features: tuple[feature_defs.DecoderFeature, ...]
         if isinstance(inventory, TupleIndex):
@@ -69,7 +73,12 @@ class Decoder:
                 feature_defs.OPERATION_FEATURES if operations else ()
             )
             self._prune_gappy = False
-        self.features = FeatureSet(features + ((feature_defs.CLASS_LM,) if class_lm else ()))
+        optional = {
+            feature_defs.CLASS_LM: class_lm is not None,
+            feature_defs.JOINT_DISTORTION: jumps is not None,
+            feature_defs.SYNTACTIC_PHRASES: isinstance(inventory, SyntacticInventory),
+        }
+        self.features = FeatureSet([*features, *filter(optional.get, optional)])
         self.weights = self.features.defaults
         self._limits = SearchLimits(
             pop_limit=min(settings.pop_limit or UNLIMITED, UNLIMITED),
@@ -142,7 +151,12 @@ class Decoder:
             totals.append(scores)
             paths.append(Ragged(steps.values + first, steps.offsets))
         nbest_list = build_nbest_list(
-            np.concatenate(totals), ragged.concatenate(paths), options, vocabulary, self.features
+            np.concatenate(totals),
+            ragged.concatenate(paths),
+            options,
+            vocabulary,
+            self.features,
+            self.jumps,
         )
         return list(split_list(nbest_list, [len(scores) for scores in totals]))
 
@@ -190,6 +204,7 @@ class Decoder:
             lm=lm,
             class_lm=class_lm,
             distortion_weight=distortion,
+            jump_scores=self._weight(feature_defs.JOINT_DISTORTION)[0] * self.jumps,
             return_score=float(self._weight(feature_defs.OPERATION_MODEL)[0] * jump_back),
             return_score_per_word=-max(per_word, 0.0),
         )
@@ -226,7 +241,7 @@ class Decoder:
         scorers = self._scorers(lm_words.values)
         graph, goal = self._search(problem, scorers, operations.scorer if operations else None)
         totals, paths = best_paths(problem, options.words.values, graph, goal, nbest)
-        nbest_list = build_nbest_list(totals, paths, options, vocabulary, self.features)
+        nbest_list = build_nbest_list(totals, paths, options, vocabulary, self.features, self.jumps)
         if operations:
             nbest_list.features[:] += operations.values(paths)
         if self.class_lm:

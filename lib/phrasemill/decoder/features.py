@@ -46,6 +46,9 @@ PHRASE_FEATURES = (
     UNKNOWN_WORD,
 )
 
+JOINT_DISTORTION = DecoderFeature("JointDistortion0", (0.1,))
+SYNTACTIC_PHRASES = DecoderFeature("SyntacticPhrases0", (0.1,))
+
 OPERATION_MODEL = DecoderFeature("OperationModel0", (0.1,))
 PRIOR_MODEL = DecoderFeature("PriorModel0", (-0.15,))
 DELETIONS = DecoderFeature("Deletions0", (0.0,))
@@ -74,6 +77,18 @@ TUPLE_FEATURES = (
 
 SOFT_LIMIT_FEATURES = (TUPLE_DISTORTION, GAP_DISTANCE._replace(defaults=(-0.02,)))
 """The tuple decoder uses these in place of a reordering limit; Durrani et al. (2011), 7.2."""
+
+IBM_MODEL = DecoderFeature("IbmModel0", (1.0,) * 4)
+"""Model 4's translation, fertility, NULL insertion and distortion."""
+
+IBM_FEATURES = (
+    IBM_MODEL,
+    LANGUAGE_MODEL._replace(defaults=(0.8,)),
+    WORD_PENALTY._replace(defaults=(-1.2,)),
+    SUPPLIED._replace(defaults=(1.0, 0.0)),
+    UNKNOWN_WORD,
+)
+"""The greedy decoder's features."""
 
 
 class FeatureSet:

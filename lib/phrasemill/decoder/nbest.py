@@ -46,6 +46,7 @@ def build_nbest_list(
     options: TranslationOptions,
     vocabulary: SentenceVocabulary,
     features: FeatureSet,
+    jump_scores: np.ndarray,
 ) -> NBestList:
     """Build an n-best list from `paths`, which lists each translation's options in target order.
 
@@ -59,8 +60,15 @@ def build_nbest_list(
     )
     values[:, features.column(feature_defs.LANGUAGE_MODEL)] = feature_defs.LOG_10 * lm_scores
     if feature_defs.DISTORTION in features:
-        distances, orientations = _reordering(phrases, paths.offsets[:-1])
-        values[:, features.column(feature_defs.DISTORTION)] = -ragged.sums(distances, paths.offsets)
+        jumps, orientations = _reordering(phrases, paths.offsets[:-1])
+        values[:, features.column(feature_defs.DISTORTION)] = -ragged.sums(
+            abs(jumps), paths.offsets
+        )
+        if feature_defs.JOINT_DISTORTION in features:
+            learned = jump_scores.take(jumps + len(jump_scores) // 2, mode="clip")
+            values[:, features.column(feature_defs.JOINT_DISTORTION)] = ragged.sums(
+                learned, paths.offsets
+            )
         values[:, features.slice(feature_defs.REORDERING.name)] = ragged.sums(
             orientations, paths.offsets
         )
@@ -75,7 +83,7 @@ def build_nbest_list(
 
 
 def _reordering(phrases: TranslationOptions, firsts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Return each phrase's distortion distance and its six lexicalised reordering values."""
+    """Return the jump to each phrase and its six lexicalised reordering values."""
     rows = np.arange(len(phrases.starts))
     last_starts, last_ends = phrases.starts[rows - 1], phrases.ends[rows - 1]
     last_starts[firsts], last_ends[firsts] = -1, 0
@@ -85,7 +93,7 @@ def _reordering(phrases: TranslationOptions, firsts: np.ndarray) -> tuple[np.nda
     values[rows, orientations] = phrases.orientations[rows, orientations]
     values[rows, 3 + orientations] = phrases.orientations[rows - 1, 3 + orientations]
     values[firsts, 3:] = 0
-    return np.abs(phrases.starts - last_ends), values
+    return phrases.starts - last_ends, values
 
 
 def single_translation_list(text: str, values: np.ndarray, weights: np.ndarray) -> NBestList:

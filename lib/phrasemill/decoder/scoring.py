@@ -43,6 +43,7 @@ class StatefulScorers(NamedTuple):
     lm: LmScorer
     class_lm: LmScorer  # not run if its weight is 0
     distortion_weight: float
+    jump_scores: np.ndarray  # of a learned distortion, weighted; the jump 0 is in the middle
     return_score: float  # the future cost of jumping back to a gap
     return_score_per_word: float  # the future cost of each word of that jump
 
@@ -79,6 +80,9 @@ def extend(
         orientation = SWAP
     score = old.score + option.score + option.before[orientation] + last.after[orientation]
     score -= scorers.distortion_weight * abs(option.start - last.end)
+    widest = len(scorers.jump_scores) // 2
+    if widest:
+        score += scorers.jump_scores[widest + min(max(option.start - last.end, -widest), widest)]
 
     score, new.lm_state = _add_lm_score(score, scorers.lm, old.lm_state, new, option, completes)
     new.class_state = old.class_state

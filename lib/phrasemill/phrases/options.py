@@ -21,6 +21,7 @@ class PhraseOptions(NamedTuple):
     min_count: int = 1
     significance: float | str | None = None
     top_n: int | None = None
+    reordering_smoothing: float = 0.5
 
     @property
     def prunes(self) -> bool:

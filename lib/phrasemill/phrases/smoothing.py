@@ -10,7 +10,6 @@ import numpy as np
 
 _MAX_COUNT_OF_COUNTS = 10
 _MAX_GOOD_TURING_COUNT = 8
-_ORIENTATION_PRIOR = 0.5
 
 
 class TableTotals(NamedTuple):
@@ -83,12 +82,12 @@ def kneser_ney_discounts(counts_of_counts: np.ndarray) -> np.ndarray:
 
 
 def reordering_probabilities(
-    counts: np.ndarray, monotone: np.ndarray, swap: np.ndarray
+    counts: np.ndarray, monotone: np.ndarray, swap: np.ndarray, prior: float
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return p(monotone), p(swap) and p(discontinuous) given the pair, with add-0.5 smoothing."""
-    total = counts + 3 * _ORIENTATION_PRIOR
+    """Return p(monotone), p(swap) and p(discontinuous) given the pair, adding `prior` to each."""
+    total = counts + 3 * prior
     return (
-        (monotone + _ORIENTATION_PRIOR) / total,
-        (swap + _ORIENTATION_PRIOR) / total,
-        (counts - monotone - swap + _ORIENTATION_PRIOR) / total,
+        (monotone + prior) / total,
+        (swap + prior) / total,
+        (counts - monotone - swap + prior) / total,
     )

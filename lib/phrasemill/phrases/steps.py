@@ -108,13 +108,14 @@ def _score_pairs(
         lexical = phrase_pairs.lexical[keep, LexicalColumn.TARGET_GIVEN_SOURCE]
         group = np.cumsum(new_source)[keep]
         keep[keep.copy()] = pruning.top_n_mask(group, forward[keep], lexical, options.top_n)
-    table = _table_rows(phrase_pairs, vocabulary, source.occurrences, forward, backward)
+    table = _table_rows(phrase_pairs, vocabulary, options, source.occurrences, forward, backward)
     return table if keep.all() else table.filter(keep)
 
 
 def _table_rows(
     phrase_pairs: PhrasePairs,
     vocabulary: PhraseVocabulary,
+    options: PhraseOptions,
     source_count: np.ndarray,
     forward: np.ndarray,
     backward: np.ndarray,
@@ -140,7 +141,7 @@ def _table_rows(
         ("next", CountColumn.NEXT_MONOTONE, CountColumn.NEXT_SWAP),
     ):
         probabilities = smoothing.reordering_probabilities(
-            counts[CountColumn.PAIR], counts[monotone], counts[swap]
+            counts[CountColumn.PAIR], counts[monotone], counts[swap], options.reordering_smoothing
         )
         for name, probability in zip(
             ("monotone", "swap", "discontinuous"), probabilities, strict=True

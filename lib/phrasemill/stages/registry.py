@@ -3,7 +3,7 @@
 from functools import cache
 
 from phrasemill.names import index_by_name
-from phrasemill.stages import preorder, training_pairs, tuning, word_classes
+from phrasemill.stages import joint, preorder, training_pairs, tuning, word_classes
 from phrasemill.stages.alignment import factors, links
 from phrasemill.stages.alignment import model as alignment_model
 from phrasemill.stages.compounds import splits
@@ -11,13 +11,15 @@ from phrasemill.stages.corpus import read, score, select, truecase, typography
 from phrasemill.stages.documents import links as sentence_links
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.stages.glossary import table as glossary
+from phrasemill.stages.ibm import aligning as ibm_aligning
+from phrasemill.stages.ibm import system as ibm_system
 from phrasemill.stages.lm import class_lm, ngrams
 from phrasemill.stages.lm import model as language_model
 from phrasemill.stages.nppp import pairs as nppp_pairs
 from phrasemill.stages.nppp import phrase_starts
 from phrasemill.stages.osm import models as osm_models
 from phrasemill.stages.osm import operations, tuples
-from phrasemill.stages.phrases import lexicon
+from phrasemill.stages.phrases import lexicon, syntactic_pairs
 from phrasemill.stages.phrases import table as phrase_table
 from phrasemill.stages.rerank import large_ngrams
 from phrasemill.stages.rerank import weights as rerank_weights
@@ -37,6 +39,7 @@ STAGES = (
     class_lm.STAGE,
     factors.STAGE,
     alignment_model.STAGE,
+    ibm_aligning.STAGE,
     links.STAGE,
     parses.SOURCE_STAGE,
     parses.TARGET_STAGE,
@@ -47,7 +50,10 @@ STAGES = (
     ngrams.STAGE,
     language_model.STAGE,
     lexicon.STAGE,
+    joint.STAGE,
     phrase_table.STAGE,
+    syntactic_pairs.STAGE,
+    ibm_system.STAGE,
     operations.STAGE,
     osm_models.OPERATION_MODEL,
     osm_models.PRIOR_MODEL,

@@ -20,10 +20,10 @@ from pyspark.sql.types import ArrayType, ShortType, StructField, StructType
 
 from phrasemill.loaders.source_steps import STEPS, enabled_steps
 from phrasemill.loaders.source_steps.base import Rewrite, apply_rewrites
-from phrasemill.stages.alignment.links import align_pairs
 from phrasemill.stages.alignment.model import PAIRS_PER_TASK
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.ibm.aligning import realign_pairs, realigning_needs, realigning_settings
 from phrasemill.text import tokens
 from phrasemill.text.origins import RewrittenBatch, map_links
 from phrasemill.workspace.sections.alignment import TRAINING_SETTINGS
@@ -115,7 +115,7 @@ def _run(context: StageContext) -> None:
         pairs = context.checkpoint(pairs)
     if realign:
         partitions = context.partitions(context.rows(CORPUS), PAIRS_PER_TASK)
-        aligned = align_pairs(pairs, settings.alignment, partitions)
+        aligned = realign_pairs(context, pairs, partitions)
         pairs = aligned if stored is None else context.checkpoint(aligned)
     context.write(TRAINING_PAIRS, pairs, presorted=stored is None)
     input_pairs = workspace.require(CORPUS).counters["input_pairs"]
@@ -123,7 +123,7 @@ def _run(context: StageContext) -> None:
 
 
 def _needs(settings: Settings) -> list[Table]:
-    needs = [CORPUS if _realigns(settings) else ALIGNMENTS]
+    needs = [CORPUS, *realigning_needs(settings)] if _realigns(settings) else [ALIGNMENTS]
     for step in enabled_steps(settings):
         needs += [*step.tables, *([step.stored] if step.stored else [])]
     return needs
@@ -131,7 +131,8 @@ def _needs(settings: Settings) -> list[Table]:
 
 def _settings(settings: Settings) -> list[str]:
     # Every switch is recorded, so that translation can tell which steps were off as well.
-    return [*(step.switch for step in STEPS), *(ALIGNER_SETTINGS if _realigns(settings) else ())]
+    aligner = [*ALIGNER_SETTINGS, *realigning_settings(settings)] if _realigns(settings) else []
+    return [*(step.switch for step in STEPS), *aligner]
 
 
 STAGE = Stage(tables=(TRAINING_PAIRS,), run=_run, needs=_needs, settings=_settings)

@@ -6,34 +6,43 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import pyarrow as pa
 
 from phrasemill.decoder.class_lm import ClassLanguageModel
 from phrasemill.decoder.decoder import Decoder
+from phrasemill.decoder.ibm.decoder import GreedyDecoder
+from phrasemill.decoder.ibm.inventory import IbmInventory
 from phrasemill.decoder.index import PhraseIndex
 from phrasemill.decoder.index_blocks import BlockIndex
 from phrasemill.decoder.index_build import PHRASE_LAYOUT, build_index
 from phrasemill.decoder.options import PhraseInventory
 from phrasemill.decoder.osm.model import OperationModel, build_operation_index
 from phrasemill.decoder.osm.tuples import TupleIndex, build_tuple_index
+from phrasemill.decoder.syntactic import SyntacticInventory, syntactic_keys
+from phrasemill.formats.arrays import load_array
 from phrasemill.lm.lookup import NgramLookup
 from phrasemill.lm.lookup_build import BATCH_ROWS, build_lookup
+from phrasemill.loaders.ibm import load_ibm_model
 from phrasemill.loaders.lm import load_lookup
 from phrasemill.loaders.phrase_blocks import PhraseBlocks, write_directory
 from phrasemill.loaders.word_classes import load_word_classes
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.caches import Index, TablesChangedError, cached, is_cached
 from phrasemill.workspace.sections.decoder import DecoderSettings
+from phrasemill.workspace.sections.ibm import DECODING_SETTINGS
 from phrasemill.workspace.sections.osm import OsmSettings
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables.ibm import IBM_TABLES
+from phrasemill.workspace.tables.joint import JOINT_DISTORTION
 from phrasemill.workspace.tables.lm import LM
 from phrasemill.workspace.tables.osm import OPERATION_COUNTS, OPERATION_LM, PRIOR_LM, TUPLES
-from phrasemill.workspace.tables.phrases import PHRASES
+from phrasemill.workspace.tables.phrases import PHRASES, SYNTACTIC_PHRASES
 from phrasemill.workspace.tables.weights import WEIGHTS
 from phrasemill.workspace.tables.word_classes import CLASS_LM, WORD_CLASSES
 
-MODEL_SECTIONS = ("decoder", "osm", "class_lm")
+MODEL_SECTIONS = ("decoder", "osm", "class_lm", "joint.enabled", *DECODING_SETTINGS)
 """The settings that decide what the decoder does with its tables."""
 
 MOST_ROWS_INDEXED_WHOLE = 16_000_000
@@ -42,11 +51,17 @@ _ATTEMPTS = 3
 
 def model_tables(settings: Settings) -> tuple[Table, ...]:
     """Return the tables that the decoder reads, other than its weights."""
-    classes = (CLASS_LM, WORD_CLASSES) if settings.class_lm.enabled else ()
+    if settings.ibm.enabled:
+        return (*IBM_TABLES, LM)
+    optional = (
+        *((CLASS_LM, WORD_CLASSES) if settings.class_lm.enabled else ()),
+        *((JOINT_DISTORTION,) if settings.joint.enabled else ()),
+        *((SYNTACTIC_PHRASES,) if settings.decoder.syntactic_bonus else ()),
+    )
     if not settings.osm.enabled:
-        return (PHRASES, LM, *classes)
+        return (PHRASES, LM, *optional)
     units = (TUPLES, PRIOR_LM) if settings.osm.units == "tuples" else (PHRASES,)
-    return (*units, LM, OPERATION_LM, OPERATION_COUNTS, *classes)
+    return (*units, LM, OPERATION_LM, OPERATION_COUNTS, *optional)
 
 
 def decoding_settings(workspace: Workspace, weights: Table | None = WEIGHTS) -> Settings:
@@ -94,6 +109,10 @@ def decoder_from_arrow(
 
 
 def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Table) -> Decoder:
+    if settings.ibm.enabled and phrases == PHRASES:
+        model, lookup = load_ibm_model(workspace), load_lookup(workspace, lm)
+        words = IbmInventory(model, lookup, settings.decoder.table_limit, settings.ibm.insertions)
+        return GreedyDecoder(words, settings.decoder)
     # The operation model is trained on whole sentences, so a subsystem's table goes without it.
     osm = settings.osm if phrases == PHRASES else OsmSettings()
     uses_tuples = osm.enabled and osm.units == "tuples"
@@ -133,14 +152,33 @@ def _load_model(workspace: Workspace, settings: Settings, phrases: Table, lm: Ta
     if settings.class_lm.enabled and phrases == PHRASES:
         classes = load_word_classes(workspace, "target").of(index.vocabulary.lm.vocabulary)
         class_lm = ClassLanguageModel.of(load_lookup(workspace, CLASS_LM), classes)
+    inventory: PhraseInventory = index
+    if settings.decoder.syntactic_bonus and phrases == PHRASES:
+        inventory = SyntacticInventory(index, _load_syntactic_keys(workspace))
+    jumps = None
+    if settings.joint.enabled and phrases == PHRASES:
+        jumps = np.log(workspace.read(JOINT_DISTORTION)["probability"].to_numpy())
     if not osm.enabled:
-        return Decoder(index, settings.decoder, class_lm=class_lm)
+        return Decoder(inventory, settings.decoder, class_lm=class_lm, jumps=jumps)
     prior = load_lookup(workspace, PRIOR_LM) if uses_tuples else None
     open_operations = partial(OperationModel, prior=prior, vocabulary=index.vocabulary)
     operations = _load_index_with_lm(
         workspace, "operations", OPERATION_COUNTS, OPERATION_LM, build_operations, open_operations
     )
-    return Decoder(index, settings.decoder, operations, class_lm)
+    return Decoder(inventory, settings.decoder, operations, class_lm, jumps)
+
+
+def _load_syntactic_keys(workspace: Workspace) -> np.ndarray:
+    def build(folder: Path) -> None:
+        np.save(folder / "keys.npy", syntactic_keys(workspace.batches(SYNTACTIC_PHRASES)))
+
+    return cached(
+        workspace,
+        "syntactic",
+        [SYNTACTIC_PHRASES],
+        build,
+        lambda folder: load_array(folder / "keys.npy"),
+    )
 
 
 def _is_indexed_in_blocks(workspace: Workspace, name: str, phrases: Table, lm: Table) -> bool:

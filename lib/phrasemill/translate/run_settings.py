@@ -6,12 +6,14 @@ from typing import Any
 from phrasemill.errors import UserError
 from phrasemill.translate.loading import decoding_settings
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.combinations import check_combinations
 from phrasemill.workspace.settings import Settings, flattened, updated
 from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
 from phrasemill.workspace.tables.subsystem import SUBSYSTEM_WEIGHTS
 
 _RUNTIME_SETTINGS = (
     "decoder.",
+    "ibm.insertions",
     "osm.gappy_tuples",
     "osm.max_span",
     "rerank.enabled",
@@ -48,4 +50,5 @@ def run_settings(
                 f"'{name}' is not a setting of the decoder. Change it with: "
                 f"phrasemill build {workspace.location} --set {name}=VALUE"
             )
+    check_combinations(resolved)
     return resolved

@@ -15,7 +15,9 @@ from phrasemill.workspace.sections.compounds import CompoundsSettings
 from phrasemill.workspace.sections.decoder import DecoderSettings
 from phrasemill.workspace.sections.encoder import EncoderSettings
 from phrasemill.workspace.sections.glossary import GlossarySettings
+from phrasemill.workspace.sections.ibm import IbmSettings
 from phrasemill.workspace.sections.input import InputSettings
+from phrasemill.workspace.sections.joint import JointSettings
 from phrasemill.workspace.sections.lm import LmSettings
 from phrasemill.workspace.sections.ngrams import NgramsSettings
 from phrasemill.workspace.sections.nppp import NpppSettings
@@ -44,6 +46,8 @@ class Settings(Section):
     word_classes: WordClassesSettings = WordClassesSettings()
     class_lm: ClassLmSettings = ClassLmSettings()
     phrases: PhrasesSettings = PhrasesSettings()
+    joint: JointSettings = JointSettings()
+    ibm: IbmSettings = IbmSettings()
     ngrams: NgramsSettings = NgramsSettings()
     lm: LmSettings = LmSettings()
     decoder: DecoderSettings = DecoderSettings()

@@ -20,8 +20,10 @@ from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
 from phrasemill.workspace.sections.alignment import AlignmentSettings
 from phrasemill.workspace.settings import Settings
+from phrasemill.workspace.table import Table
 from phrasemill.workspace.tables.alignment import ALIGNMENTS, MODEL_TABLES
 from phrasemill.workspace.tables.corpus import CORPUS
+from phrasemill.workspace.tables.ibm import ALIGNER_IBM_TABLES
 
 _ADDED_COLUMNS = (StructField("links", ArrayType(ShortType())), StructField("score", FloatType()))
 
@@ -79,23 +81,32 @@ def _run(context: StageContext) -> None:
         context.write_arrow(ALIGNMENTS, unscored)
         return
     pairs = scan_with_factors(context, ["id", "source", "target"])
-    aligner = load_aligner(workspace, settings.method, settings.threshold)
+    aligner = load_aligner(workspace, settings.method, settings.threshold, settings.model)
     broadcast = context.spark.sparkContext.broadcast(aligner)
     align = partial(_align_batches, broadcast, ["source", "target", "factors"], LinkColumns._fields)
     context.write_mapped(ALIGNMENTS, pairs, align, plain=["id", "source", "target", "score"])
 
 
+def _needs(settings: Settings) -> list[Table]:
+    if settings.alignment.links:
+        return [CORPUS]
+    return [
+        CORPUS,
+        *factor_tables(settings),
+        *MODEL_TABLES,
+        *(() if settings.alignment.model == "hmm" else ALIGNER_IBM_TABLES),
+    ]
+
+
 def _settings(settings: Settings) -> list[str]:
-    names = {0: ["links", "method", "threshold"], 1: ["links"], 2: ["links", "method"]}
+    names = {0: ["links", "model", "method", "threshold"], 1: ["links"], 2: ["links", "method"]}
     return [f"alignment.{name}" for name in names[len(settings.alignment.links)]]
 
 
 STAGE = Stage(
     tables=(ALIGNMENTS,),
     run=_run,
-    needs=lambda settings: (
-        (CORPUS,) if settings.alignment.links else (CORPUS, *factor_tables(settings), *MODEL_TABLES)
-    ),
+    needs=_needs,
     settings=_settings,
     inputs=lambda settings: settings.alignment.links,
 )

@@ -10,9 +10,11 @@ The blocks and shards are a few large arrays, so they are kept in RDDs: on a sma
 a query for each round would take longer than the round itself.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack
+from typing import TypeVar
 
+import numpy as np
 from pyspark import RDD, Broadcast, StorageLevel
 
 from phrasemill.alignment.expectation import SufficientStatistics, e_step
@@ -46,6 +48,9 @@ from phrasemill.workspace.sections.alignment import (
 from phrasemill.workspace.tables.alignment import MODEL_TABLES
 from phrasemill.workspace.tables.corpus import CORPUS
 
+AnyBlock = TypeVar("AnyBlock")
+AnyModel = TypeVar("AnyModel")
+
 PAIRS_PER_TASK = 250_000
 _MAX_BLOCKS_PER_BATCH = 16
 _SIDES = ("source", "target")
@@ -78,11 +83,13 @@ def train_model(
         schedule = TrainingSchedule(*(getattr(settings, name) for name in TrainingSchedule._fields))
         rounds = schedule.model1_rounds + schedule.model2_rounds + schedule.hmm_rounds
 
-        def run_round(model: PreparedModel, threshold: float) -> SufficientStatistics:
+        def expect(model: PreparedModel, threshold: float) -> SufficientStatistics:
             with progress.part(0.9 / rounds):
-                return _run_round(blocks, vocabulary_broadcast, model, threshold)
+                return run_round(
+                    blocks, model, e_step, lambda: vocabulary_broadcast.value.frequency, threshold
+                )
 
-        return train(vocabulary, options, schedule, prior, run_round)
+        return train(vocabulary, options, schedule, prior, expect)
 
 
 def _find_vocabulary(encoded: RDD[WordPairs], options: ModelOptions, limit: int) -> StemVocabulary:
@@ -115,21 +122,22 @@ def _partition_blocks(
     return parts.mapPartitions(describe)
 
 
-def _run_round(
-    blocks: RDD[Block],
-    vocabulary: Broadcast[StemVocabulary],
-    model: PreparedModel,
+def run_round(
+    blocks: RDD[AnyBlock],
+    model: AnyModel,
+    expect: Callable[[Iterable[AnyBlock], AnyModel], Iterable[SufficientStatistics]],
+    frequency: Callable[[], np.ndarray],
     threshold: float,
 ) -> SufficientStatistics:
-    """Run the E step as one Spark job, and return its pruned statistics."""
+    """Run the E step `expect` as one Spark job, and return its statistics, pruned by frequency."""
     shards, model_broadcast = blocks.getNumPartitions(), blocks.context.broadcast(model)
 
-    def count(corpus: Iterable[Block]) -> Iterator[tuple[int, SufficientStatistics]]:
-        for statistics in e_step(corpus, model_broadcast.value):
+    def count(corpus: Iterable[AnyBlock]) -> Iterator[tuple[int, SufficientStatistics]]:
+        for statistics in expect(corpus, model_broadcast.value):
             yield from enumerate(split_into_shards(statistics, shards))
 
     def add(parts: Iterable[SufficientStatistics]) -> list[SufficientStatistics]:
-        return [sum_shard(parts, vocabulary.value.frequency, threshold)]
+        return [sum_shard(parts, frequency(), threshold)]
 
     try:
         by_shard = blocks.mapPartitions(count).partitionBy(shards, int).values()

@@ -22,6 +22,7 @@ from phrasemill.stages.engine.shipping import is_local, require_shared
 from phrasemill.stages.engine.spark_versions import refuse_spark_connect, require_matching_home
 from phrasemill.stages.engine.stage import Step, resolve_declared
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.combinations import check_combinations
 from phrasemill.workspace.commit import commit, new_build_id, save_settings, tidy, upgrade
 from phrasemill.workspace.lock import Confirm, LostLeaseError, build_lock
 from phrasemill.workspace.manifest import DamagedTableError, Manifest
@@ -39,6 +40,7 @@ SMALL_INPUT_BYTES = 100_000_000
 
 def stale_steps(workspace: Workspace, settings: Settings, tables: Sequence[Table]) -> list[Step]:
     """The steps that a build would run. With no tables named, it builds what `translate` needs."""
+    check_combinations(settings)
     plan = make_plan(workspace, settings, tables or default_tables(settings))
     steps = [step for step in plan if step.reason]
     for step in steps:

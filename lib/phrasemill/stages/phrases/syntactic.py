@@ -30,20 +30,22 @@ def tree_tables(settings: Settings) -> list[Table]:
 
 
 def with_syntax(context: StageContext, pairs: DataFrame) -> tuple[DataFrame, SpanWeights | None]:
-    """Join the subtree columns to the pairs, and return the span weights that read them.
-
-    A side without a parser is not checked.
-    """
+    """Join the subtree columns to the pairs, and return the span weights that read them."""
     if not tree_tables(context.settings):
         return pairs, None
+    joined = context.checkpoint(join_subtrees(context, pairs))
+    return joined, partial(span_weights, context.settings.phrases)
+
+
+def join_subtrees(context: StageContext, pairs: DataFrame) -> DataFrame:
+    """A side without a parser gets no column, and is not checked."""
     sides, settings = parsed_sides(context.settings), context.settings.phrases
     trees = {side: RowRanges.of(context.workspace, SIDE_PARSES[side]) for side in sides}
     subtrees = block_starts(context, context.rows(SIDE_PARSES[sides[0]])).mapInArrow(
         partial(_subtrees, trees, settings.max_length),
         ", ".join(["id long", *(f"{side}_subtrees array<long>" for side in sides)]),
     )
-    joined = context.checkpoint(pairs.drop("score").join(subtrees, "id"))
-    return joined, partial(span_weights, settings)
+    return pairs.drop("score").join(subtrees, "id")
 
 
 def _subtrees(
@@ -61,7 +63,13 @@ def _subtrees(
 
 
 def span_weights(settings: PhrasesSettings, rows: pa.Table, spans: Spans) -> np.ndarray:
-    """Return how many times each span counts. It is syntactic if each parsed side is a subtree."""
+    """Return how many times each span counts."""
+    otherwise = 0 if settings.syntactic_only else 1
+    return np.where(are_syntactic(rows, spans), settings.syntactic_weight, otherwise)
+
+
+def are_syntactic(rows: pa.Table, spans: Spans) -> np.ndarray:
+    """A span is syntactic if each parsed side is a subtree."""
     bounds = {
         "source_subtrees": (spans.source_start, spans.source_end),
         "target_subtrees": (spans.target_start, spans.target_end),
@@ -74,4 +82,4 @@ def span_weights(settings: PhrasesSettings, rows: pa.Table, spans: Spans) -> np.
     for name in bounds.keys() & rows.column_names:
         lengths = tokens.from_lists(rows[name])
         syntactic &= constituents.are_subtrees(lengths, spans.sentence, *bounds[name])
-    return np.where(syntactic, settings.syntactic_weight, 0 if settings.syntactic_only else 1)
+    return syntactic

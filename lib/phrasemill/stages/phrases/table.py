@@ -17,6 +17,7 @@ import pyarrow as pa
 from pyspark import RDD
 
 from phrasemill.formats import files
+from phrasemill.joint.model import COUNT_UNIT, expected_counts
 from phrasemill.phrases.options import PhraseOptions, SpanWeights
 from phrasemill.phrases.waves import Wave, plan_waves
 from phrasemill.stages.engine import progress
@@ -30,6 +31,7 @@ from phrasemill.stages.phrases.syntactic import tree_tables, with_syntax
 from phrasemill.stages.training_pairs import training_pairs
 from phrasemill.workspace.sections.phrases import PhrasesSettings
 from phrasemill.workspace.table import Table
+from phrasemill.workspace.tables.joint import JOINT_ALIGNMENTS
 from phrasemill.workspace.tables.phrases import LEXICON, PHRASES
 
 _PAIR_COLUMNS = ("source", "target", "links")
@@ -107,20 +109,31 @@ def _disk_use(waves: Sequence[Wave], options: PhraseOptions) -> list[DiskUse]:
 
 
 def _run(context: StageContext) -> None:
-    table, weights = training_pairs(context.settings), None
+    table, settings, weights = training_pairs(context.settings), context.settings.phrases, None
     pairs: DistributedRows = masked_pairs(context, context.scan(table, _PAIR_COLUMNS))
     if tree_tables(context.settings):
         # The trees count the tags among their tokens.
         masked = masked_pairs(context, context.read(table), keep_tags=True)
         pairs, weights = with_syntax(context, masked)
-    write_phrases(context, PHRASES, pairs, context.scan(LEXICON), context.settings.phrases, weights)
+    elif context.settings.joint.enabled:
+        pairs, weights = context.scan(JOINT_ALIGNMENTS), expected_counts
+        in_parts = {"reordering_smoothing": COUNT_UNIT * settings.reordering_smoothing}
+        settings = settings.model_copy(update=in_parts)
+    write_phrases(context, PHRASES, pairs, context.scan(LEXICON), settings, weights)
 
 
 STAGE = Stage(
     tables=(PHRASES,),
-    needs=lambda settings: [training_pairs(settings), LEXICON, *tree_tables(settings)],
+    needs=lambda settings: [
+        training_pairs(settings),
+        LEXICON,
+        *tree_tables(settings),
+        *([JOINT_ALIGNMENTS] if settings.joint.enabled else []),
+    ],
     settings=["phrases"],
     run=_run,
-    # The tuple decoder reads no phrase table.
-    default=lambda settings: not (settings.osm.enabled and settings.osm.units == "tuples"),
+    # The tuple decoder and the word-based one read no phrase table.
+    default=lambda settings: (
+        not (settings.ibm.enabled or (settings.osm.enabled and settings.osm.units == "tuples"))
+    ),
 )

@@ -6,10 +6,10 @@ Input: the pairs of `nppp`. Output: `subsystem_phrases`, `subsystem_lm` and `sub
 from pyspark.sql import functions as F
 
 from phrasemill.loaders.source_steps.compounds import SPLITTING
-from phrasemill.stages.alignment.links import align_pairs
 from phrasemill.stages.alignment.model import PAIRS_PER_TASK
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.stage import Stage
+from phrasemill.stages.ibm.aligning import realign_pairs, realigning_needs, realigning_settings
 from phrasemill.stages.lm.estimation import train_language_model
 from phrasemill.stages.lm.model import write_model
 from phrasemill.stages.phrases.lexicon import temporary_lexicon
@@ -45,7 +45,7 @@ def _run_phrases(context: StageContext) -> None:
         pairs = rewrite_pairs(pairs, [SPLITTING.load(context.workspace)]).drop("origins")
         if _realigns(settings):
             partitions = context.partitions(context.rows(NPPP), PAIRS_PER_TASK)
-            pairs = align_pairs(pairs.drop("links"), settings.alignment, partitions)
+            pairs = realign_pairs(context, pairs.drop("links"), partitions)
         pairs = context.checkpoint(pairs)
     lexicon = temporary_lexicon(context, pairs)
     write_phrases(context, SUBSYSTEM_PHRASES, pairs, lexicon, settings.phrases)
@@ -68,12 +68,16 @@ def _uses_model(settings: Settings, model: str) -> bool:
 PHRASES_STAGE = Stage(
     tables=(SUBSYSTEM_PHRASES,),
     run=_run_phrases,
-    needs=lambda settings: [NPPP, *_splitter_tables(settings)],
+    needs=lambda settings: [
+        NPPP,
+        *_splitter_tables(settings),
+        *(realigning_needs(settings) if _realigns(settings) else ()),
+    ],
     settings=lambda settings: [
         "phrases",
         "subsystem.split_compounds",
         *(["compounds.links"] if settings.subsystem.split_compounds else []),
-        *(ALIGNER_SETTINGS if _realigns(settings) else ()),
+        *([*ALIGNER_SETTINGS, *realigning_settings(settings)] if _realigns(settings) else ()),
     ],
     default=lambda settings: _uses_model(settings, "phrases"),
 )

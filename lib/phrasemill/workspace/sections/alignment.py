@@ -25,6 +25,10 @@ AlignmentMethod = Literal[
     "base",
     "diag",
     "diag-and",
+    "forward",
+    "reverse",
+    "f2e",
+    "e2f",
 ]
 
 
@@ -35,11 +39,16 @@ class AlignmentSettings(Section):
         description="Links to use in place of the aligner's: a Pharaoh or GIZA A3 file with one "
         "entry for each input pair, or a forward and a reverse file to symmetrise.",
     )
+    model: Literal["hmm", "model3", "model4"] = Field(
+        default="hmm",
+        description="`model3` and `model4` climb from the HMM's links to those of that IBM model, "
+        "which is trained by the settings in `ibm`.",
+    )
     method: AlignmentMethod = Field(
         default="posterior",
-        description="How links are chosen: `posterior`, or a heuristic that combines the two "
-        "directions. Two imported files have no posteriors, so for them `posterior` means "
-        "`grow-diag-final-and`.",
+        description="How links are chosen: `posterior`, a heuristic that combines the two "
+        "directions, or one direction alone. For two imported files and for Models 3 and 4, "
+        "`posterior` means `grow-diag-final-and`.",
     )
     threshold: float = Field(
         default=0.55,
@@ -156,6 +165,6 @@ PRIOR_SETTINGS = tuple(f"alignment.{name}" for name in _PRIORS)
 TRAINING_SETTINGS = tuple(
     f"alignment.{name}"
     for name in AlignmentSettings.model_fields
-    if name not in ("links", "method", "threshold", "encoder_pairs", *_PRIORS)
+    if name not in ("links", "model", "method", "threshold", "encoder_pairs", *_PRIORS)
 )
 """The settings of every aligner that a build trains. Priors and the encoder are not among them."""

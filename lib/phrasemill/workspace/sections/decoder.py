@@ -35,6 +35,11 @@ class DecoderSettings(Section):
         description="The longest jump in the source between two phrases, in words; 0 keeps the "
         "source order, and null sets no limit.",
     )
+    syntactic_bonus: bool = Field(
+        default=False,
+        description="Add a feature that counts the phrase pairs that were seen as subtrees. It "
+        "needs a parser for the corpus, but none for the input.",
+    )
     max_length: int = Field(
         default=200,
         ge=1,

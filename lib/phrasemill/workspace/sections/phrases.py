@@ -21,6 +21,9 @@ class PhrasesSettings(Section):
         description="Discounting of both phrase probabilities: `none`, `good-turing` or "
         "`kneser-ney`.",
     )
+    reordering_smoothing: float = Field(
+        0.5, gt=0, le=1000, description="The count that is added to each orientation of a pair."
+    )
     min_count: int = Field(1, ge=1, description="Drop the pairs extracted fewer times than this.")
     significance: (
         Literal["alpha+epsilon", "alpha-epsilon"]

@@ -57,3 +57,10 @@ PHRASES = Table(
     if_empty="the phrase table has no rows. Check that the sentence pairs have links, and that "
     "phrases.min_count and phrases.significance are not too high for a corpus of this size.",
 )
+
+SYNTACTIC_PHRASES = Table(
+    "syntactic_phrases",
+    "The phrase pairs that were extracted with a subtree on each parsed side.",
+    (*PHRASES.columns[:2], Column("count", pa.int64(), "Times that the pair was extracted so.")),
+    sorted_by=("source", "target"),
+)

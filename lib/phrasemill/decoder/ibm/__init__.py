@@ -1,0 +1,1 @@
+"""The greedy decoder for IBM Model 4 (Germann et al. 2001)."""
