@@ -1,3 +1,5 @@
+import shutil
+
 import kenlm
 import pytest
 
@@ -57,3 +59,10 @@ def test_an_exported_model_loads_in_kenlm_and_imports_unchanged(sample_workspace
 def test_settings_that_cannot_work_are_refused_at_once(sample_workspace, settings, message):
     with pytest.raises(UserError, match=message):
         phrasemill.build(sample_workspace, "lm", settings=settings, dry_run=True)
+
+
+def test_a_whole_build_ends_by_indexing_a_large_model(sample_copy, monkeypatch):
+    monkeypatch.setattr("phrasemill.api.build._LARGE_MODEL_ROWS", 100)
+    shutil.rmtree(sample_copy / "_cache", ignore_errors=True)
+    phrasemill.build(sample_copy, settings={"lm.prune": [0, 1]})
+    assert list(sample_copy.glob("_cache/lookup-lm-*/entries.npy"))

@@ -2,19 +2,26 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
+from phrasemill.errors import UserError
 from phrasemill.formats import files
+from phrasemill.loaders.lm import load_lookup
 from phrasemill.stages.engine.run import SparkSession, run_build, stale_steps
+from phrasemill.stages.engine.session import is_submitted
 from phrasemill.stages.syntax.search import with_installed_parsers
 from phrasemill.workspace import Workspace
 from phrasemill.workspace.recipe import read_recipe
 from phrasemill.workspace.section import as_list
 from phrasemill.workspace.settings import Settings, updated
 from phrasemill.workspace.tables import table_named
+from phrasemill.workspace.tables.lm import LM
 
 Path = str | os.PathLike[str]
 Paths = Path | Sequence[Path]
+
+_LARGE_MODEL_ROWS = 20_000_000
 
 _INPUT_KINDS = (
     ("input.source", "input.target"),
@@ -91,4 +98,14 @@ def build(
         steps = stale_steps(opened, resolve_settings(opened.settings()), wanted)
     else:
         steps = run_build(opened, resolve_settings, wanted, spark)
+        if not wanted and any(LM in step.stage.tables for step in steps):
+            _index_large_model(opened)
     return {table.name: step.reason or "" for step in steps for table in step.stage.tables}
+
+
+def _index_large_model(workspace: Workspace) -> None:
+    """Spare the first translation its longest wait, if it is likely to run on this machine."""
+    is_here = files.is_local(workspace.location) and not is_submitted()
+    if is_here and workspace.require(LM).rows > _LARGE_MODEL_ROWS:
+        with suppress(UserError, OSError):  # the tables are good, and translating would report it
+            load_lookup(workspace)

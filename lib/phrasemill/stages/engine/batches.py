@@ -76,7 +76,9 @@ def split_by_partition(batch: pa.RecordBatch, partitions: np.ndarray) -> Iterato
 
 def shuffle(tasks: int, *messages: RDD[tuple[int, T]]) -> RDD[T]:
     """Send each value to the partition whose number it has. Their order there is undefined."""
-    return reduce(RDD.union, messages).partitionBy(tasks, int).values()
+    # Spark unites RDDs of one partitioner partition by partition. A union before the shuffle would
+    # take a second Python worker for each task.
+    return reduce(RDD.union, (rdd.partitionBy(tasks, int) for rdd in messages)).values()
 
 
 def collect_once(values: RDD[T]) -> list[T]:
