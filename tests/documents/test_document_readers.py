@@ -95,6 +95,7 @@ def test_wrapped_text_is_joined_and_each_sentence_knows_its_line(read, name, con
         ("ja", ["これは「あ。い」です。", "2020年です。", "iPadです。"]),
         ("de", ["Es gab Krankheiten.", "1956 ging er."]),
         ("fr", ["Il a vu M. Trump.", "Il part."]),
+        ("th", ["รถโดยสารออกจากสถานีทุกชั่วโมง และไปถึงในเมืองตอนเที่ยงวันพอดี", "ดร. สมชายขึ้นรถคันนี้ทุกวันจันทร์"]),
         ("tr", ["Bu 15. yüzyılda oldu.", "Sonra bitti."]),
         ("hi", ["यह घर है।", "वह बस है |", "यह है।"]),
     ],

@@ -11,8 +11,7 @@ from phrasemill.documents.sentences import join_texts
 from phrasemill.formats.corpus.base import UNTRANSLATED
 
 UNALIGNED, NO_WORDS, NO_PARTNER, DOUBTFUL = "unaligned", "no_words", "no_partner", "doubtful_link"
-_WORD = regex.compile(r"\p{Han}{1,3}|\p{L}[\p{L}\p{M}]*")
-_MAX_NAME_WORDS = 3
+_WORD = regex.compile(r"\p{L}[\p{L}\p{M}]*")
 
 Row = dict[str, Any]
 
@@ -51,8 +50,8 @@ def _columns(side: str, sentences: list[Row]) -> Row:
 
 
 def _problem(source: str, target: str) -> str | None:
-    """A right link is still no translation if it holds only numbers, or a copied sentence."""
+    """A right link is still no translation if it holds only numbers, or copied text."""
     words = [_WORD.findall(text.casefold()) for text in (source, target)]
     if not all(words):
         return NO_WORDS
-    return UNTRANSLATED if words[0] == words[1] and len(words[0]) > _MAX_NAME_WORDS else None
+    return UNTRANSLATED if words[0] == words[1] else None

@@ -1,4 +1,4 @@
-"""Reads a document as numbered sentences, which sentencex finds in each paragraph."""
+"""Reads a document as numbered sentences."""
 
 import re
 from bisect import bisect_right
@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow as pa
 import regex
-import sentencex
 
 from phrasemill.documents.languages import without_second_language
 from phrasemill.documents.side import Side
+from phrasemill.documents.splitting import sentence_spans
 from phrasemill.documents.terms import sentence_terms
 from phrasemill.formats import encodings
 from phrasemill.formats.corpus.base import UNDECODABLE
@@ -25,7 +25,6 @@ from phrasemill.formats.documents.base import (
 )
 from phrasemill.formats.documents.registry import read_paragraphs
 from phrasemill.formats.documents.subtitles import join_cues
-from phrasemill.formats.languages import primary_language
 from phrasemill.formats.text import compose
 
 MAX_SENTENCES = 100_000
@@ -46,22 +45,8 @@ SCHEMA = pa.schema(
 _UNSPACED = r"[\p{Han}\p{Hiragana}\p{Katakana}ー、。！-＠「-』]"
 _NO_SPACE_BETWEEN = regex.compile(_UNSPACED * 2)
 _INVISIBLE = re.compile("\x1b\\[[\\d;]*m|[\0-\x08\x0e-\x1b\xad\ufeff\ufffe\uffff]")
-_SPACES = re.compile(r"[^\S\xa0\u202f]+")
+_SPACES = re.compile(r"\s{2,}|[^\S\xa0\u202f]")
 _LIGATURES = str.maketrans({"ﬀ": "ff", "ﬁ": "fi", "ﬂ": "fl", "ﬃ": "ffi", "ﬄ": "ffl"})
-_LETTER = regex.compile(r"\p{L}")
-_ABBREVIATION = regex.compile(r"(?<![\w.-])(?:(?![ap]\.m)\p{Ll}\. ?\p{L}|\p{Lu})\.$")
-_ORDINAL = regex.compile(rf"{_ABBREVIATION.pattern}| \d\d?\.$")
-_DOTTED_ORDINALS = regex.compile("bs|cs|da|de|et|fi|hr|hu|is|lv|nb|nn|no|pl|sk|sl|sr|tr")
-_MASKS = (
-    # The splitter would keep a long quotation whole.
-    (regex.compile(r'(?<![\w.,!?。])["“„«「](?=[^"“”„«»「」]{200})'), "X"),
-    (regex.compile(r"(?<=\p{L}{4}[.!?] ?)\xa0(?=\s*\p{Lu})"), " "),
-    (regex.compile(r"(?<=(?:[。！？]|\p{L}{5}[.!?] )\s?)\d|(?<=[。！？] ?)\p{Ll}"), "X"),
-    (regex.compile(r"(?<=\p{Devanagari} ?)\|"), "।"),
-)
-"""The splitter sees these characters replaced, since it misses an end beside them."""
-_THAI_CLAUSE = regex.compile(r".{60,}?[\p{Thai}\p{Lao}] (?=[\p{Thai}\p{Lao}].{30})|.+")
-_MAX_SPLIT_CHARACTERS = 20_000
 
 
 def read_sentences(source: Source) -> pa.Table:
@@ -143,41 +128,6 @@ def _split(paragraph: Paragraph, source: Source) -> Iterator[Piece]:
         yield Piece(text, pieces[0].place, (first[0], last[1]) if first and last else None)
         return
     bullet = BULLET.match(text)
-    for start, stop in _sentence_spans(text, bullet.end() if bullet else 0, source.language):
+    for start, stop in sentence_spans(text, bullet.end() if bullet else 0, source.language):
         (place, begins), (_, finishes) = locate(start), locate(stop - 1)
         yield Piece(text[start:stop], place, (begins, finishes) if pieces[0].times else None)
-
-
-def _sentence_spans(text: str, start: int, language: str) -> Iterator[tuple[int, int]]:
-    """Cut the text after `start`. A part without a letter, such as `1.`, joins the next."""
-    position, language = start, primary_language(language)
-    unfinished = _ORDINAL if _DOTTED_ORDINALS.fullmatch(language) else _ABBREVIATION
-    masked = text
-    for pattern, substitute in _MASKS:
-        masked = pattern.sub(substitute, masked)
-    for sentence in map(str.strip, _segment(masked[start:], language)):
-        if (found := masked.find(sentence, position)) < 0:
-            continue
-        position = found + len(sentence)
-        is_whole = _LETTER.search(text, found, position) and not unfinished.search(sentence[-9:])
-        if is_whole and position < len(text):
-            yield start, position
-            while text[position].isspace():
-                position += 1
-            start = position
-    if start < len(text):
-        yield start, len(text)
-
-
-def _segment(text: str, language: str) -> Iterator[str]:
-    # The splitter is given a bounded stretch at a time; its last sentence may be unfinished.
-    start = 0
-    while start < len(text):
-        stop = start + _MAX_SPLIT_CHARACTERS
-        sentences = sentencex.segment(language, text[start:stop])
-        if stop < len(text) and len(sentences) > 1:
-            stop -= len(sentences.pop())
-        for sentence in sentences:
-            # Thai and Lao end a sentence with a space only.
-            yield from _THAI_CLAUSE.findall(sentence) if language in ("th", "lo") else [sentence]
-        start = stop
