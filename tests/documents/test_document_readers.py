@@ -37,8 +37,11 @@ def run(text):
     return f"<w:r><w:t>{text}</w:t></w:r>"
 
 
+DRAW = "BT /F {2} Tf {0} {1} Td ({3}) Tj ET\n"
+
+
 def make_pdf(*pages):
-    """Each page is a list of (x, y, size, text). PDFium rebuilds the missing cross-references."""
+    """Each page lists (x, y, size, text) or operators. PDFium rebuilds the cross-references."""
     kids = " ".join(f"{4 + 2 * number} 0 R" for number in range(len(pages)))
     objects = [
         "<</Type/Catalog/Pages 2 0 R>>",
@@ -46,9 +49,7 @@ def make_pdf(*pages):
         "<</Type/Font/Subtype/Type1/BaseFont/Courier>>",
     ]
     for lines in pages:
-        stream = "".join(
-            f"BT /F {size} Tf {x} {y} Td ({text}) Tj ET\n" for x, y, size, text in lines
-        )
+        stream = "".join(x if isinstance(x, str) else DRAW.format(*x) for x in lines)
         objects.append(
             "<</Type/Page/Parent 2 0 R/MediaBox[0 0 600 800]/Resources<</Font<</F 3 0 R>>>>"
             f"/Contents {len(objects) + 2} 0 R>>"
@@ -96,6 +97,7 @@ def test_wrapped_text_is_joined_and_each_sentence_knows_its_line(read, name, con
         ("de", ["Es gab Krankheiten.", "1956 ging er."]),
         ("fr", ["Il a vu M. Trump.", "Il part."]),
         ("th", ["รถโดยสารออกจากสถานีทุกชั่วโมง และไปถึงในเมืองตอนเที่ยงวันพอดี", "ดร. สมชายขึ้นรถคันนี้ทุกวันจันทร์"]),
+        ("en", ["Call System.IO.File in the U.S. Army.", "It returns."]),
         ("tr", ["Bu 15. yüzyılda oldu.", "Sonra bitti."]),
         ("hi", ["यह घर है।", "वह बस है |", "यह है।"]),
     ],
@@ -239,6 +241,27 @@ def test_numbered_rows_at_the_top_of_pdf_pages_are_no_headers(read):
     ]
     expected = ["1.0", "Check this.", "1.7", "Check that.", "1.14", "Check all."]
     assert read("a.pdf", make_pdf(*pages)) == expected
+
+
+def test_a_pdf_page_that_is_drawn_sideways(read):
+    lines = [(50, -50, 10, "The bus leaves from the square in"), (50, -62, 10, "Berlin.")]
+    contents = [(50, -99, 10, "Buses . . . . . . 12"), (50, -111, 10, "Trams . . . . . . 14")]
+    found = read("a.pdf", make_pdf(["0 1 -1 0 0 0 cm\n", *lines, *contents]))
+    assert found == ["The bus leaves from the square in Berlin.", "Buses", "Trams"]
+
+
+def test_a_syllable_of_several_glyphs_is_read_once(read):
+    def syllable(text, *positions):
+        glyphs = [(x, 700, 10, "ab"[n]) for n, x in enumerate(positions)]
+        return [
+            f"/Span<</ActualText<FEFF{text.encode('utf-16-be').hex()}>>>BDC\n",
+            *glyphs,
+            "EMC\n",
+        ]
+
+    # The first one's vowel sign is drawn over the second.
+    page = [*syllable("है", 50, 56.5), *syllable("लि", 56), *syllable("में", 70)]
+    assert read("a.pdf", make_pdf(page), "hi") == ["हैलि में"]
 
 
 def test_a_pdf_is_read_from_the_right_where_its_script_is(read):

@@ -100,6 +100,30 @@ def test_a_cluster_gets_the_same_links(workspace, tmp_path, monkeypatch):
     assert table(copy, "sentence_links").equals(table(workspace, "sentence_links"))
 
 
+def test_real_subtitles_become_a_memory(spark, shared, cli, tmp_path):
+    sides = (f"file://{shared}/data/documents/pipeline.{code}.srt" for code in ("en", "zh"))
+    cli(
+        "build", tmp_path, "corpus", "--source-documents", next(sides), "--target-documents", *sides
+    )
+    memory = cli("export", tmp_path, "corpus", "--format", "tmx").out
+    assert memory.count("<tu>") >= 35
+    assert (
+        'translation.</seg></tuv><tuv xml:lang="zh"><seg>pipeline API 支持的最后一个任务是翻译。'
+        in memory
+    )
+
+
+def test_unrelated_documents_get_a_warning(spark, tmp_path, caplog):
+    (tmp_path / "a.de").write_text(
+        "Das ist ein sehr langer Satz über 7 Busse und Bahnen.\nJa!\n" * 30
+    )
+    (tmp_path / "a.en").write_text("".join(f"Row {n} is free?\n" for n in range(100, 160)))
+    sides = {"source_documents": tmp_path / "a.de", "target_documents": tmp_path / "a.en"}
+    phrasemill.build(tmp_path / "work", "sentence_links", **sides)
+    assert "Are these translations?" in caplog.text
+    assert set(table(tmp_path / "work", "sentence_links")["problem"]) == {"unaligned"}
+
+
 def test_an_interrupted_job_keeps_its_embeddings(
     spark, folder, tiny_encoder, tmp_path, monkeypatch
 ):

@@ -17,7 +17,7 @@ _MASKS = (
     (regex.compile(r"(?<=\p{L}{4}[.!?] ?)\xa0(?=\s*\p{Lu})"), " "),
     (regex.compile(r"(?<=(?:[。！？]|\p{L}{5}[.!?] )\s?)\d|(?<=[。！？] ?)\p{Ll}"), "X"),
     (regex.compile(r"(?<=\p{Devanagari} ?)\|"), "।"),
-    (regex.compile(r"(?<=\p{Thai})\."), "_"),
+    (regex.compile(r"(?<=\p{Thai})\.|(?<=\w{2})\.(?=\p{Latin}{2})"), "_"),
 )
 """The splitter sees these characters replaced, since it misplaces the ends beside them."""
 _THAI_OPEN_ENDS = "ว่า|และ|หรือ|คือ|เช่น|ของ"
@@ -44,7 +44,9 @@ def sentence_spans(text: str, start: int, language: str) -> Iterator[tuple[int, 
         if (found := masked.find(sentence, position)) < 0:
             continue
         position = found + len(sentence)
-        is_whole = _LETTER.search(text, found, position) and not unfinished.search(sentence[-9:])
+        is_whole = _LETTER.search(text, found, position) and not unfinished.search(
+            text[max(found, position - 9) : position]
+        )
         if is_whole and position < len(text):
             yield start, position
             while text[position].isspace():

@@ -15,7 +15,7 @@ from typing import Any
 
 import regex
 
-from phrasemill.formats.documents.pdf.words import HYPHEN, LEADER, Word, font_size, origin
+from phrasemill.formats.documents.pdf.words import HYPHEN, Word, font_size, origin
 
 RIGHT_TO_LEFT = regex.compile(r"[\p{Bidi_Class=R}\p{Bidi_Class=AL}]")
 SHAPED = regex.compile(rf"{RIGHT_TO_LEFT.pattern}|[\u0900-\u109f\u1780-\u17ff]")
@@ -35,7 +35,7 @@ _EMBEDDED = {
 
 def shaped_words(page: Any, text: str, right_to_left: bool) -> Iterator[Word]:
     """Yield each cluster of characters that share a glyph as a word of its own."""
-    for row in _rows(_clusters(page, LEADER.sub(lambda dots: " " * len(dots[0]), text))):
+    for row in _rows(_clusters(page, text)):
         if any(RIGHT_TO_LEFT.search(cluster.text) for cluster in row):
             yield from _in_reading_order(row, right_to_left)
         else:

@@ -1,13 +1,17 @@
 """Arranges the words of a PDF page in lines, which are cut at wide gaps."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from phrasemill.formats.documents.pdf.glyphs import RIGHT_TO_LEFT, SHAPED, shaped_words
-from phrasemill.formats.documents.pdf.words import HYPHEN, Word, plain_words
+from phrasemill.formats.documents.pdf.words import HYPHEN, Word, plain_words, quarter_turns
 
 SUPERSCRIPTS = "⁰¹²³⁴⁵⁶⁷⁸⁹"
+ENTRY_END = "\x03"
+"""Stands for the dots in a table of contents, and the page number after them."""
+_LEADER = re.compile(r"(?: ?\.){5,}(?: *\d{1,4}(?=\r|\Z))?")
 _OPENS = re.compile(r"(?<!\S)[)\]](?=\w)")
 _CLOSES = re.compile(r"(?<=\S)[(\[](?!\w)")
 _CELL_GAP = 1.8
@@ -26,15 +30,31 @@ class Line(NamedTuple):
 
 
 def page_lines(page: Any, number: int) -> list[Line]:
-    characters = page.get_textpage()
+    characters = _upright_text(page)
     text, count = characters.get_text_range(), characters.count_chars()
     if len(text) != count:
         text = "".join(characters.get_text_range(i, 1)[:1] or " " for i in range(count))
+    text = _LEADER.sub(lambda dots: ENTRY_END.rjust(len(dots[0])), text)
     if not SHAPED.search(text):
         return list(_lines(plain_words(characters, text), number))
     mirrored = 2 * len(RIGHT_TO_LEFT.findall(text)) > sum(map(str.isalpha, text))
     lines = _lines(shaped_words(characters, text, mirrored), number)
     return list(map(_mirror, lines) if mirrored else lines)
+
+
+def _upright_text(page: Any) -> Any:
+    """PDFium's text page, after turning a page whose text mostly runs sideways."""
+    from pypdfium2 import PdfMatrix
+
+    characters = page.get_textpage()
+    count = characters.count_chars()
+    turns = Counter(quarter_turns(characters, i) for i in range(0, count, 1 + count // 20))
+    if not turns or not (commonest := turns.most_common(1)[0][0]):
+        return characters
+    for drawn in list(page.get_objects(max_depth=1)):
+        drawn.transform(PdfMatrix().rotate(90 * commonest))
+    page.set_rotation(0)
+    return page.get_textpage()
 
 
 def _mirror(line: Line) -> Line:

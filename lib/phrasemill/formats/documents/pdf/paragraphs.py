@@ -8,7 +8,7 @@ from statistics import median
 import regex
 
 from phrasemill.formats.documents.base import LIST_ITEM, Paragraph, Piece
-from phrasemill.formats.documents.pdf.lines import Line
+from phrasemill.formats.documents.pdf.lines import ENTRY_END, Line
 from phrasemill.formats.documents.pdf.words import HYPHEN
 from phrasemill.formats.documents.plain import SENTENCE_END
 
@@ -38,6 +38,8 @@ def _continues(lines: list[Line], index: int, spacing: float) -> bool:
     before, line = lines[index - 1], lines[index]
     if before.text.endswith(HYPHEN):
         return True
+    if before.text.endswith(ENTRY_END):
+        return False
     # The column is as wide as the nearby lines that start where this one does.
     column = [
         other
@@ -56,7 +58,8 @@ def _continues(lines: list[Line], index: int, spacing: float) -> bool:
         return same_size and was_full and unfinished and width > 12 * before.size
     is_below = 0.5 < step < 1.2 * spacing and line.left < before.right and before.left < line.right
     unfinished = before.text[-1] == "," or before.text.rpartition(" ")[2].islower()
-    return is_below and (line.text[0].islower() or (was_full and (same_size or unfinished)))
+    goes_on = line.text[0].islower() and line.size > 0.85 * before.size  # not after a heading
+    return is_below and (goes_on or (was_full and (same_size or unfinished)))
 
 
 def _pieces(lines: list[Line], words: set[str]) -> Paragraph:
@@ -69,7 +72,7 @@ def _pieces(lines: list[Line], words: set[str]) -> Paragraph:
             pieces[-1] = pieces[-1]._replace(text=start + line.text)
         else:
             pieces.append(Piece(line.text, line.page))
-    return pieces
+    return [piece._replace(text=piece.text.replace(ENTRY_END, "")) for piece in pieces]
 
 
 def _dehyphenate(start: str, rest: str, words: set[str]) -> str:

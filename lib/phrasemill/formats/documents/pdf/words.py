@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 HYPHEN = "\ufffe"
 """PDFium's mark for a hyphen at the end of a line."""
-LEADER = re.compile(r"(?: ?\.){5,}")
 _WORD = re.compile(rf"\d|[^\s\d{HYPHEN}]+{HYPHEN}?|{HYPHEN}")
 """Each digit stands alone, since it may be raised."""
 
@@ -25,7 +24,7 @@ class Word(NamedTuple):
 def plain_words(page: Any, text: str) -> Iterator[Word]:
     """`page` is PDFium's text page, and `text` has one character for each of its own."""
     end = 0
-    for match in _WORD.finditer(LEADER.sub(lambda dots: " " * len(dots[0]), text)):
+    for match in _WORD.finditer(text):
         first, last = (page.get_charbox(at, loose=True) for at in (match.start(), match.end() - 1))
         left, right = min(first[0], last[0]), max(first[2], last[2])
         baseline, size = origin(page, match.start())[1], font_size(page, match.start(), first)
@@ -45,7 +44,20 @@ def font_size(page: Any, index: int, box: tuple[float, ...]) -> float:
     """The size as it is drawn. A bitmap font may state any, so then the box's height counts."""
     from pypdfium2 import raw
 
-    matrix, height = raw.FS_MATRIX(), max(1.0, box[3] - box[1])
-    raw.FPDFText_GetMatrix(page, index, matrix)
+    matrix, height = _matrix(page, index), max(1.0, box[3] - box[1])
     size = raw.FPDFText_GetFontSize(page, index) * math.hypot(matrix.c, matrix.d)
     return size if height / 3 < size < height * 20 else height
+
+
+def quarter_turns(page: Any, index: int) -> int:
+    """How far a character is turned anticlockwise."""
+    matrix = _matrix(page, index)
+    return round(math.atan2(matrix.b, matrix.a) / (math.pi / 2)) % 4
+
+
+def _matrix(page: Any, index: int) -> Any:
+    from pypdfium2 import raw
+
+    matrix = raw.FS_MATRIX()
+    raw.FPDFText_GetMatrix(page, index, matrix)
+    return matrix
