@@ -124,6 +124,8 @@ def test_mistakes_are_reported_before_any_work(examples, cli, tmp_path):
         ((tmp_path / "missing.tmx",), "missing.tmx"),
         ((memory, "--format", "xslx"), "xlsx"),
         ((memory, "-o", tmp_path), "is a folder"),
+        ((memory, "-o", tmp_path / "terms.xls"), "tells no format"),
+        ((memory, "-o", f"{memory}/terms.tsv"), "cannot be written"),
         ((memory, "-o", memory), "would be overwritten"),
         ((memory, "--no-parser", "--source-parser", "auto"), "exclude each other"),
     ):

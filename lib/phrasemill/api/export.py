@@ -2,10 +2,12 @@
 
 import os
 import sys
+from pathlib import Path
 
 from phrasemill.errors import UserError, unknown_name
 from phrasemill.exports.base import Destination, Export
 from phrasemill.exports.registry import EXPORTS
+from phrasemill.formats import files
 from phrasemill.formats.output import COMPRESSORS
 from phrasemill.workspace import Workspace
 
@@ -43,6 +45,13 @@ def check_export(what: str, output: str | None, format: str | None, inputs: list
         raise UserError(f"{output} is a folder. Name a file to write.")
     elif os.path.realpath(output) in map(os.path.realpath, inputs):
         raise UserError(f"{output} is also an input, and would be overwritten. Name another file.")
+    elif format is None and _suffix(output) not in ("", "txt", *EXPORTS[what].formats):
+        formats = ", ".join(EXPORTS[what].formats)
+        raise UserError(f"{output}: the name tells no format. Give --format: {formats}.")
+    elif files.is_local(output) and not os.path.exists(output):
+        folder = next(filter(Path.exists, Path(files.absolute(output)).parents))
+        if not (folder.is_dir() and os.access(folder, os.W_OK)):
+            raise UserError(f"{output} cannot be written: {folder} is no writable folder.")
 
 
 def _format(chosen: Export, requested: str | None, path: str | None) -> str | None:
@@ -53,7 +62,11 @@ def _format(chosen: Export, requested: str | None, path: str | None) -> str | No
         if requested.lower() not in chosen.formats:
             raise unknown_name("format", requested, chosen.formats)
         return requested.lower()
-    stem, suffix = os.path.splitext((path or "").lower())
-    if suffix in COMPRESSORS:
-        suffix = os.path.splitext(stem)[1]
-    return suffix[1:] if suffix[1:] in chosen.formats else next(iter(chosen.formats), None)
+    suffix = _suffix(path or "")
+    return suffix if suffix in chosen.formats else next(iter(chosen.formats), None)
+
+
+def _suffix(path: str) -> str:
+    """The name's suffix, without its dot and before that of a compression."""
+    stem, suffix = os.path.splitext(path.lower())
+    return (os.path.splitext(stem)[1] if suffix in COMPRESSORS else suffix)[1:]
