@@ -141,6 +141,21 @@ def test_phrases_stay_grammatical(line, languages, source, target):
     assert first(glossary([line] * 2, languages))[source] == target
 
 
+@pytest.mark.parametrize(
+    ("found", "expected"),
+    [("Hinweisen", "Hinweise"), ("Filtern", "Filter"), ("Aufwendungen", "Aufwendungen")],
+)
+def test_a_usual_plural_stays_and_is_put_into_the_nominative(found, expected):
+    rows = glossary([f"with the guidelines | mit den {found} | 0-0 1-1 2-2"] * 2)
+    assert first(rows) == {"guidelines": expected}
+
+
+def test_the_corpus_groups_the_forms_that_the_dictionary_does_not_know():
+    lines = ["a split | ein Buchungsteil | 0-0 1-1", "the splits | die Buchungsteile | 0-0 1-1"]
+    (row,) = glossary(lines)
+    assert (row["target"], row["target_variants"]) == ("Buchungsteil", ["Buchungsteile"])
+
+
 def test_all_occurrences_outvote_a_link_that_drags_in_a_verb():
     rows = glossary(
         [

@@ -237,10 +237,12 @@ class Forms:
     def _without_dative(self, noun: str) -> str:
         """Drop the `n` of `Kindern` and `Filtern`, but not that of `Steuern` or `Konten`."""
         rest, lemma = noun.removesuffix("n"), self._base(noun, NOUN)
-        if rest != lemma:
-            return rest if self.language.lemma(rest) == lemma else noun
         feminine = german.nominative_ending(lemma, self._genders) in ("e", None)
-        return noun if feminine or lemma.endswith("e") else rest
+        if rest == lemma:
+            return noun if feminine or lemma.endswith("e") else rest
+        if noun == lemma + "en" and (feminine or self.language.listed_lemma(noun)):
+            return rest if self.language.listed_lemma(rest) == lemma else noun
+        return rest if self.language.lemma(rest) == lemma else noun
 
     def _head(self, words: list[str]) -> int:
         """The position of the noun that the phrase is about."""

@@ -5,6 +5,7 @@ months, days and numbers CLDR's. Each of them may be missing for a language.
 """
 
 import importlib.util
+import re
 import runpy
 from collections.abc import Mapping
 from contextlib import suppress
@@ -19,6 +20,8 @@ from phrasemill.formats.languages import primary_language
 
 _LEMMA_CODES = {"no": "nb", "hr": "hbs", "sr": "hbs", "bs": "hbs", "fil": "tl"}
 _FREQUENCY_CODES = {"no": "nb", "hr": "sh", "bs": "sh", "tl": "fil"}
+_ARABIC_VOWELS = re.compile("\u0627\u064b|\u064b\u0627|[\u064b-\u0652]")
+"""The marks of short vowels, and the ending of the accusative."""
 _MIN_PART = 4
 _HYPHEN_RARITY = 30
 """A hyphenated word is taken to be this many times rarer than its rarest part."""
@@ -146,7 +149,7 @@ class TermLanguage:
         return None
 
     def _without_clitics(self, word: str) -> str:
-        general = self.frequencies()
+        general, word = self.frequencies(), _ARABIC_VOWELS.sub("", word) or word
         for clitic in self.proclitics:
             rest = word.removeprefix(clitic)
             if rest != word and (self.listed_lemma(rest) or (len(clitic) > 1 and rest in general)):

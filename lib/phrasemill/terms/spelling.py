@@ -7,7 +7,8 @@ from typing import NamedTuple
 from phrasemill.terms.language import TermLanguage
 from phrasemill.text.casing import CaseRules
 
-_FEW_CAPITALS = 3
+_FEW_CAPITALS = 6
+_MIN_NOUN_CAPITALS = 3
 _MIN_SINGULAR = 3
 
 
@@ -62,6 +63,8 @@ def spell(counts: WordCounts, language: TermLanguage, corpus: Container[str]) ->
     if capital == Capital.NAME and (language.plural_endings or not language.listed_lemma(title)):
         # `Athens` is no plural, but `Китае` is a form of `Китай`.
         lemma = lemma if lemma and not word.isalpha() and "-" not in word else written
+    if capital and language.capitalizes_nouns and not language.listed_lemma(written):
+        lemma = _attested_base(written, lemma, corpus)
     lemma = lemma or _singular(written, language, corpus) or counts.other or written
     if word.endswith(tuple(f"{ending}s" for ending in language.verb_endings)) and lemma != written:
         lemma = written[:-1]  # `savings` is no form of `save`
@@ -74,13 +77,12 @@ def spell(counts: WordCounts, language: TermLanguage, corpus: Container[str]) ->
 
 
 def _is_noun(counts: WordCounts, title: str, language: TermLanguage) -> bool:
-    if language.listed_lemma(title) and not language.listed_lemma(counts.word) and counts.capital:
+    if language.listed_lemma(title) and not language.listed_lemma(counts.word):
         return True
     if counts.prose:
-        rarely = counts.capital < _FEW_CAPITALS and "-" not in title
-        return 2 * counts.capital >= counts.prose and not (
-            rarely and language.is_common_word(title)
-        )
+        rarely = counts.capital < _MIN_NOUN_CAPITALS and "-" not in title
+        by_chance = rarely and language.is_common_word(title)
+        return 2 * counts.capital >= counts.prose and not by_chance
     lemma = language.lemma(title)
     # Any infinitive or adjective can be a noun, but on a button it is none: `Abbrechen`.
     if lemma == title and language.listed_lemma(counts.word) == counts.word:
@@ -99,8 +101,17 @@ def _capital(counts: WordCounts, title: str, language: TermLanguage) -> Capital:
         return Capital.NONE if known else Capital.UNSURE
     if not common and 20 * counts.lowercase < counts.capital:
         return Capital.NAME
-    few = counts.capital <= 2 * _FEW_CAPITALS + 20 * counts.lowercase
+    few = counts.capital <= _FEW_CAPITALS + 20 * counts.lowercase
     return Capital.PASSING if few else Capital.USUAL
+
+
+def _attested_base(noun: str, lemma: str | None, corpus: Container[str]) -> str | None:
+    """Correct a compound's lemma by the corpus: `Buchungsteile` does not end in `Steile`."""
+    if lemma and lemma != noun and lemma.lower() in corpus:
+        return lemma
+    bases = (noun.removesuffix(ending) for ending in ("es", "en", "e", "n", "s"))
+    attested = (b for b in bases if _MIN_SINGULAR < len(b) < len(noun) and b.lower() in corpus)
+    return next(attested, lemma)
 
 
 def _singular(word: str, language: TermLanguage, corpus: Container[str]) -> str | None:
