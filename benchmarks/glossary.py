@@ -14,13 +14,14 @@ from itertools import chain, islice, pairwise, product, starmap
 from pathlib import Path
 
 import polars as pl
-from measure import PHRASEMILL, measure, print_costs, print_markdown
+from measure import PHRASEMILL, Cost, measure, print_costs, print_markdown
 
 import phrasemill
 from phrasemill.stages.engine.session import spark_session
 from phrasemill.workspace.sections.spark import SparkSettings
 
 SETS = ("gnucash-en-de", "tico19-en-fr", "wmt25-en-de")
+PARSER = "models/en_core_web_sm"
 BANDS = (0.2, 0.4, 0.6, 0.8, 1.01)
 
 Gold = dict[str, set[str]]
@@ -79,7 +80,7 @@ def lists(data: Path, work: Path, name: str, encoder: str | None) -> dict[str, p
     """Build the list of each method in turn, in one workspace."""
     memory = {"corpus": data / "data/terms" / name / "corpus.tsv.gz", "langs": name.split("-")[1:]}
     base = {
-        "parsing.source_parser": data / "models/en_core_web_sm",
+        "parsing.source_parser": data / PARSER,
         "glossary.auto_parser": False,
         "glossary.method": "terms",
     }
@@ -125,11 +126,18 @@ def quality(data: Path, work: Path, encoder: str | None) -> None:
     print_markdown(["confidence", "rows of held-out terms", "gold"], bands)
 
 
-def times(data: Path, work: Path) -> None:
-    """Time the whole command on the first pairs of the German-English corpus."""
+def memory_costs(data: Path, work: Path) -> dict[str, Cost]:
+    """Time the whole command on GnuCash's memory."""
+    memory = data / "data/terms/gnucash-en-de/corpus.tsv.gz"
+    command = [*PHRASEMILL, "glossary", memory, "--langs", "en", "de", "-o", work / "terms.xlsx"]
+    parsers = (["--no-parser"], ["--source-parser", data / PARSER])
+    return {f"GnuCash, {options[0]}": measure([*command, *options]) for options in parsers}
+
+
+def corpus_costs(data: Path, work: Path) -> dict[str, Cost]:
+    """Time it on the first pairs of the German-English corpus."""
     work.mkdir(parents=True, exist_ok=True)
-    parser = ["--source-parser", data / "models/en_core_web_sm"]
-    costs = {}
+    parser, costs = ["--source-parser", data / PARSER], {}
     for size, options in ((5_000, ["--no-parser"]), (5_000, parser), (50_000, ["--no-parser"])):
         for language in ("en", "de"):
             with gzip.open(data / f"data/de-en/train.{language}.gz") as file:
@@ -137,7 +145,7 @@ def times(data: Path, work: Path) -> None:
         texts = ["--source", work / "text.en", "--target", work / "text.de"]
         command = [*PHRASEMILL, "glossary", *texts, *options, "-o", work / "terms.xlsx"]
         costs[f"{size:,} pairs, {options[0]}"] = measure(command)
-    print_costs(costs)
+    return costs
 
 
 def main() -> None:
@@ -148,7 +156,8 @@ def main() -> None:
     parser.add_argument("--time", action="store_true", help="Measure time instead of quality.")
     options = parser.parse_args()
     if options.time:
-        times(options.data, options.work)
+        folders = options.data, options.work
+        print_costs(memory_costs(*folders) | corpus_costs(*folders))
     else:
         quality(options.data, options.work, options.encoder)
 
