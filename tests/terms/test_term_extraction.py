@@ -150,6 +150,12 @@ def test_a_usual_plural_stays_and_is_put_into_the_nominative(found, expected):
     assert first(rows) == {"guidelines": expected}
 
 
+def test_a_german_noun_keeps_its_capital_though_the_memory_once_lacks_it():
+    lines = ["the information | die Informationen | 0-0 1-1"] * 4
+    lines += ["the information | die information | 0-0 1-1"]
+    assert first(glossary(lines)) == {"information": "Information"}
+
+
 def test_the_corpus_groups_the_forms_that_the_dictionary_does_not_know():
     lines = ["a split | ein Buchungsteil | 0-0 1-1", "the splits | die Buchungsteile | 0-0 1-1"]
     (row,) = glossary(lines)

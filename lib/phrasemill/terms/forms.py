@@ -78,7 +78,8 @@ class Forms:
         head = self._head(words)
         # A Romance noun may show its number only on its adjective: `cas confirmés`.
         return any(
-            word.endswith(self.language.plural_endings) and self._base(word, NOUN) != word
+            word.endswith(self.language.plural_endings)
+            and self._base(word, NOUN).lower() != word.lower()
             for word in words[head : head + 1 + self.language.head_first]
         )
 
