@@ -18,7 +18,7 @@ SIDES = ("source", "target")
 GROUP_ROWS, PART_ROWS = 7, 50
 
 
-def put(path, name, rows, needs=(), counters=None):
+def put(path, name, rows, needs=(), counters=None, settings_version=1):
     """Commit these rows as a table, in its sort order. Missing columns are null."""
     workspace, table, build = Workspace(path), table_named(name), uuid.uuid4().hex
     content = pa.Table.from_pylist(rows, table.schema)
@@ -34,6 +34,7 @@ def put(path, name, rows, needs=(), counters=None):
         fingerprint=build,
         build=build,
         settings={},
+        settings_version=settings_version,
         inputs={},
         needs={need: workspace.require(table_named(need)).fingerprint for need in needs},
         parts=collect_parts(folder),

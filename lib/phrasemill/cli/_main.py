@@ -26,6 +26,7 @@ COMMANDS = (
     "query",
     "analyze",
     "report",
+    "serve",
 )
 """Each command is the attribute `command` of the module with its name."""
 

@@ -24,6 +24,8 @@ class NBestList:
     _texts: list[str]
     all_links: Ragged
     """The (source, target) rows of each translation, in no particular order."""
+    phrase_starts: Ragged | None = None
+    """The (source, target) positions at which its phrases start, in target order, if known."""
 
     def __len__(self) -> int:
         return len(self._texts)
@@ -79,7 +81,8 @@ def build_nbest_list(
     target_starts = phrases.words.offsets[:-1] - word_offsets[:-1].repeat(ragged.lengths(paths))
     origins = np.column_stack([phrases.starts, target_starts]).astype(np.int32)
     links = phrases.links.values + origins.repeat(ragged.lengths(phrases.links), axis=0)
-    return NBestList(scores, values, texts, Ragged(links, phrases.links.offsets[paths.offsets]))
+    all_links = Ragged(links, phrases.links.offsets[paths.offsets])
+    return NBestList(scores, values, texts, all_links, Ragged(origins, paths.offsets))
 
 
 def _reordering(phrases: TranslationOptions, firsts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 from phrasemill.exports.base import Destination, Export, table_rows
+from phrasemill.exports.decisions import decided_rows
 from phrasemill.formats.termbases import (
     TbxConcept,
     TbxTerm,
@@ -17,6 +18,7 @@ from phrasemill.formats.termbases import (
 from phrasemill.formats.xlsx import write_xlsx
 from phrasemill.loaders.text import SIDES, load_languages
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.decisions import read_decisions
 from phrasemill.workspace.tables.glossary import ENTRY_COLUMNS, GLOSSARY
 
 Row = dict[str, Any]
@@ -25,7 +27,14 @@ _NOTE = (
     "count {count}; p(target|source) {p_target_given_source:.3f}; "
     "p(source|target) {p_source_given_target:.3f}; score {score:.1f}"
 )
-_ENTRY_NOTE = ("confidence", "kind", "source_variants", "target_variants", "alternatives")
+_ENTRY_NOTE = (
+    "confidence",
+    "kind",
+    "source_variants",
+    "target_variants",
+    "alternatives",
+    "decision",
+)
 _FIRST_IN_A_SHEET = (
     *("source", "target", "confidence", "count", "alternatives", "kind", "part_of_speech"),
     *("source_variants", "target_variants", "source_example", "target_example", "preference"),
@@ -33,13 +42,19 @@ _FIRST_IN_A_SHEET = (
 _DESCRIPTION = "Terms that Phrasemill found in a parallel corpus."
 
 
-def _write_glossary(workspace: Workspace, destination: Destination) -> None:
+def write_glossary(
+    workspace: Workspace, destination: Destination, accepted_only: bool = False
+) -> None:
     names = GLOSSARY.schema.names
     if workspace.settings_of(GLOSSARY).glossary.method == "nppp":
         names = names[: -len(ENTRY_COLUMNS)]
     if destination.format == "xlsx":
         names = [name for name in dict.fromkeys((*_FIRST_IN_A_SHEET, *names)) if name in names]
-    rows = map(_flattened, table_rows(workspace, GLOSSARY, names))
+    entries = table_rows(workspace, GLOSSARY, names)
+    if (decisions := read_decisions(workspace)) or accepted_only:
+        entries = decided_rows(workspace, names, decisions, accepted_only)
+        names = [*names, "decision"]
+    rows = map(_flattened, entries)
     cells = ([row[name] for name in names] for row in rows)
     if destination.format in ("tbx", "tbx3"):
         write = tbx_lines if destination.format == "tbx" else tbx3_lines
@@ -71,11 +86,12 @@ def _concepts(rows: Iterable[Row], languages: tuple[str, str]) -> Iterator[TbxCo
     for row in rows:
         word_class = row.get("part_of_speech") or "noun"
         terms = [
-            TbxTerm(language, row[side], row[f"{side}_example"], word_class)
+            TbxTerm(language, row[side], row[f"{side}_example"] or "", word_class)
             for side, language in zip(SIDES, languages, strict=True)
         ]
         more = (f"{name.replace('_', ' ')}: {row[name]}" for name in _ENTRY_NOTE if row.get(name))
-        yield TbxConcept(terms, "; ".join((_NOTE.format_map(row), *more)))
+        figures = [] if row["count"] is None else [_NOTE.format_map(row)]
+        yield TbxConcept(terms, "; ".join((*figures, *more)))
 
 
 def _preferred(rows: Iterable[Row]) -> Iterator[tuple[str, str]]:
@@ -93,6 +109,6 @@ def _preferred(rows: Iterable[Row]) -> Iterator[tuple[str, str]]:
 TERMS = Export(
     "glossary",
     "The term pairs, best first",
-    _write_glossary,
+    write_glossary,
     ("tsv", "csv", "tbx", "tbx3", "xlsx", "two-column"),
 )

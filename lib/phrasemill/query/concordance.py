@@ -120,19 +120,8 @@ class Concordancer:
         return groups.select("count", "start")
 
     def _hashes(self, starts: np.ndarray, length: int) -> np.ndarray:
-        """A hash of the translation of each occurrence."""
-        occurrences, linked = _linked_positions(self._links, starts, length)
-        occurrences, positions = _fill_unaligned_gaps(self._other_links, occurrences, linked)
-        first = np.diff(occurrences, prepend=-1) != 0
-        after_gap = ~first & (np.diff(positions, prepend=0) > 1)
-        ranks = np.arange(len(occurrences)) - np.maximum.accumulate(
-            np.arange(len(occurrences)) * first
-        )
-        words = self._other_index.tokens[positions].astype(np.int64)
-        mixed = _mix((words << 32 | ranks << 1 | after_gap).view(np.uint64))
-        hashes = np.zeros(len(starts), np.uint64)
-        np.add.at(hashes, occurrences, mixed)
-        return hashes
+        translated = translated_positions(self._links, self._other_links, starts, length)
+        return hash_translations(self._other_index, *translated, len(starts))
 
     def _describe(self, start: int, length: int) -> dict[str, Any]:
         number = self._index.sentence_at(start)
@@ -159,6 +148,28 @@ class Concordancer:
             ),
             f"{self._other}_positions": _sentence_positions(self._other_index, number, linked),
         }
+
+
+def translated_positions(
+    links: LinkIndex, other_links: LinkIndex, starts: np.ndarray, length: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The words of each occurrence's translation, as sorted (occurrence, position) arrays."""
+    return _fill_unaligned_gaps(other_links, *_linked_positions(links, starts, length))
+
+
+def hash_translations(
+    index: TokenIndex, occurrences: np.ndarray, positions: np.ndarray, count: int
+) -> np.ndarray:
+    """A hash of the translation of each of `count` occurrences. `index` is the other side's."""
+    first = np.diff(occurrences, prepend=-1) != 0
+    after_gap = ~first & (np.diff(positions, prepend=0) > 1)
+    places = np.arange(len(occurrences))
+    ranks = places - np.maximum.accumulate(places * first)
+    words = index.tokens[positions].astype(np.int64)
+    mixed = _mix((words << 32 | ranks << 1 | after_gap).view(np.uint64))
+    hashes = np.zeros(count, np.uint64)
+    np.add.at(hashes, occurrences, mixed)
+    return hashes
 
 
 def _linked_positions(

@@ -4,11 +4,13 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 
+from phrasemill.formats.arrays import load_array
 from phrasemill.loaders.text import SIDES, Side
 from phrasemill.query.link_index import LinkIndex, build_link_index, open_link_index
-from phrasemill.query.token_index import TokenIndex, build_token_index
+from phrasemill.query.token_index import TokenIndex, build_token_index, write_bigram_postings
 from phrasemill.workspace.frames import empty_frame, read_frames
 from phrasemill.workspace.open_tables import OpenTables
 from phrasemill.workspace.table import Table
@@ -53,6 +55,17 @@ class QuerySession(OpenTables):
             build_token_index(frames, side, folder)
 
         return self.index(f"tokens-{side}", f"by {side} word", rows, build, TokenIndex)
+
+    def bigram_postings(self, side: Side, table: Table) -> np.ndarray:
+        """The postings of that token index, sorted within each word by the word that follows."""
+
+        def build(folder: Path) -> None:
+            write_bigram_postings(self.token_index(side, table), folder / "postings.npy")
+
+        def load(folder: Path) -> np.ndarray:
+            return load_array(folder / "postings.npy")
+
+        return self.index(f"bigrams-{side}", f"by {side} bigram", table, build, load)
 
     def link_index(self) -> dict[Side, LinkIndex]:
         def build(folder: Path) -> None:

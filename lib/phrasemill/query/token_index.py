@@ -145,18 +145,40 @@ def _encode(sentences: pl.Series, vocabulary: dict[str, int]) -> tuple[np.ndarra
 
 
 def _write_postings(tokens: np.ndarray, vocabulary_size: int, folder: Path) -> None:
-    """A counting sort of the positions by their word."""
-    step = max(CHUNK * 8, vocabulary_size)
-    chunks = [(first, tokens[first : first + step]) for first in range(0, len(tokens), step)]
+    step = _sorting_step(vocabulary_size)
+    firsts = range(0, len(tokens), step)
     bounds = np.zeros(vocabulary_size + 1, np.int64)
-    for _, chunk in chunks:
-        bounds[1:] += np.bincount(chunk, minlength=vocabulary_size)
+    for first in firsts:
+        bounds[1:] += np.bincount(tokens[first : first + step], minlength=vocabulary_size)
     np.save(folder / "bounds.npy", np.cumsum(bounds, out=bounds))
-    postings = create_array(folder / "postings.npy", position_type(len(tokens)), len(tokens))
-    next_slots = bounds[:-1]
-    for first, chunk in chunks:
-        keys = np.sort(chunk.astype(np.int64) * step + np.arange(len(chunk)))
-        counts = np.bincount(chunk, minlength=vocabulary_size)
+    chunks = (np.arange(first, min(first + step, len(tokens))) for first in firsts)
+    _sort_by_word(chunks, tokens, bounds, folder / "postings.npy")
+
+
+def write_bigram_postings(index: TokenIndex, path: Path) -> None:
+    """Write `postings` again, with each word's positions in the order of the word that follows.
+
+    This is the second pass of a radix sort, so the positions of one bigram stay ascending.
+    """
+    size, step = len(index.tokens), _sorting_step(len(index.words))
+    chunks = ((index.postings[first : first + step] - 1) % size for first in range(0, size, step))
+    _sort_by_word(chunks, index.tokens, index.bounds, path)
+
+
+def _sorting_step(vocabulary_size: int) -> int:
+    return max(CHUNK * 8, vocabulary_size)
+
+
+def _sort_by_word(
+    chunks: Iterable[np.ndarray], tokens: np.ndarray, bounds: np.ndarray, path: Path
+) -> None:
+    """A stable counting sort of all positions by their word."""
+    postings = create_array(path, position_type(len(tokens)), len(tokens))
+    next_slots = bounds[:-1].copy()
+    for positions in chunks:
+        words, places = tokens[positions], np.arange(len(positions))
+        keys = np.sort(words.astype(np.int64) * len(positions) + places)
+        counts = np.bincount(words, minlength=len(next_slots))
         shifts = np.repeat(next_slots - (np.cumsum(counts) - counts), counts)
-        postings[shifts + np.arange(len(chunk))] = first + keys % step
+        postings[shifts + places] = positions[keys % len(positions)]
         next_slots += counts

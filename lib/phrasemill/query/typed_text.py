@@ -53,6 +53,10 @@ def case_variants(
 ) -> list[TokenPattern]:
     """The text's patterns: cased as at the start of a sentence, then as typed if that differs."""
     preprocessor = TextPipeline("und", tokenized=True) if tokenized else pipeline(session, side)
+    return read_patterns(text, preprocessor, wildcards)
+
+
+def read_patterns(text: str, preprocessor: TextPipeline, wildcards: bool) -> list[TokenPattern]:
     special = f"(?<![^ ])({_SPECIAL})(?![^ ])" if preprocessor.tokenized else f"({_SPECIAL})"
     text = compose(text.encode(errors="replace").decode())
     tokens: list[str | None] = []

@@ -51,16 +51,22 @@ def render(workspace: Workspace) -> str:
         for section in SECTIONS
         if section.table is None or workspace.has(section.table)
     }
+    templates = new_environment(__package__)
+    templates.globals["languages"] = {
+        side: code.replace("_", "-") for side, code in zip(SIDES, languages, strict=True)
+    }
+    return templates.get_template("page.html").render(name=name, sections=SECTIONS, data=data)
+
+
+def new_environment(package: str) -> Environment:
+    """The templates of a package, which escape all text, with the filters for showing values."""
     templates = Environment(
-        loader=PackageLoader(__package__),
+        loader=PackageLoader(package),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    templates.globals["languages"] = {
-        side: code.replace("_", "-") for side, code in zip(SIDES, languages, strict=True)
-    }
     templates.filters |= {
         "shown": _display_text,
         "number": "{:,}".format,
@@ -68,7 +74,7 @@ def render(workspace: Workspace) -> str:
         "basename": os.path.basename,
         "quoted": shlex.quote,
     }
-    return templates.get_template("page.html").render(name=name, sections=SECTIONS, data=data)
+    return templates
 
 
 def _display_text(text: str | None, max_length: int = _MAX_TEXT_LENGTH) -> str:

@@ -37,6 +37,8 @@ class CandidateList:
     """Where `source` begins in `tree`."""
     is_phrase: bool = False
     """Whether these translate an NP/PP, rather than a line."""
+    phrase_starts: Ragged | None = None
+    """Rows like those of `links`, for the start of each phrase that the decoder used, if known."""
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -57,6 +59,7 @@ class CandidateList:
             scores=self.scores[ranks],
             features={name: values.take(ranks, axis=0) for name, values in self.features.items()},
             links=ragged.take(self.links, ranks),
+            phrase_starts=self.phrase_starts and ragged.take(self.phrase_starts, ranks),
         )
 
 

@@ -76,6 +76,7 @@ class Reranker:
                         if name not in absent
                     },
                     links=ragged.take(nbest.links, ranks),
+                    phrase_starts=nbest.phrase_starts and ragged.take(nbest.phrase_starts, ranks),
                 )
             )
         return reranked

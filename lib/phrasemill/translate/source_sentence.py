@@ -82,10 +82,18 @@ class SourceSentence(InputSentence):
             for name in features.names
             if name not in hidden
         }
-        links = nbest.all_links
+        links, starts = nbest.all_links, nbest.phrase_starts
         if list(self.origins) != list(range(len(self.tokens))):
-            links = _original_links(links, self.origins)
-        return CandidateList(self.original, nbest.texts(), nbest.scores, values, links, self.tree)
+            links, starts = _original_links(links, self.origins), None
+        return CandidateList(
+            self.original,
+            nbest.texts(),
+            nbest.scores,
+            values,
+            links,
+            self.tree,
+            phrase_starts=starts,
+        )
 
     def _make_contiguous(self, start: int, end: int) -> "SourceSentence":
         """Move the tokens that come from `original[start:end]` together, up to the last of them."""

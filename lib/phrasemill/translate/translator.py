@@ -5,13 +5,14 @@ Input: lines of raw text. Output: cased and detokenised translations.
 
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from phrasemill.errors import UserError
 from phrasemill.formats.glossary_file import read_glossary_entries
 from phrasemill.formats.text import compose
+from phrasemill.kernels import ragged
 from phrasemill.kernels.threads import thread_count
 from phrasemill.loaders.text import load_pipeline
 from phrasemill.loaders.typography import load_output_pipeline
@@ -39,6 +40,9 @@ class Translation:
     score: float
     features: dict[str, list[float]]
     """The feature values. As in Moses, the unknown word penalty of -100 is only in the score."""
+    phrase_starts: list[tuple[int, int]] = field(default_factory=list)
+    """Where each of the decoder's phrases starts in `source_tokens` and `tokens`. Empty if the
+    decoder saw other tokens, as with tags or compound splitting, or saw the line in pieces."""
 
 
 class Translator:
@@ -109,6 +113,7 @@ class Translator:
 
     def _to_translation(self, line: InputLine, nbest: CandidateList, rank: int) -> Translation:
         text, tokens, links = self._writer.write(line, nbest, rank)
+        starts = nbest.phrase_starts if len(tokens) == len(nbest.tokens(rank)) else None
         return Translation(
             text=text,
             tokens=tokens,
@@ -116,4 +121,5 @@ class Translator:
             links=links,
             score=float(nbest.scores[rank]),
             features=nbest.values(rank),
+            phrase_starts=list(map(tuple, ragged.row(starts, rank).tolist())) if starts else [],
         )

@@ -20,7 +20,6 @@ from phrasemill.stages.documents.pairs import DOCUMENT_PROBLEMS
 from phrasemill.stages.engine.context import StageContext
 from phrasemill.stages.engine.parquet import Transform
 from phrasemill.stages.engine.stage import Stage
-from phrasemill.workspace.sections.cleaning import DEFAULT_MAX_LENGTH, DEFAULT_MAX_RATIO, MAX_TOKENS
 from phrasemill.workspace.settings import Settings
 from phrasemill.workspace.tables.corpus import CORPUS, LANGUAGES, PAIRS, REJECTS, SCORES, TRUECASE
 
@@ -32,9 +31,7 @@ _MAX_BROADCAST_IDS = 1_000_000
 def _limits(settings: Settings) -> lengths.LengthLimits:
     cleaning, tokenized = settings.cleaning, settings.input.tokenized
     return lengths.LengthLimits(
-        cleaning.min_length,
-        cleaning.max_length or (MAX_TOKENS if tokenized else DEFAULT_MAX_LENGTH),
-        cleaning.max_ratio or (None if tokenized else DEFAULT_MAX_RATIO),
+        cleaning.min_length, cleaning.length_limit(tokenized), cleaning.ratio_limit(tokenized)
     )
 
 

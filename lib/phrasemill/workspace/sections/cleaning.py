@@ -41,6 +41,12 @@ class _GeneralSettings(Section):
     test_size: float = Field(0, ge=0, description="The same for a test set.")
     seed: int = Field(0, description="Decides which pairs are held out.")
 
+    def length_limit(self, tokenized: bool) -> int:
+        return self.max_length or (MAX_TOKENS if tokenized else DEFAULT_MAX_LENGTH)
+
+    def ratio_limit(self, tokenized: bool) -> float | None:
+        return self.max_ratio or (None if tokenized else DEFAULT_MAX_RATIO)
+
 
 if TYPE_CHECKING:
 
