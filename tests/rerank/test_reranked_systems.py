@@ -126,6 +126,15 @@ def test_the_subsystem_translates_nppps_on_its_own(cli, work):
     assert all("Agreement0=" in line and "PhraseSeen0=" in line for line in entries)
 
 
+def test_model_4_takes_the_subsystems_translations(work, tmp_path):
+    path = shutil.copytree(work, tmp_path / "work")
+    settings = {"ibm.enabled": True, "rerank.enabled": False, "subsystem.integration": "best"}
+    assert "subsystem_weights" in phrasemill.build(path, settings=settings)
+    ((best,),) = phrasemill.Translator(path).nbest(["Der neue Fahrplan gilt ab Montag."], 1)
+    assert "the new timetable" in " ".join(best.tokens)
+    assert best.features["Supplied0"][1] > 0 and "IbmModel0" in best.features
+
+
 def test_the_three_integrations(work):
     def outcomes(integration):
         settings = {"subsystem.integration": integration, "rerank.enabled": False}
