@@ -16,17 +16,23 @@ from phrasemill.query.session import QuerySession
 from phrasemill.query.translations import translations
 from phrasemill.text.masking import MASKS
 from phrasemill.workspace import Workspace
+from phrasemill.workspace.tables.ibm import IBM_TABLES
+from phrasemill.workspace.tables.joint import JOINT_DISTORTION
 from phrasemill.workspace.tables.lm import LM
-from phrasemill.workspace.tables.osm import OPERATION_LM, TUPLES
-from phrasemill.workspace.tables.phrases import PHRASES
+from phrasemill.workspace.tables.osm import OPERATION_LM, PRIOR_LM, TUPLES
+from phrasemill.workspace.tables.phrases import PHRASES, SYNTACTIC_PHRASES
 from phrasemill.workspace.tables.rerank import RERANK_WEIGHTS
 from phrasemill.workspace.tables.subsystem import SUBSYSTEM_WEIGHTS
 from phrasemill.workspace.tables.weights import WEIGHTS
+from phrasemill.workspace.tables.word_classes import CLASS_LM
 
 if TYPE_CHECKING:
     from phrasemill.translate.translator import Translation
 
-SYSTEM_TABLES = (PHRASES, TUPLES, LM, OPERATION_LM, WEIGHTS, RERANK_WEIGHTS, SUBSYSTEM_WEIGHTS)
+SYSTEM_TABLES = (
+    *(PHRASES, SYNTACTIC_PHRASES, TUPLES, JOINT_DISTORTION, *IBM_TABLES),
+    *(LM, CLASS_LM, OPERATION_LM, PRIOR_LM, WEIGHTS, RERANK_WEIGHTS, SUBSYSTEM_WEIGHTS),
+)
 """The tables whose change makes the system load again."""
 MAX_LINE = 1000
 
