@@ -4,7 +4,8 @@ BIN := $(VENV)/bin
 INSTALLED := $(VENV)/.installed
 DEMO := build/demo
 
-.PHONY: install java demo quick test cluster-test lint schemas kernels clean
+.PHONY: install java demo quick azurite oldest-spark test short-cluster-test cluster-test
+.PHONY: lint schemas kernels clean
 
 install: $(INSTALLED)
 
@@ -37,8 +38,23 @@ quick: install
 test: java
 	$(BIN)/python -m pytest
 
-cluster-test: java
-	$(BIN)/python -m pytest tests/cluster/test_jobs.py
+short-cluster-test: java oldest-spark
+	tests/cluster/own_network.sh $(BIN)/python -m pytest tests/cluster/test_oldest_spark.py
+
+cluster-test: java oldest-spark
+	tests/cluster/own_network.sh $(BIN)/python -m pytest tests/cluster/test_*.py
+
+oldest-spark: install
+	test -d build/oldest-spark/pyspark || $(BIN)/python -m pip install --quiet --no-deps \
+	    --disable-pip-version-check --target build/oldest-spark pyspark==3.5.0 py4j==0.10.9.7
+
+# The emulator of Azure's store. Without it, the tests that use it are skipped. The date fixes the
+# versions of its dependencies.
+azurite:
+	mkdir -p build/azurite
+	test -f build/azurite/package.json || echo '{}' > build/azurite/package.json
+	cd build/azurite && npm install --silent --no-audit --no-fund --ignore-scripts \
+	    --before 2026-12-24 azurite@3.37.0
 
 lint: install
 	$(BIN)/ruff check .

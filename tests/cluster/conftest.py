@@ -1,129 +1,117 @@
-"""A standalone Spark cluster on loopback: a master and two workers, each a process of its own."""
-
-import contextlib
 import json
+import os
 import shutil
-import subprocess
-import sys
-import sysconfig
-import urllib.error
-import urllib.request
-import venv
 from pathlib import Path
 from typing import NamedTuple
 
 import pyspark
 import pytest
 
-from helpers import free_port, listening, s3_server, started, wait_for
-from phrasemill.stages.engine.java import require_java
+from cluster.standalone import ROOT, standalone_cluster
+from helpers import assert_same_tables, built_tables
+from phrasemill.cli._main import main
 
-SPARK_HOME = Path(pyspark.__file__).parent
-ROOT = Path(__file__).parents[2]
-
-
-class Cluster(NamedTuple):
-    submit: list
-    environment: dict
-    workers: list
-    private: Path
-    """The driver's own disk."""
-    hidden: bool
-    """Whether the workers find that folder empty, which needs the right to mount."""
-
-    def start(self, job, *arguments):
-        command = [*self.submit, ROOT / "jobs" / f"{job}.py", *arguments]
-        # spark-submit passes on the program's standard error as its own standard output.
-        output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-        return started(command, self.environment, **output)
-
-
-def executor_python(folder):
-    """An interpreter with our dependencies, but without Phrasemill."""
-    venv.create(folder, symlinks=True)
-    packages = sysconfig.get_path("purelib", "venv", {"base": str(folder)})
-    # The .pth files of a folder that is added this way are not read, so the checkout stays out.
-    Path(packages, "dependencies.pth").write_text(sysconfig.get_path("purelib"))
-    python = folder / "bin" / "python"
-    probe = subprocess.run([python, "-c", "import phrasemill"], capture_output=True, cwd=folder)
-    assert b"No module named 'phrasemill'" in probe.stderr
-    return python
+TABLES = [
+    *("corpus", "scores", "typography", "class_lm", "preordered", "phrases", "lm", "weights"),
+    *("operation_lm", "prior_lm", "tuples", "nppp", "phrase_starts", "glossary", "sdwl"),
+    *("large_ngrams", "subsystem_phrases", "subsystem_lm", "subsystem_memory"),
+    *("parses", "ibm_translation", "joint_alignments", "syntactic_phrases"),
+]
+TABLES_WITH_A_PARSER = ["subsystem_weights", "rerank_weights"]
+SETTINGS = {
+    "cleaning": {
+        "filters": ["characters", "numbers", "alignment", "duplicate", "near_duplicate", "quality"]
+    },
+    "alignment": {"model": "model4"},
+    "ibm": {"model4_rounds": 1},
+    "joint": {"rounds": 2},
+    "tuning": {"rounds": 1, "max_sentences": 10},
+    "compounds": {"enabled": True},
+    "osm": {"enabled": True},
+    "sdwl": {"features": ["context", "contextVec"], "dimensions": 4},
+    "subsystem": {"rounds": 1, "nbest": 10, "features": ["ngrams", "starts"]},
+    "rerank": {"nbest": 10},
+}
 
 
-def hiding(folder):
-    """A prefix for commands that must find this folder empty."""
-    script = 'mount -t tmpfs none "$0" && exec "$@"'
-    prefix = ["unshare", "--mount", "sh", "-c", script, folder]
-    if shutil.which("unshare") and not subprocess.run([*prefix, "true"]).returncode:
-        return prefix
-    return []
+class Build(NamedTuple):
+    """A build in local mode on the installed Spark, to repeat elsewhere."""
+
+    workspace: Path
+    arguments: list
+
+    def assert_repeated_in(self, workspace):
+        assert built_tables(workspace) == built_tables(self.workspace)
+        assert_same_tables(workspace, self.workspace)
 
 
 @pytest.fixture(scope="session")
-def cluster(tmp_path_factory):
-    if require_java().bundled:
-        pytest.skip("Spark's own scripts need an installed Java")
-    home = tmp_path_factory.mktemp("cluster")
-    private = home / "driver"
-    private.mkdir()
-    port, status_port = free_port(), free_port()
-    master = f"spark://127.0.0.1:{port}"
-    quick = "-XX:TieredStopAtLevel=1"
-    with contextlib.ExitStack() as stack:
-        environment = stack.enter_context(s3_server()) | {
-            "SPARK_HOME": str(SPARK_HOME),
-            "SPARK_LOCAL_IP": "127.0.0.1",
-            "SPARK_DAEMON_JAVA_OPTS": f"{quick} -Dspark.master.rest.enabled=false",
-            "PYSPARK_PYTHON": str(executor_python(home / "python")),
-            "PYSPARK_DRIVER_PYTHON": sys.executable,
-            # Kernels that the executors compile are kept from run to run.
-            "XDG_CACHE_HOME": str(ROOT / "build/cluster-cache"),
-        }
+def build_here(spark, tmp_path_factory):
+    def build(*arguments):
+        done = Build(tmp_path_factory.mktemp("local") / "work", list(map(str, arguments)))
+        with pytest.raises(SystemExit, match=r"^0$"):
+            main(["build", str(done.workspace), *done.arguments])
+        return done
 
-        def daemon(name, role, *arguments, prefix=()):
-            folder = home / name
-            folder.mkdir()
-            command = [*prefix, SPARK_HOME / "bin/spark-class", f"org.apache.spark.deploy.{role}"]
-            log = stack.enter_context((folder / "log").open("w"))
-            own = environment | {"SPARK_LOCAL_DIRS": str(folder), "PYTHONPATH": ""}
-            arguments = ["--host", "127.0.0.1", *arguments]
-            process = started([*command, *arguments], own, cwd=folder, stdout=log, stderr=log)
-            return stack.enter_context(process)
+    return build
 
-        def registered():
-            direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-            with (
-                contextlib.suppress(urllib.error.HTTPError),  # it listens before it has its pages
-                direct.open(f"http://127.0.0.1:{status_port}/json/") as answer,
-            ):
-                return json.load(answer)["aliveworkers"]
 
-        daemon("master", "master.Master", "--port", port, "--webui-port", status_port)
-        wait_for(lambda: listening(status_port), "the master")
-        size = ["--cores", 1, "--memory", "2g", "--webui-port", 0]
-        workers = [
-            daemon(
-                name,
-                "worker.Worker",
-                *[*size, "--work-dir", home / name / "work", master],
-                prefix=hiding(private),
-            )
-            for name in ("first", "second")
-        ]
-        wait_for(lambda: registered() == 2, "the workers")
-        properties = {
-            "spark.driver.host": "127.0.0.1",
-            "spark.driver.memory": "1g",
-            "spark.executor.cores": 1,
-            "spark.executor.memory": "1g",
-            "spark.ui.enabled": "false",
-            "spark.sql.shuffle.partitions": 3,
-            "spark.driver.extraJavaOptions": quick,
-            "spark.executor.extraJavaOptions": quick,
-        }
-        submit = [SPARK_HOME / "bin/spark-submit", "--master", master]
-        submit += ["--properties-file", ROOT / "conf/spark-cluster.conf"]
-        submit += [
-            word for pair in properties.items() for word in ("--conf", "{}={}".format(*pair))
-        ]
-        yield Cluster(submit, environment, workers, private, bool(hiding(private)))
+@pytest.fixture(scope="session")
+def private(examples, tmp_path_factory):
+    """The sample, on the driver's own disk."""
+    return shutil.copytree(examples, tmp_path_factory.mktemp("driver") / "private")
+
+
+@pytest.fixture(scope="session")
+def system(build_here, private):
+    """Every stage that starts from sentence pairs. A few need the parser in the real data."""
+    tables, parser = TABLES, private / "train.de.conllu.gz"
+    if data := os.environ.get("PHRASEMILL_DATA"):
+        tables = TABLES + TABLES_WITH_A_PARSER
+        parser = shutil.copytree(Path(data, "models/de_ud_small"), private / "parser")
+    (private / "recipe.yaml").write_text(json.dumps(SETTINGS))
+    return build_here(
+        *(*tables, "--config", private / "recipe.yaml"),
+        *("--source", private / "train.de", "--target", private / "train.en"),
+        *("--dev-source", private / "dev.de", "--dev-target", private / "dev.en"),
+        *("--source-parser", parser, "--target-parser", private / "train.en.conllu.gz"),
+    )
+
+
+@pytest.fixture(scope="session")
+def documents(build_here, private):
+    """The stages that start from documents."""
+    for language in ("de", "en"):
+        lines = (private / f"train.{language}").read_text("utf-8").splitlines()
+        (private / language).mkdir()
+        for number in range(3):
+            text = " ".join(lines[40 * number : 40 * (number + 1)])
+            (private / language / f"{number}.txt").write_text(text, "utf-8")
+    folders = ["--source-documents", private / "de", "--target-documents", private / "en"]
+    return build_here("corpus", *folders, "--langs", "de", "en")
+
+
+@pytest.fixture(scope="session")
+def encoded(build_here, documents, private, tiny_encoder):
+    """The stages that use an encoder, which only the driver has."""
+    encoder = shutil.copytree(tiny_encoder, private / "encoder")
+    return build_here("alignments", *documents.arguments, "--encoder", encoder)
+
+
+@pytest.fixture(scope="session")
+def oldest_spark():
+    folder = ROOT / "build/oldest-spark"
+    if not (folder / "pyspark").exists():
+        pytest.skip("the oldest Spark is not installed: make oldest-spark")
+    return folder.resolve()
+
+
+@pytest.fixture(scope="module")
+def spark_home():
+    return Path(pyspark.__file__).parent
+
+
+@pytest.fixture(scope="module")
+def cluster(spark_home, private, tmp_path_factory):
+    with standalone_cluster(spark_home, tmp_path_factory.mktemp("cluster"), private) as running:
+        yield running
