@@ -1,4 +1,4 @@
-"""The package as a user gets it: from a wheel, outside the checkout, following the README."""
+"""The package as a user gets it: from a wheel, outside the checkout, following the manual."""
 
 import os
 import re
@@ -30,8 +30,8 @@ def installed(wheel, tmp_path_factory):
     site = tmp_path_factory.mktemp("site")
     pip = [sys.executable, "-m", "pip", "install", "--quiet", "--no-deps", "--no-index"]
     subprocess.run([*pip, "--target", site, wheel], check=True)
-    for compiled in ROOT.glob("lib/**/__pycache__/*.nb[ci]"):  # spares minutes of compiling
-        shutil.copy(compiled, site / compiled.relative_to(ROOT / "lib"))
+    for compiled in ROOT.glob("lib/**/__pycache__/phrasemill.*"):  # spares minutes of compiling
+        shutil.copytree(compiled, site / compiled.relative_to(ROOT / "lib"))
     path = os.pathsep.join([str(site / "bin"), os.environ["PATH"]])
     environment = os.environ | {"PYTHONPATH": str(site), "PATH": path}
     where = [sys.executable, "-c", "import phrasemill; print(phrasemill.__file__)"]
@@ -45,24 +45,82 @@ def test_the_wheel_holds_every_file_of_the_package(wheel):
     assert names - set(zipfile.ZipFile(wheel).namelist()) == set()
 
 
+def blocks_of(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def follow(page, folder, environment):
+    """Run a page's `sh` and `python` blocks; its `text` blocks must be in the output."""
+    for name in ("examples", "conf"):
+        shutil.copytree(ROOT / name, folder / name)
+    shell = [block for block in blocks_of(page, "sh") if not block.startswith(("make ", "pip "))]
+    commands = [["bash", "-ec", "".join(shell)]]
+    commands += [[sys.executable, "-c", block] for block in blocks_of(page, "python")]
+    output = ""
+    for command in commands:
+        done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stderr
+        assert "WARN" not in done.stderr
+        output += done.stdout
+    for line in "".join(blocks_of(page, "text")).splitlines():
+        assert line in output
+    return output
+
+
+def lines_of(path):
+    return path.read_text("utf-8").splitlines()
+
+
 @pytest.mark.slow
 def test_the_readmes_commands(installed, tmp_path):
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "README.md").read_text("utf-8"), re.DOTALL)
     targets = re.findall(r"^([\w-]+):", (ROOT / "Makefile").read_text(), re.MULTILINE)
-    assert set(re.findall(r"^make ([\w-]+)", "".join(blocks), re.MULTILINE)) <= set(targets)
-
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
-    script = "".join(block for block in blocks if block.startswith("phrasemill "))
-    done = subprocess.run(
-        ["bash", "-ec", script], cwd=tmp_path, env=installed, capture_output=True, text=True
-    )
-    assert done.returncode == 0, done.stderr
-    assert "WARN" not in done.stderr
-    lines = (tmp_path / "out.en").read_text("utf-8").splitlines()
-    references = (ROOT / "examples/test.en").read_text("utf-8").splitlines()
+    named = re.findall(r"^make ([\w-]+)", "".join(blocks_of("README.md", "sh")), re.MULTILINE)
+    assert set(named) <= set(targets)
+    assert "BLEU" in follow("README.md", tmp_path, installed)
+    lines, references = lines_of(tmp_path / "out.en"), lines_of(ROOT / "examples/test.en")
     assert phrasemill.evaluate(lines, references)["bleu"].score > 40
-    assert "BLEU" in done.stdout
     assert "<html" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_the_translators_tutorial(installed, tmp_path):
+    output = follow("docs/tutorials/translator.md", tmp_path, installed)
+    assert "Fahrkarte\tticket" in lines_of(tmp_path / "terms.tsv")
+    assert "Das gilt auch am Wochenende.\tUnfortunately we cannot carry bicycles" in output
+    assert (tmp_path / "clean.tmx").read_text("utf-8").count("<tu ") > 500
+
+
+@pytest.mark.slow
+def test_the_engineers_tutorial(installed, tmp_path):
+    follow("docs/tutorials/engineer.md", tmp_path, installed)
+    given, rejects = lines_of(tmp_path / "crawl.tsv"), lines_of(tmp_path / "rejects.tsv")
+    assert len(lines_of(tmp_path / "clean.links")) + len(rejects) == len(given)
+    noise = [row for row in rejects if int(row.split("\t")[2]) > len(given) - 120]
+    assert len(noise) > 100
+    assert len(lines_of(tmp_path / "best.jsonl")) == 300
+
+
+@pytest.mark.slow
+def test_the_researchers_tutorial(installed, tmp_path):
+    follow("docs/tutorials/researcher.md", tmp_path, installed)
+    assert "Hafenbus" in (tmp_path / "base.en").read_text("utf-8")
+    assert "Hafenbus" not in (tmp_path / "split.en").read_text("utf-8")
+    assert (tmp_path / "moses-system/moses.ini").exists()
+
+
+def test_every_link_of_the_manual_leads_to_a_page_and_a_heading():
+    def anchors(page):
+        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
+        return {re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings}
+
+    broken = []
+    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), ROOT / "examples/README.md"]:
+        for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text("utf-8")):
+            name, _, anchor = link.partition("#")
+            target = page.parent / name if name else page
+            if not target.exists() or (anchor and anchor not in anchors(target)):
+                broken.append(f"{page.name}: {link}")
+    assert broken == []
 
 
 def test_translating_and_querying_never_import_spark(sample_workspace):
