@@ -1,7 +1,7 @@
-"""Every release must open `format_1`, a workspace of format version 1. Never rebuild it.
+"""Every release must open `format_N`, a workspace of each format version so far.
 
-It holds each table of that version, made from the first 40 pairs of the sample. Its inputs and its
-parsers are gone, as they may be from any workspace.
+Each holds all tables of its version, made from the first 40 pairs of the sample. Its inputs and its
+parsers are gone, as they may be from any workspace. Never rebuild one that has been released.
 """
 
 import json
@@ -12,21 +12,25 @@ import pytest
 
 import phrasemill
 from phrasemill.workspace import Workspace
-from phrasemill.workspace.tables import table_named
+from phrasemill.workspace.settings import FORMAT_VERSION
+from phrasemill.workspace.tables import all_tables, table_named
 
-RELEASED = Path(__file__).parent / "format_1"
-MANIFESTS = [json.loads(path.read_text("utf-8")) for path in RELEASED.glob("_manifests/*.json")]
+
+@pytest.fixture(params=range(1, FORMAT_VERSION + 1))
+def version(request):
+    return request.param
 
 
 @pytest.fixture
-def work(tmp_path):
-    return shutil.copytree(RELEASED, tmp_path / "work")
+def work(version, tmp_path):
+    return shutil.copytree(Path(__file__).parent / f"format_{version}", tmp_path / "work")
 
 
-def test_every_table_is_read_whole(work):
-    assert len(MANIFESTS) == 42
-    for manifest in MANIFESTS:
-        assert manifest["format_version"] == 1
+def test_every_table_is_read_whole(work, version):
+    manifests = [json.loads(path.read_text("utf-8")) for path in work.glob("_manifests/*.json")]
+    assert len(manifests) == {1: 42, FORMAT_VERSION: len(all_tables())}[version]
+    assert json.loads((work / "settings.json").read_text("utf-8"))["format_version"] == version
+    for manifest in manifests:
         assert len(Workspace(work).read(table_named(manifest["table"]))) == manifest["rows"]
 
 
@@ -57,8 +61,8 @@ def test_its_aligner_gives_the_links_that_it_stored(cli, work, examples):
         assert written == pair.probabilities
 
 
-def test_a_workspace_holds_only_parquet_and_json():
-    assert {path.suffix for path in RELEASED.rglob("*") if path.is_file()} == {".parquet", ".json"}
+def test_a_workspace_holds_only_parquet_and_json(work):
+    assert {path.suffix for path in work.rglob("*") if path.is_file()} == {".parquet", ".json"}
 
 
 def test_nothing_in_the_package_unpickles_or_executes():
