@@ -2,7 +2,7 @@
 #
 #   phrasemill build work --source train.de --target train.en --config conf/nppp.yaml \
 #       --dev-source dev.de --dev-target dev.en \
-#       --source-parser de_core_news_sm --target-parser en_core_web_sm
+#       --source-parser GERMAN_PIPELINE --target-parser en_core_web_sm
 #   phrasemill translate work < new.de
 #
 # `phrasemill translate work --nppp --nbest 10` shows what it makes of single NP/PPs.

@@ -1,7 +1,7 @@
 # Chinese to Japanese, with each verb moved behind its object first; see docs/preordering.md.
 #
 #   phrasemill build work --source train.zh --target train.ja --config conf/zh-ja.yaml \
-#       --dev-source dev.zh --dev-target dev.ja --source-parser zh_core_web_sm
+#       --dev-source dev.zh --dev-target dev.ja --source-parser CHINESE_PIPELINE
 #   phrasemill translate work < new.zh
 #
 # The segmenters need `pip install 'phrasemill[zh,ja]'`.
