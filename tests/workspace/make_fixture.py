@@ -1,7 +1,8 @@
-"""Builds `format_N` for the present format version: every table, from 40 pairs of the sample.
+"""Builds `format_N` for the present format version, from 40 pairs of the sample.
 
     PYTHONPATH=tests python tests/workspace/make_fixture.py
 
+It has every table but `alignment_factors`, with which aligning would need the encoder.
 Run it again whenever a table is added, until that version has been released.
 """
 
@@ -50,8 +51,8 @@ def write_inputs(folder):
         lines = (EXAMPLES / f"train.{language}").read_text("utf-8").splitlines(keepends=True)
         trees = gzip.decompress((EXAMPLES / f"train.{language}.conllu.gz").read_bytes()).decode()
         contents = {
-            side: ("train", "".join(lines[: PAIRS - 1])),
-            f"{side}_documents": ("page", lines[PAIRS - 1]),
+            side: ("train", "".join(lines[1:PAIRS])),
+            f"{side}_documents": ("page", lines[0]),
             f"dev_{side}": ("dev", "".join(lines[:10])),
             f"{side}_parser": ("trees", "\n\n".join([*trees.split("\n\n")[:PAIRS], ""])),
         }
@@ -70,7 +71,9 @@ def main():
         trees = [given["source_parser"], given["target_parser"]]
         known = {str(path): lookup_parser(path) for path in trees}
         with patch.multiple(parsers, is_model=known.__contains__, load_parser=known.__getitem__):
-            phrasemill.build(work, *all_tables(), settings=SETTINGS)
+            phrasemill.build(
+                work, *sorted(all_tables().keys() - {"alignment_factors"}), settings=SETTINGS
+            )
         shutil.rmtree(fixture, ignore_errors=True)
         shutil.copytree(work, fixture, ignore=shutil.ignore_patterns("_cache", "_lock"))
 
