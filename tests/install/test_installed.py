@@ -87,16 +87,17 @@ def test_the_translators_tutorial(installed, tmp_path):
     output = follow("docs/tutorials/translator.md", tmp_path, installed)
     assert "Fahrkarte\tticket" in lines_of(tmp_path / "terms.tsv")
     assert "Das gilt auch am Wochenende.\tUnfortunately we cannot carry bicycles" in output
-    assert (tmp_path / "clean.tmx").read_text("utf-8").count("<tu ") > 500
+    assert (tmp_path / "clean.tmx").read_text("utf-8").count("<tu>") == 600
 
 
 @pytest.mark.slow
 def test_the_engineers_tutorial(installed, tmp_path):
     follow("docs/tutorials/engineer.md", tmp_path, installed)
     given, rejects = lines_of(tmp_path / "crawl.tsv"), lines_of(tmp_path / "rejects.tsv")
-    assert len(lines_of(tmp_path / "clean.links")) + len(rejects) == len(given)
-    noise = [row for row in rejects if int(row.split("\t")[2]) > len(given) - 120]
-    assert len(noise) > 100
+    assert len(lines_of(tmp_path / "crawl.links")) == len(given) == 700
+    assert len(lines_of(tmp_path / "offsets.jsonl")) + len(rejects) == len(given)
+    noise = [row for row in rejects if int(row.split("\t")[2]) > 600]
+    assert len(noise) >= 90 and len(rejects) - len(noise) < 30
     assert len(lines_of(tmp_path / "best.jsonl")) == 300
 
 
