@@ -109,21 +109,6 @@ def test_the_researchers_tutorial(installed, tmp_path):
     assert (tmp_path / "moses-system/moses.ini").exists()
 
 
-def test_every_link_of_the_manual_leads_to_a_page_and_a_heading():
-    def anchors(page):
-        headings = re.findall(r"^#+ (.*)", page.read_text("utf-8"), re.MULTILINE)
-        return {re.sub(r"[^\w -]", "", text).lower().replace(" ", "-") for text in headings}
-
-    broken = []
-    for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md"), ROOT / "examples/README.md"]:
-        for link in re.findall(r"\]\((?!https?:)([^)\s]+)\)", page.read_text("utf-8")):
-            name, _, anchor = link.partition("#")
-            target = page.parent / name if name else page
-            if not target.exists() or (anchor and anchor not in anchors(target)):
-                broken.append(f"{page.name}: {link}")
-    assert broken == []
-
-
 def test_translating_and_querying_never_import_spark(sample_workspace):
     program = (
         "import sys, phrasemill\n"
