@@ -33,7 +33,7 @@ demo: java
 
 # With no Spark to be found, a test that starts it and is not marked as slow fails here.
 quick: install
-	SPARK_HOME=/nonexistent $(BIN)/python -m pytest -m "not slow"
+	SPARK_HOME=/nonexistent $(BIN)/python -m pytest -m "not slow" -n auto --dist worksteal
 
 test: java
 	$(BIN)/python -m pytest

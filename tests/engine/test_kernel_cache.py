@@ -38,6 +38,7 @@ def result_and_hits(path, cache, before=""):
     ).split()
 
 
+@pytest.mark.slow
 def test_a_change_in_a_callee_outdates_the_caller(package, tmp_path):
     assert result_and_hits(package.parent, tmp_path) == [b"1", b"0"]
     (package / "callee.py").write_text(CALLEE.format(22))
@@ -67,12 +68,14 @@ def test_every_form_of_import_is_followed(monkeypatch, statement):
     assert followed == {"phrasemill.caller", "phrasemill.callee"}
 
 
+@pytest.mark.slow
 def test_kernels_are_compiled_without_a_cache_if_the_hook_is_gone(package, tmp_path):
     remove = "from numba.core.caching import CacheImpl; del CacheImpl._locator_classes; "
     for _ in range(2):
         assert result_and_hits(package.parent, tmp_path, remove) == [b"1", b"0"]
 
 
+@pytest.mark.slow
 def test_a_renamed_argument_type_is_compiled_again(package, tmp_path):
     caller = (
         "from collections import namedtuple\nfrom phrasemill.jit import njit\n"
@@ -85,12 +88,14 @@ def test_a_renamed_argument_type_is_compiled_again(package, tmp_path):
         subprocess.run([sys.executable, "-B", "-c", program], env=environment, check=True)
 
 
+@pytest.mark.slow
 def test_kernels_in_a_zip_are_cached_for_the_next_copy_of_it(package, tmp_path):
     first, second = (shutil.make_archive(tmp_path / name, "zip", package.parent) for name in "ab")
     assert result_and_hits(first, tmp_path) == [b"1", b"0"]
     assert result_and_hits(second, tmp_path) == [b"1", b"1"]
 
 
+@pytest.mark.slow
 def test_kernels_run_where_no_cache_folder_can_be_made(package):
     # A file in a folder's place stops root too, unlike missing permissions.
     (package / "__pycache__").touch()

@@ -109,6 +109,7 @@ def test_a_dry_run_upgrades_nothing(work):
     assert files_of(work) == before
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("step", "committed"), [("migrate_part", False), ("write_manifest", True), ("rename", True)]
 )
